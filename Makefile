@@ -1,0 +1,38 @@
+BIN := .venv/bin
+PBOUSS_LAUNCHER ?= mpiexec
+MPIEXEC := $(PBOUSS_LAUNCHER) -n 2
+
+# Open MPI refuses by default to start as root, or with more ranks than cores.
+export OMPI_ALLOW_RUN_AS_ROOT := 1
+export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
+export OMPI_MCA_rmaps_base_oversubscribe := 1
+export PRTE_MCA_rmaps_default_mapping_policy := :oversubscribe
+
+.PHONY: setup demo test test-tools lint
+
+setup: .venv/ready
+
+.venv/ready: setup.cfg scripts/setup
+	@scripts/setup
+	@touch $@
+
+demo: setup
+	$(MPIEXEC) $(BIN)/pbouss run cylinder -o results/demo --overwrite
+	$(BIN)/pbouss plot results/demo
+	@echo "The results are in results/demo. Open results/demo/fields.xdmf in ParaView."
+
+# Without root, the tests that need these are skipped, and say so.
+test-tools:
+	@command -v pvpython >/dev/null || scripts/debian-install python3-paraview || true
+
+test: setup test-tools
+	$(BIN)/python -m pytest
+
+# mypy needs the packages laid out as they are installed.
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed && mkdir -p build/typed
+	cp -rs "$(CURDIR)/pbouss" build/typed/pbouss
+	cp -rs "$(CURDIR)/partition" "$(CURDIR)/postproc" "$(CURDIR)/jobs" build/typed/pbouss/
+	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml pbouss

@@ -1,0 +1,1 @@
+"""Mesh file -> checked triangles -> a part on each rank. Knows nothing of waves."""

@@ -1,0 +1,142 @@
+"""From what a file holds to anticlockwise triangles with numbered edges, or a clear refusal."""
+
+import numpy as np
+
+from pbouss.arrays import Array, cross, find
+from pbouss.errors import InputError, place
+from pbouss.log import log
+from pbouss.partition.mesh import BOUNDARY_EDGE, CELL, Mesh, MeshInfo, RawMesh, bulge_through
+
+
+def checked(raw: RawMesh) -> Mesh:
+    xy = raw.points[:, :2]
+    _require_sound_nodes(raw)
+    triangles = np.concatenate([raw.triangles, _split(raw.quadrilaterals, xy)])
+    triangles = _anticlockwise(triangles, xy)
+
+    starts, ends = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
+    keys, edges, sharing = np.unique(
+        _edge_keys(starts, ends), return_inverse=True, return_counts=True
+    )
+    # Two cells that lie side by side run along their common edge in opposite directions.
+    imbalance = np.abs(np.bincount(edges, np.where(starts < ends, 1.0, -1.0)))
+    if imbalance.max() > 1 or sharing.max() > 2:
+        _, first = np.unique(np.sort(triangles), axis=0, return_index=True)
+        if len(first) < len(triangles):  # a cell is listed once for each group that it is in
+            raw.triangles, raw.quadrilaterals = triangles[np.sort(first)], raw.quadrilaterals[:0]
+            return checked(raw)
+        _refuse_overlap(keys, sharing, imbalance, xy)
+
+    used = np.zeros(len(xy), bool)
+    used[triangles] = True
+    cells = np.empty(len(triangles), CELL)
+    cells["id"] = np.arange(len(triangles))
+    cells["vertices"] = (np.cumsum(used) - 1)[triangles]
+    cells["edges"] = edges.reshape(-1, 3)
+    cells["corners"] = xy[triangles]
+    cells["z"] = raw.points[triangles, 2]
+
+    outer = np.flatnonzero(sharing[edges] == 1)
+    outer = outer[np.argsort(edges[outer])]
+    boundary = np.zeros(len(outer), BOUNDARY_EDGE)
+    boundary["edge"] = edges[outer]
+    boundary["bulge"] = _bulges(raw, starts[outer], ends[outer])
+    boundary["group"], groups = _tag_groups(raw.tagged_edges, keys[edges[outer]])
+    _warn_of_slits(xy[starts[outer]], xy[ends[outer]])
+
+    inner_tags = set(raw.tagged_edges[:, 2].tolist()).difference(*groups)
+    counts = int(used.sum()), len(keys), len(cells)
+    info = MeshInfo(*counts, groups, raw.names, sorted(inner_tags), raw.translations)
+    return Mesh(cells, boundary, info)
+
+
+def _edge_keys(a: Array, b: Array) -> Array:
+    return np.minimum(a, b).astype(np.int64) << 32 | np.maximum(a, b)
+
+
+def _require_sound_nodes(raw: RawMesh) -> None:
+    nodes = np.concatenate([raw.triangles.ravel(), raw.quadrilaterals.ravel()])
+    if len(nodes) == 0:
+        raise InputError("the mesh has no triangles or quadrilaterals")
+    broken = ~np.isfinite(raw.points[:, :2]).all(axis=1)[nodes]
+    if broken.any():
+        raise InputError(f"a node lies at {place(raw.points[nodes[broken][0], :2])}")
+
+
+def _split(quadrilaterals: Array, xy: Array) -> Array:
+    """Cut along the diagonal that leaves the larger least triangle, which suits darts too."""
+    options = quadrilaterals[:, [[[0, 1, 2], [0, 2, 3]], [[0, 1, 3], [1, 2, 3]]]]
+    areas = _double_areas(xy[options])
+    least = (areas * np.sign(areas.sum(axis=2, keepdims=True))).min(axis=2)
+    second = least[:, 1] > least[:, 0] + 1e-6 * np.abs(least[:, 0])
+    return options[np.arange(len(options)), second.astype(int)].reshape(-1, 3)
+
+
+def _double_areas(corners: Array) -> Array:
+    origin = corners[..., 0, :]
+    return cross(corners[..., 1, :] - origin, corners[..., 2, :] - origin)
+
+
+def _anticlockwise(triangles: Array, xy: Array) -> Array:
+    corners = xy[triangles]
+    areas = _double_areas(corners)
+    sides = corners[:, 1:] - corners[:, :1]
+    extent = np.sqrt(np.einsum("cij,cij->c", sides, sides))
+    rounding = 4 * np.spacing(np.abs(corners[:, 0, 0]) + np.abs(corners[:, 0, 1]))
+    flat = np.abs(areas) <= extent * (1e-12 * extent + rounding)
+    if flat.any():
+        where = ", ".join(place(corner) for corner in corners[flat.argmax()])
+        raise InputError(
+            f"{flat.sum()} degenerate cell(s) have no area in the x-y plane; "
+            f"the first has corners {where}"
+        )
+    return np.where(areas[:, None] > 0, triangles, triangles[:, [0, 2, 1]])
+
+
+def _refuse_overlap(keys: Array, sharing: Array, imbalance: Array, xy: Array) -> None:
+    crowded = sharing.max() > 2
+    key = keys[(sharing if crowded else imbalance).argmax()]
+    edge = f"the edge from {place(xy[key >> 32])} to {place(xy[key & 0xFFFFFFFF])}"
+    if crowded:
+        raise InputError(f"the mesh is non-manifold: {sharing.max()} cells share {edge}")
+    raise InputError(f"cells overlap at {edge}: the mesh is folded, or is a 3D surface")
+
+
+def _bulges(raw: RawMesh, starts: Array, ends: Array) -> Array:
+    curved = raw.curved_edges
+    keys, first_listed = np.unique(_edge_keys(curved[:, 0], curved[:, 1]), return_index=True)
+    row = find(keys, _edge_keys(starts, ends))
+    found = row >= 0
+    curved = curved[first_listed[row[found]]]
+    curved = np.where((curved[:, 0] == starts[found])[:, None], curved, curved[:, [1, 0, 3, 2]])
+
+    start, end, first, second = raw.points[curved, :2].transpose(1, 0, 2)
+    chord = end - start
+    cubic = bulge_through(first - start - chord / 3, second - start - 2 * chord / 3)
+    quadratic = np.stack([4 * (first - start - chord / 2), 0 * chord], axis=1)
+    shapes = np.where((curved[:, 2] == curved[:, 3])[:, None, None], quadratic, cubic)
+    noise = 1e-8 * np.hypot(*chord.T) + 100 * np.spacing(np.abs(start).sum(axis=1))
+    shapes[np.abs(shapes).max(axis=(1, 2)) < noise] = 0
+    bulges = np.zeros((len(starts), 2, 2))
+    bulges[found] = shapes
+    return bulges
+
+
+def _tag_groups(tagged_edges: Array, boundary_keys: Array) -> tuple[Array, list[list[int]]]:
+    """Sort boundary edges by the set of tags that they have, which may be empty."""
+    row = find(boundary_keys, _edge_keys(tagged_edges[:, 0], tagged_edges[:, 1]))
+    tags, column = np.unique(tagged_edges[row >= 0, 2], return_inverse=True)
+    has_tag = np.zeros((len(boundary_keys), len(tags) + 1), bool)
+    has_tag[row[row >= 0], column] = True
+    sets, group = np.unique(has_tag, axis=0, return_inverse=True)
+    return group.ravel(), [tags[members[:-1]].tolist() for members in sets]
+
+
+def _warn_of_slits(starts: Array, ends: Array) -> None:
+    middles, count = np.unique((starts + ends) / 2, axis=0, return_counts=True)
+    if count.max() > 1:
+        log.warning(
+            f"{(count > 1).sum()} pairs of boundary edges coincide, first at "
+            f"{place(middles[count.argmax()])}. They act as a thin wall; if none is meant, "
+            "merge the duplicate nodes"
+        )

@@ -1,0 +1,53 @@
+"""Partitioning and distribution by DMPlex."""
+
+import numpy as np
+
+from pbouss.partition.geometric import bisect
+from pbouss.partition.mesh import CELL, Mesh
+from pbouss.partition.route import as_bytes, row_type
+from pbouss.stack import MPI, PETSc
+
+GRAPH_PARTITIONERS = ("ptscotch", "parmetis", "chaco")
+
+
+def graph_partitioner() -> str | None:
+    """PETSc itself would fall back, without a word, to cutting the list of cells into pieces."""
+    return next(filter(PETSc.Sys.hasExternalPackage, GRAPH_PARTITIONERS), None)
+
+
+def distribute(comm: MPI.Comm, whole: Mesh | None, geometric: bool) -> tuple[Mesh, str]:
+    """From rank 0's whole mesh to a part on each rank. Also names the partitioner used."""
+    if whole is not None and comm.size == 1:
+        return whole, "none"
+    info, boundary = comm.bcast(whole and (whole.info, whole.boundary))
+    cells = whole.cells if whole else np.zeros(0, CELL)
+    points = np.zeros((info.vertex_count if whole else 0, 2))
+    points[cells["vertices"]] = cells["corners"]
+    # Cells carry their own edges, and a DMPlex without them takes half the memory.
+    plex = PETSc.DMPlex().createFromCellList(
+        2, cells["vertices"].astype(PETSc.IntType), points, interpolate=False, comm=comm
+    )
+
+    partitioner = plex.getPartitioner()
+    # Graph partitioners gain nothing on a few cells a rank, and some of them fail there.
+    graph = None if geometric or info.cell_count < 16 * comm.size else graph_partitioner()
+    partitioner.setType(graph or "shell")
+    partitioner.setFromOptions()
+    name = partitioner.getType()
+    if name == "shell":
+        name = "geometric"
+        parts = bisect(cells["corners"].mean(axis=1), comm.size)
+        sizes = np.array([len(part) for part in parts], PETSc.IntType)
+        partitioner.setShellPartition(comm.size, sizes, np.concatenate(parts).astype(sizes.dtype))
+
+    migration = plex.distribute(overlap=0)
+    _, cell_count = plex.getHeightStratum(0) if plex.getChart()[1] else (0, 0)
+    plex.destroy()
+    cell_migration = migration.createEmbeddedLeafSF(np.arange(cell_count, dtype=PETSc.IntType))
+    mine = np.empty(cell_count, CELL)
+    with row_type(cells) as row:
+        cell_migration.bcastBegin(row, as_bytes(cells), as_bytes(mine), MPI.REPLACE)
+        cell_migration.bcastEnd(row, as_bytes(cells), as_bytes(mine), MPI.REPLACE)
+        cell_migration.destroy()
+    migration.destroy()
+    return Mesh.of(mine, boundary, info), name

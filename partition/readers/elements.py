@@ -1,0 +1,46 @@
+"""Gathering a file's numbered nodes and its elements of any order into a RawMesh."""
+
+import numpy as np
+
+from pbouss.arrays import Array, find
+from pbouss.errors import InputError
+from pbouss.partition.mesh import RawMesh
+
+
+class MeshBuilder:
+    """Elements name nodes by the file's own numbers, which may have gaps."""
+
+    def __init__(self, numbers: Array, points: Array) -> None:
+        order = np.argsort(numbers, kind="stable")
+        self.numbers = numbers[order].astype(np.int64)
+        repeated = self.numbers[1:][np.diff(self.numbers) == 0]
+        if len(repeated):
+            raise InputError(f"node {repeated[0]} is defined twice")
+        padded = np.zeros((len(points), 3))
+        padded[:, : points.shape[1]] = points[order]
+        self.mesh = RawMesh(padded, np.zeros((0, 3), np.int64))
+
+    def indices(self, nodes: Array) -> Array:
+        nodes = np.asarray(nodes).astype(np.int64)
+        index = find(self.numbers, nodes)
+        if (index < 0).any():
+            raise InputError(f"an element uses node {nodes[index < 0][0]}, which is not defined")
+        return index
+
+    def add_cells(self, nodes: Array, corners: int, order: int = 1) -> None:
+        """Rows hold the corners, then the nodes along each side in turn."""
+        index, mesh = self.indices(nodes), self.mesh
+        if corners == 3:
+            mesh.triangles = np.concatenate([mesh.triangles, index[:, :3]])
+        else:
+            mesh.quadrilaterals = np.concatenate([mesh.quadrilaterals, index[:, :4]])
+        if order > 3:
+            raise InputError(f"the cells have order {order}; orders 1 to 3 can be read")
+        for side in range(corners if order > 1 else 0):
+            first = corners + side * (order - 1)
+            columns = [side, (side + 1) % corners, first, first + order - 2]
+            mesh.curved_edges = np.concatenate([mesh.curved_edges, index[:, columns]])
+
+    def add_tagged_edges(self, ends: Array, tags: Array | int) -> None:
+        rows = np.column_stack([self.indices(ends), np.broadcast_to(tags, len(ends))])
+        self.mesh.tagged_edges = np.concatenate([self.mesh.tagged_edges, rows.astype(np.int64)])

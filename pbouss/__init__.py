@@ -1,0 +1,25 @@
+"""Long water waves in plane domains: the Bona-Smith and BBM-BBM systems, in parallel.
+
+The names in `__all__`, and those of `pbouss.postproc`, are the public interface.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from pbouss.errors import InputError, OutputError, PboussError, SolutionError
+
+if TYPE_CHECKING:
+    from pbouss.case import Case, load_case
+    from pbouss.runner import run
+
+__version__ = "0.1.0"
+__all__ = ["Case", "InputError", "OutputError", "PboussError", "SolutionError", "load_case", "run"]
+
+# Loaded on first use, so that post-processing and `--help` start neither MPI nor Numba.
+_HOMES = {"Case": "pbouss.case", "load_case": "pbouss.case", "run": "pbouss.runner"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pbouss' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

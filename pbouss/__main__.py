@@ -1,0 +1,3 @@
+from pbouss.cli import main
+
+main()

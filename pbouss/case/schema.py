@@ -1,0 +1,174 @@
+"""Every key of a case: its type, its default and its meaning, each stated once."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
+
+from pbouss.case.values import (
+    Count,
+    FieldOfXY,
+    InputFile,
+    Interval,
+    NotNegative,
+    Number,
+    Point,
+    Positive,
+    Section,
+    Whole,
+    key,
+)
+
+
+class Rectangle(Section):
+    """Its sides are named `left`, `right`, `bottom` and `top`, and numbered 1 to 4."""
+
+    x: Interval = key(..., "The left and right ends.")
+    y: Interval = key(..., "The lower and upper ends.")
+    cells: tuple[Count, Count] = key(..., "Squares along x and y. Each makes two triangles.")
+
+
+class MeshSection(Section):
+    """The domain and the elements. Give `file` or `rectangle`."""
+
+    file: InputFile | None = key(None, "A mesh, or a gmsh `.geo` file; relative to the case file.")
+    size: Positive | None = key(
+        None, "For a `.geo` file: the largest cell size, also given to it as the variable `size`."
+    )
+    rectangle: Rectangle | None = key(None, "A structured mesh.")
+    refine: Annotated[Whole, Field(ge=0, le=20)] = key(
+        0, "Uniform refinements, made after distribution. Each makes four cells of one."
+    )
+    degree: Annotated[Whole, Field(ge=1, le=3)] = key(1, "Of the elements: 1, 2 or 3.")
+    partitioner: Literal["graph", "geometric"] = key(
+        "graph", "`graph` falls back to `geometric` where PETSc has no graph partitioner."
+    )
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.file is None) == (self.rectangle is None):
+            raise ValueError("give either `file` or `rectangle`")
+        if self.rectangle and self.size:
+            raise ValueError("`size` applies to a .geo file only; a rectangle has `cells`")
+        return self
+
+
+def _theta2(value: float) -> float:
+    if not 2 / 3 - 1e-12 <= value <= 1:
+        raise ValueError(f'must lie between "2/3" and 1, not {value:g}')
+    return value
+
+
+class ModelSection(Section):
+    """The equations."""
+
+    theta2: Annotated[Number, AfterValidator(_theta2)] = key(
+        "9/11", 'θ², from "2/3" (BBM-BBM) to 1.'
+    )
+    form: Literal["velocity"] = key("velocity", "The paper's system, for a flat bottom.")
+    depth: Positive = key(1.0, "Of the still water.")
+    gravity: Positive = key(1.0, "9.81 for metres and seconds. With 1, plots carry no units.")
+
+
+class Boundary(Section):
+    """Keyed by physical name or number; `default` covers every other edge. A string is a `type`."""
+
+    type: Literal["reflective", "neumann", "slip", "dirichlet", "robin", "periodic"] = key(
+        ..., "See the boundary table in [the method](method.md#boundaries)."
+    )
+    alpha: Number | None = key(None, "For `robin`: α ∂η/∂n + β η = 0.")
+    beta: Number | None = key(None, "For `robin`.")
+
+    @classmethod
+    def expand(cls, data: Any, info: ValidationInfo) -> Any:
+        return {"type": data} if isinstance(data, str) else data
+
+    @model_validator(mode="after")
+    def _robin_has_coefficients(self) -> Self:
+        if self.type != "robin":
+            if (self.alpha, self.beta) != (None, None):
+                raise ValueError("`alpha` and `beta` belong to the type robin")
+        elif self.alpha is None or self.beta is None:
+            raise ValueError('write { type = "robin", alpha = ..., beta = ... }')
+        elif self.alpha == 0 or self.beta / self.alpha < 0:
+            raise ValueError("beta / alpha must be finite and not negative; alpha = 0 is dirichlet")
+        return self
+
+    @property
+    def robin_ratio(self) -> float:
+        return (self.beta or 0.0) / (self.alpha or 1.0)
+
+
+class Initial(Section):
+    """The state at t = 0, as formulas in `x` and `y`."""
+
+    eta: FieldOfXY = key("0", "The surface elevation η.")
+    u: FieldOfXY = key("0", "The velocity along x.")
+    v: FieldOfXY = key("0", "The velocity along y.")
+    projection: Literal["elliptic", "interpolation"] = key(
+        "elliptic", "How the data enter the finite-element space."
+    )
+
+
+class Time(Section):
+    """Time stepping."""
+
+    end: NotNegative = key(..., "When to stop.")
+    step: Positive | None = key(None, "Left out, an accurate one is chosen.")
+    method: Literal["heun", "rk4"] = key("rk4", "`heun` is the paper's improved Euler method.")
+
+
+class Solver(Section):
+    """The linear solves."""
+
+    rtol: Annotated[Number, Field(gt=0, lt=1)] = key(
+        1e-7, "The residual's norm, relative to that of the right-hand side."
+    )
+    max_iterations: Count = key(10000, "A solve that needs more has failed.")
+
+
+class Output(Section):
+    """Snapshots of the fields. Steps are shortened to land on them."""
+
+    every: NotNegative | None = key(
+        None, "Time between snapshots; left out, a tenth of the run. 0 writes only `times`."
+    )
+    times: list[NotNegative] = key([], "Further times for snapshots.")
+
+
+def _gauge_name(name: str) -> str:
+    if not name.strip() or not name.isprintable() or name == "t":
+        raise ValueError("a gauge's name must be printable text, and not `t`")
+    return name
+
+
+class Case(Section):
+    """A validated case, from `load_case`. Its attributes are the tables of the case file."""
+
+    mesh: MeshSection
+    model: ModelSection = key({}, "")
+    parameters: dict[str, Number] = key(
+        {}, "Names for use in formulas. Each may use those before it."
+    )
+    boundary: dict[str, Boundary] = key({}, "")
+    initial: Initial = key({}, "")
+    time: Time
+    solver: Solver = key({}, "")
+    output: Output = key({}, "")
+    gauges: dict[Annotated[str, AfterValidator(_gauge_name)], Point] = key(
+        {}, "`name = [x, y]`: points where η is recorded after every step."
+    )
+
+    _origin: str = PrivateAttr("case")
+    _given: dict[str, Any] = PrivateAttr({})  # before validation, for further settings
+    _folder: Path = PrivateAttr(Path())
+
+    @model_validator(mode="after")
+    def _default_boundary(self) -> Self:
+        self.boundary.setdefault("default", Boundary(type="reflective"))
+        return self
+
+    @property
+    def origin(self) -> str:
+        """The file or built-in name that the case came from."""
+        return self._origin

@@ -1,0 +1,161 @@
+"""The kinds of value that case keys take."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    ValidationInfo,
+    model_validator,
+)
+
+from pbouss.arrays import Array, Function
+from pbouss.case.formula import Formula
+from pbouss.errors import InputError, place, suggest
+
+
+@dataclass
+class Context:
+    """What is needed to make sense of a value."""
+
+    folder: Path = field(default_factory=Path.cwd)
+    parameters: dict[str, float] = field(default_factory=dict)
+
+
+def context_of(info: ValidationInfo) -> Context:
+    return info.context or Context()
+
+
+def formula(text: str, variables: str, parameters: Mapping[str, float]) -> Formula:
+    try:
+        return Formula(text, tuple(variables), parameters)
+    except InputError as error:
+        raise ValueError(str(error)) from None
+
+
+def number(value: Any, parameters: Mapping[str, float]) -> float:
+    if isinstance(value, str):
+        return float(formula(value, "", parameters)())
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+        raise ValueError(f"expected a finite number or a formula, not {value!r}")
+    return float(value)
+
+
+def _number(value: Any, info: ValidationInfo) -> float:
+    return number(value, context_of(info).parameters)
+
+
+def field_of(variables: str) -> Callable[[Any, ValidationInfo], Function]:
+    def validate(value: Any, info: ValidationInfo) -> Function:
+        if isinstance(value, Formula):  # from an earlier case, whose parameters may have changed
+            value = value.text
+        if callable(value):
+            return value
+        text = value if isinstance(value, str) else repr(_number(value, info))
+        return formula(text, variables, context_of(info).parameters)
+
+    return validate
+
+
+def input_file(value: Any, info: ValidationInfo) -> Path:
+    if not isinstance(value, str | Path) or "\0" in str(value):
+        raise ValueError(f"expected a file name, not {value!r}")
+    spellings = [str(value), str(value).replace("\\", "/")]
+    paths = [(context_of(info).folder / Path(name).expanduser()).absolute() for name in spellings]
+    for path in paths:
+        if is_file(path):
+            return path
+    raise ValueError(f"there is no file {paths[0]}")
+
+
+def is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:  # such as a name too long
+        return False
+
+
+def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
+    if not pair[0] < pair[1]:
+        raise ValueError("the first number must be less than the second")
+    return pair
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Positive = Annotated[Number, Field(gt=0)]
+NotNegative = Annotated[Number, Field(ge=0)]
+Whole = Annotated[int, BeforeValidator(_number)]
+Count = Annotated[Whole, Field(ge=1)]
+Point = tuple[Number, Number]
+Interval = Annotated[Point, AfterValidator(_ascending)]
+InputFile = Annotated[Path, PlainValidator(input_file)]
+FieldOfXY = Annotated[Function, PlainValidator(field_of("xy"))]
+FieldOfXYT = Annotated[Function, PlainValidator(field_of("xyt"))]
+
+
+def key(default: Any, text: str) -> Any:
+    """A key's default (... if it is required) and its entry in the case reference."""
+    return Field(default, description=text, validate_default=default is not None)
+
+
+def choices(annotation: Any) -> list[str]:
+    if get_origin(annotation) is Literal:
+        return [choice for choice in get_args(annotation) if isinstance(choice, str)]
+    return [choice for part in get_args(annotation) for choice in choices(part)]
+
+
+class Section(BaseModel):
+    """A table of the case. Keys and choices may be in any letter case; unknown ones are refused."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    @classmethod
+    def expand(cls, data: Any, info: ValidationInfo) -> Any:
+        """The table that a shorthand stands for."""
+        return data
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tidy(cls, data: Any, info: ValidationInfo) -> Any:
+        data = cls.expand(data, info)
+        if not isinstance(data, Mapping):
+            raise ValueError(f"expected a table with the keys {', '.join(cls.model_fields)}")
+        tidy = {}
+        for written, value in data.items():
+            name = str(written).strip().lower()
+            if name not in cls.model_fields:
+                raise ValueError(f"unknown key '{written}'; {suggest(name, cls.model_fields)}")
+            if name in tidy:
+                raise ValueError(f"'{name}' is given twice")
+            allowed = choices(cls.model_fields[name].annotation)
+            if allowed and isinstance(value, str):
+                value = value.strip().lower()
+                if value not in allowed:
+                    raise ValueError(f"unknown {name} '{value}'; {suggest(value, allowed)}")
+            tidy[name] = value
+        return tidy
+
+
+def checked_field(name: str, function: Function) -> Function:
+    """A user's function, made to return finite floats in the shape of its arguments."""
+
+    def checked(x: Array, y: Array, *t: float) -> Array:
+        try:
+            values = np.broadcast_to(np.asarray(function(x, y, *t), float), x.shape)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{name}: cannot be evaluated on arrays: {error}") from error
+        if not np.isfinite(values).all():
+            bad = ~np.isfinite(values)
+            raise InputError(f"{name}: the value at {place((x[bad][0], y[bad][0]))} is not finite")
+        return values
+
+    return checked

@@ -1,0 +1,47 @@
+"""The command line. Commands import what they need when they run, so `--help` stays quick."""
+
+import os
+import sys
+
+import click
+
+from pbouss import __version__, environment
+from pbouss.cli import doctor, plot, run
+from pbouss.errors import PboussError
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="pbouss")
+def commands() -> None:
+    """Long water waves in plane domains: the Bona-Smith and BBM-BBM systems, in parallel."""
+
+
+for command in (run.run, plot.plot, doctor.doctor):
+    commands.add_command(command)
+
+
+def main() -> None:
+    environment.limit_threads()
+    try:
+        sys.exit(commands.main(prog_name="pbouss", standalone_mode=False))
+    except click.ClickException as error:
+        _fail(error.exit_code, error)
+    except PboussError as error:
+        _fail(error.status, f"error: {error}")
+    except click.Abort:
+        _fail(130, "interrupted")
+
+
+def _fail(status: int, message: str | click.ClickException) -> None:
+    """Every rank has the same error by now, so one of them reports it."""
+    if any(name in os.environ for name in ("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK")):
+        # Finalising MPI also holds the others back until the message is out.
+        from mpi4py import MPI
+
+        if MPI.COMM_WORLD.rank:
+            sys.exit(status)
+    if isinstance(message, str):
+        click.echo(message, err=True)
+    else:
+        message.show()
+    sys.exit(status)

@@ -1,0 +1,48 @@
+"""The failures that a user is told about in one line, and their exit statuses."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class PboussError(Exception):
+    status = 1
+
+
+class InputError(PboussError):
+    """A case, mesh, data file or option cannot be used."""
+
+    status = 2
+
+
+class SolutionError(PboussError):
+    """The solution left the model's range, or a linear solve failed."""
+
+    status = 3
+
+
+class OutputError(PboussError):
+    """Results could not be written."""
+
+
+@contextmanager
+def blame(origin: object) -> Iterator[None]:
+    """Prefix an input error with the file or key that it came from."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{origin}: {error}") from None
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest valid one, or else all of them."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1)
+    if nearest:
+        return f"did you mean '{by_folded[nearest[0]]}'?"
+    return "the choices are " + (", ".join(by_folded.values()) or "none")
+
+
+def place(point: Iterable[float]) -> str:
+    """A point for a message, with digits enough for map coordinates."""
+    return "(" + ", ".join(f"{coordinate:.9g}" for coordinate in point) + ")"

@@ -1,0 +1,1 @@
+"""Continuous Lagrange elements on a distributed triangle mesh. Knows nothing of waves."""

@@ -1,0 +1,58 @@
+"""Parallel PETSc matrices. Each rank assembles the rows that it owns."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.fem.batches import working_degree
+from pbouss.fem.numbering import sparsity
+from pbouss.fem.patches import Patch, boundary_patches, patches
+from pbouss.fem.space import Space
+from pbouss.kernels.assembly import add_element_matrices
+from pbouss.stack import PETSc
+
+
+def assemble(
+    space: Space,
+    mass: float = 0.0,
+    stiffness: float | Callable[[Patch], Array] = 0.0,
+    boundary: Iterable[tuple[int, float]] = (),
+) -> PETSc.Mat:
+    """mass (p, q) + (stiffness ∇p, ∇q) + Σ weight ∮ pq, over (boundary group, weight) pairs."""
+    starts, columns = sparsity(space.cell_dofs, space.owned, space.size)
+    values = np.zeros(len(columns))
+    for patch in patches(space, working_degree(space)):
+        matrices = patch.matrices(mass, stiffness(patch) if callable(stiffness) else stiffness)
+        add_element_matrices(patch.dofs, matrices, starts, columns, values)
+    for group, weight in boundary:
+        for patch in boundary_patches(space, [group]):
+            add_element_matrices(patch.dofs, patch.matrices(weight, 0), starts, columns, values)
+    return from_rows(space, starts, space.rows.astype(PETSc.IntType)[columns], values)
+
+
+def from_rows(space: Space, starts: Array, columns: Array, values: Array) -> PETSc.Mat:
+    """A square symmetric matrix from this rank's rows, in CSR form with global columns."""
+    size = (len(starts) - 1, PETSc.DECIDE)
+    csr = np.asarray(starts, PETSc.IntType), np.asarray(columns, PETSc.IntType), values
+    matrix = PETSc.Mat().createAIJ((size, size), csr=csr, comm=space.comm)
+    matrix.setOption(PETSc.Mat.Option.SYMMETRIC, True)
+    return matrix
+
+
+class Product:
+    """Applies a matrix to NumPy fields, with no copy of them."""
+
+    def __init__(self, matrix: PETSc.Mat) -> None:
+        self.matrix = matrix
+        self.rows = matrix.getLocalSize()[0]
+        self.argument, self.result = matrix.createVecs()
+
+    def __call__(self, field: Array, out: Array) -> Array:
+        """Sets the owned entries of `out`, and returns them."""
+        self.argument.placeArray(field[: self.rows])
+        self.result.placeArray(out[: self.rows])
+        self.matrix.mult(self.argument, self.result)
+        self.argument.resetArray()
+        self.result.resetArray()
+        return out[: self.rows]

@@ -1,0 +1,49 @@
+"""Numbering the nodes: globally, whatever the partition, and locally, for the cache."""
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from pbouss.arrays import Array
+from pbouss.kernels import assembly
+from pbouss.partition.mesh import MeshInfo
+
+
+def node_count(info: MeshInfo, degree: int) -> int:
+    return info.vertex_count + (degree - 1) * info.edge_count + (degree == 3) * info.cell_count
+
+
+def node_ids(cells: Array, info: MeshInfo, degree: int) -> Array:
+    """[cell, node]: vertices first, then nodes along edges, then those inside cells."""
+    vertices, inner = cells["vertices"], degree - 1
+    backwards = (vertices > np.roll(vertices, -1, axis=1))[:, :, None]
+    along = np.where(backwards, np.arange(inner)[::-1], np.arange(inner))
+    on_edges = info.vertex_count + inner * cells["edges"][:, :, None] + along
+    columns = [vertices, on_edges.reshape(len(cells), 3 * inner)]
+    if degree == 3:
+        columns.append(info.vertex_count + inner * info.edge_count + cells["id"][:, None])
+    return np.hstack(columns)
+
+
+def sparsity(cell_dofs: Array, rows: int, size: int) -> tuple[Array, Array]:
+    """The CSR pattern of the first `rows` of `size` unknowns."""
+    cell_starts = np.zeros(rows + 1, np.int64)
+    np.cumsum(np.bincount(cell_dofs.ravel(), minlength=size)[:rows], out=cell_starts[1:])
+    cells = np.empty(cell_starts[-1], np.int32)
+    assembly.list_cells_by_row(cell_dofs, cell_starts[:-1].copy(), cells)
+    starts = np.zeros(rows + 1, np.int32)
+    for _ in ("count", "fill"):
+        columns, seen_in = np.empty(starts[-1], np.int32), np.full(size, -1, np.int32)
+        assembly.list_columns(cell_dofs, cell_starts, cells, seen_in, starts, columns)
+    return starts, columns
+
+
+def local_order(cell_dofs: Array, owned: Array) -> Array:
+    """Owned unknowns in reverse Cuthill-McKee order, which keeps neighbours close; then ghosts."""
+    size = len(owned)
+    if size == 0:
+        return np.zeros(0, int)
+    starts, columns = sparsity(cell_dofs, size, size)
+    graph = csr_matrix((np.ones(len(columns), np.int8), columns, starts), shape=(size, size))
+    order = reverse_cuthill_mckee(graph, symmetric_mode=True)
+    return np.concatenate([order[owned[order]], order[~owned[order]]])

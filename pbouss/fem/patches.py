@@ -1,0 +1,100 @@
+"""Integrals in NumPy, a few thousand cells at a time: for set-up and for diagnostics."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from pbouss.arrays import Array, Function
+from pbouss.fem.element import CORNERS, along_side, lagrange
+from pbouss.fem.geometry import invert
+from pbouss.fem.quadrature import line_rule, triangle_rule
+from pbouss.fem.space import Space, in_chunks
+from pbouss.kernels.assembly import add_element_vectors
+
+
+class Patch:
+    """The quadrature points of some cells, or of one side of each. Arrays are [cell, point]."""
+
+    def __init__(self, space: Space, cells: Array, degree: int, side: int | None = None) -> None:
+        self.space, self.cells, self.dofs = space, cells, space.cell_dofs[cells]
+        if side is None:
+            self.reference, weights = triangle_rule(degree)
+        else:
+            fractions, weights = line_rule(degree)
+            self.reference = along_side(side, fractions)
+        self.basis = space.element.tabulate(self.reference)
+        jacobians = space.geometry.jacobians(cells, self.reference)
+        self.inverses, stretch = invert(jacobians)
+        if side is not None:
+            t_x, t_y = np.moveaxis((CORNERS[(side + 1) % 3] - CORNERS[side]) @ jacobians, -1, 0)
+            stretch = np.hypot(t_x, t_y)
+            self.normal = t_y / stretch, -t_x / stretch
+        self.measure = stretch * weights
+
+    @cached_property
+    def xy(self) -> Array:
+        return np.moveaxis(self.space.geometry.points(self.cells, self.reference), -1, 0)
+
+    def value(self, field: Array) -> Array:
+        return field[self.dofs] @ self.basis[:, 0].T
+
+    def evaluate(self, field: Array) -> tuple[Array, Array, Array]:
+        """A field of the space, and its x and y derivatives."""
+        return self._expand(field[self.dofs], self.basis)
+
+    def sample(self, function: Function) -> tuple[Array, Array, Array]:
+        """A function and its derivatives, from its interpolant two degrees above the space.
+
+        This needs values only, so it serves callables as well as formulas, and jumps too.
+        """
+        finer = lagrange(self.space.degree + 2)
+        x, y = np.moveaxis(self.space.geometry.points(self.cells, finer.nodes), -1, 0)
+        return self._expand(function(x, y), finer.tabulate(self.reference))
+
+    def _expand(self, nodal: Array, basis: Array) -> tuple[Array, Array, Array]:
+        f, f_r, f_s = (nodal @ basis[:, derivative].T for derivative in range(3))
+        (r_x, r_y), (s_x, s_y) = np.moveaxis(self.inverses, (2, 3), (0, 1))
+        return f, f_r * r_x + f_s * s_x, f_r * r_y + f_s * s_y
+
+    def add_load(self, load: Array, f: Array | float, flux: Sequence[Array] | None = None) -> None:
+        """load += (f, χ) + (flux, ∇χ)"""
+        vectors = (f * self.measure) @ self.basis[:, 0]
+        if flux is not None:
+            for axis in (0, 1):
+                along = flux[0] * self.inverses[..., axis, 0] + flux[1] * self.inverses[..., axis, 1]
+                vectors += (along * self.measure) @ self.basis[:, 1 + axis]
+        add_element_vectors(self.dofs, vectors, load)
+
+    def matrices(self, mass: Array | float, stiffness: Array | float) -> Array:
+        """[cell, i, j] of (mass p, q) + (stiffness ∇p, ∇q)."""
+        nodes = self.basis.shape[2]
+
+        def integral(weight: Array, left: int, right: int) -> Array:
+            products = self.basis[:, left, :, None] * self.basis[:, right, None, :]
+            return (weight * self.measure) @ products.reshape(-1, nodes * nodes)
+
+        total = integral(np.asarray(mass), 0, 0)
+        if np.any(stiffness):
+            for a, b in np.ndindex(2, 2):
+                metric = sum(self.inverses[..., a, k] * self.inverses[..., b, k] for k in (0, 1))
+                total += integral(stiffness * metric, 1 + a, 1 + b)
+        return total.reshape(-1, nodes, nodes)
+
+    def integrate(self, f: Array | float) -> float:
+        return float(np.sum(f * self.measure))
+
+
+def patches(space: Space, degree: int, own: bool = False) -> Iterator[Patch]:
+    """All local cells, as loads and matrices need; or the rank's `own`, as integrals do."""
+    cells = np.arange(space.own_cells if own else len(space.cell_dofs))
+    curved = space.geometry.is_curved(cells)
+    for kind in (cells[~curved], cells[curved]):
+        for chunk in in_chunks(kind):
+            yield Patch(space, chunk, degree)
+
+
+def boundary_patches(space: Space, groups: Sequence[int]) -> Iterator[Patch]:
+    cells, sides = space.boundary_sides(groups)
+    for side in np.unique(sides):
+        yield Patch(space, cells[sides == side], 2 * space.degree + 2, side)

@@ -1,0 +1,132 @@
+"""A rank's share of the finite-element space."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.errors import InputError, place
+from pbouss.fem import numbering
+from pbouss.fem.element import lagrange
+from pbouss.fem.geometry import Geometry, invert
+from pbouss.fem.halo import Halo
+from pbouss.fem.periodic import Periodicity
+from pbouss.parallel import together
+from pbouss.partition.mesh import Mesh
+from pbouss.partition.route import Ledger, send_cells
+from pbouss.stack import MPI
+
+CHUNK = 4096  # cells that NumPy works on at a time, so that its temporaries stay small
+
+
+def in_chunks(cells: Array) -> Iterator[Array]:
+    return (cells[start : start + CHUNK] for start in range(0, len(cells), CHUNK))
+
+
+class Space:
+    """Continuous piecewise polynomials.
+
+    A field is an array of `size` values: the `owned` unknowns, then ghosts. The first `own_cells`
+    cells are this rank's; the rest are copies of all other cells that touch an owned unknown, so
+    a rank assembles its rows whole, with no communication.
+    """
+
+    def __init__(self, comm: MPI.Comm, part: Mesh, degree: int, periodic: Sequence[int] = ()):
+        self.comm, self.degree, self.info = comm, degree, part.info
+        self.element = lagrange(degree)
+        self.node_count = numbering.node_count(part.info, degree)
+        self.periodicity = Periodicity(comm, part, self.element, periodic)
+        self.own_cells = len(part.cells)
+
+        mesh, owned_ids = self._with_overlap(part)
+        ids, cell_dofs = self._unknowns(mesh)
+        order = numbering.local_order(cell_dofs, np.isin(ids, owned_ids))
+        cell_dofs = np.argsort(order).astype(np.int32)[cell_dofs]
+        is_copy = np.arange(len(cell_dofs)) >= self.own_cells
+        cell_order = np.argsort(cell_dofs[:, :3].min(axis=1) + is_copy * len(ids), kind="stable")
+
+        self.mesh = mesh.reordered(cell_order)
+        self.cell_dofs = cell_dofs[cell_order]
+        self.dof_ids = ids[order]
+        self.size, self.owned = len(ids), len(owned_ids)
+        self._connect_ranks()
+
+        self.geometry = Geometry(self.mesh, self.element)
+        self._require_untangled_cells()
+        self.points = np.empty((self.size, 2))
+        for cells in in_chunks(np.arange(len(cell_dofs))):
+            self.points[self.cell_dofs[cells]] = self.geometry.points(cells, self.element.nodes)
+
+    def _unknowns(self, mesh: Mesh) -> tuple[Array, Array]:
+        """The global ids in use, and each cell's indices into them."""
+        ids = self.periodicity.dof_ids(numbering.node_ids(mesh.cells, self.info, self.degree))
+        unique, index = np.unique(ids.ravel(), return_inverse=True)
+        return unique, index.astype(np.int32).reshape(ids.shape)
+
+    def _with_overlap(self, part: Mesh) -> tuple[Mesh, Array]:
+        """The lowest rank that has an unknown owns it, and gets every cell around it."""
+        comm = self.comm
+        ids, cell_dofs = self._unknowns(part)
+        if comm.size == 1:
+            return part, ids
+        owners = Ledger(comm, ids, self.node_count).least(np.full(len(ids), comm.rank))
+        cell, node = np.nonzero((owners != comm.rank)[cell_dofs])
+        deliveries = np.unique(cell * comm.size + owners[cell_dofs[cell, node]])
+        copies = send_cells(comm, part, *np.divmod(deliveries, comm.size))
+        cells = np.concatenate([part.cells, copies.cells])
+        boundary = np.concatenate([part.boundary, copies.boundary])
+        return Mesh.of(cells, boundary, self.info), ids[owners == comm.rank]
+
+    def _connect_ranks(self) -> None:
+        """Find each unknown's row in the PETSc matrices, and each ghost's owner."""
+        first_rows = np.cumsum([0, *self.comm.allgather(self.owned)])
+        self.total = int(first_rows[-1])
+        claims = np.full(self.size, self.total)
+        claims[: self.owned] = first_rows[self.comm.rank] + np.arange(self.owned)
+        self.rows = Ledger(self.comm, self.dof_ids, self.node_count).least(claims)
+        ghosts = self.rows[self.owned :]
+        owners = np.searchsorted(first_rows, ghosts, side="right") - 1
+        self.halo = Halo(self.comm, self.owned, owners, ghosts - first_rows[owners])
+
+    def _require_untangled_cells(self) -> None:
+        curved = self.geometry.curved
+        _, determinants = invert(self.geometry.jacobians(curved, lagrange(6).nodes))
+        tangled = np.union1d(
+            curved[(determinants <= 0).any(axis=1)], np.flatnonzero(self.mesh.areas() <= 0)
+        )
+        with together(self.comm):
+            if len(tangled):
+                raise InputError(
+                    f"mesh: the wall near {place(self.mesh.centroids()[tangled[0]])} curves too "
+                    "sharply for the cell beside it; make the mesh finer there"
+                )
+
+    def boundary_sides(self, groups: Sequence[int]) -> tuple[Array, Array]:
+        """The cells along these groups of boundary edges, and the side that each turns to them."""
+        chosen = np.isin(self.mesh.boundary["group"], groups)
+        cell, side = self.mesh.boundary_sides()
+        return cell[chosen], side[chosen]
+
+    def on_boundary(self, cell: Array, side: Array) -> Array:
+        """Whether each owned unknown lies on one of these sides."""
+        mask = np.zeros(self.size, bool)
+        mask[self.cell_dofs[cell[:, None], self.element.side_nodes[side]]] = True
+        return mask[: self.owned]
+
+    def sum(self, values: Array | Sequence[float]) -> Array:
+        """Over all ranks."""
+        total = np.array(values, float)
+        self.comm.Allreduce(MPI.IN_PLACE, total)
+        return total
+
+    def max(self, values: Array) -> float:
+        """Over all ranks and entries."""
+        return self.comm.allreduce(float(values.max(initial=-np.inf)), op=MPI.MAX)
+
+    def argmax(self, values: Array) -> tuple[float, list[float]]:
+        """The largest of the owned unknowns' values on any rank, and where it lies."""
+        best: tuple[float, list[float]] = (-np.inf, [])
+        if self.owned:
+            index = values[: self.owned].argmax()
+            best = float(values[index]), self.points[index].tolist()
+        return self.comm.allreduce(best, op=max)

@@ -1,0 +1,42 @@
+"""Writing files so that a kill, or a full disk, leaves the old file or the new one, whole."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pbouss.errors import OutputError
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OutputError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def draft_of(path: Path) -> Path:
+    return path.with_name(path.name + ".part")
+
+
+def publish(path: Path) -> None:
+    """Put the finished draft in place, durably."""
+    with writing(path):
+        _sync(draft_of(path))
+        draft_of(path).replace(path)
+        _sync(path.parent)
+
+
+def write_text(path: Path, text: str) -> None:
+    with writing(path):
+        draft_of(path).write_text(text, encoding="utf-8", errors="backslashreplace")
+    publish(path)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

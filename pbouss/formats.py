@@ -1,0 +1,29 @@
+"""The names and versions of stored files. docs/formats.md describes their contents."""
+
+from pbouss.errors import InputError
+
+RESULTS_VERSION = 1
+
+CASE = "case.toml"
+SUMMARY = "summary.json"
+GAUGES = "gauges.csv"
+INVARIANTS = "invariants.csv"
+XDMF = "fields.xdmf"
+MESH = "fields-mesh.h5"
+SNAPSHOTS = "snapshots"
+PLOTS = "plots"
+RESULT_FILES = (SUMMARY, GAUGES, INVARIANTS, XDMF, MESH, CASE)
+
+
+def snapshot_name(index: int) -> str:
+    return f"{SNAPSHOTS}/{index:06d}.h5"
+
+
+def require_known_version(found: int, newest: int) -> None:
+    if found > newest:
+        raise InputError(f"it has format {found}, and this pbouss reads up to {newest}; upgrade it")
+
+
+def as_csv_text(name: str) -> str:
+    """Keep a spreadsheet from taking a user's name for a formula."""
+    return "'" + name if name.lstrip().startswith(("=", "+", "-", "@")) else name

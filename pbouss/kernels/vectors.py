@@ -1,0 +1,81 @@
+"""Passes over long vectors, each doing at once what NumPy would do in several."""
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.kernels.jit import kernel
+
+STRIP = 512  # entries summed at a time, so that the sum stays in the first-level cache
+
+
+@kernel("void(f8[::1], f8[:, ::1], f8[::1], f8[::1])")
+def combine(weights: Array, rows: Array, base: Array, out: Array) -> None:
+    """out = base + Σ weights[j] rows[j]. An empty base is zero, and `out` may be `base`."""
+    for start in range(0, len(out), STRIP):
+        total = out[start : start + STRIP]
+        first = base[start : start + STRIP]
+        if len(base):
+            for i in range(len(total)):
+                total[i] = first[i]
+        else:
+            for i in range(len(total)):
+                total[i] = 0.0
+        for j in range(len(weights)):
+            weight, row = weights[j], rows[j, start : start + STRIP]
+            if weight != 0.0:
+                for i in range(len(total)):
+                    total[i] += weight * row[i]
+
+
+@kernel("void(f8[::1], i1[::1], f8[::1])")
+def sketch(vector: Array, signs: Array, buckets: Array) -> None:
+    """Deal the entries, with random signs, into a few buckets. Norms survive this, roughly."""
+    for i in range(len(buckets)):
+        buckets[i] = 0.0
+    for start in range(0, len(vector), len(buckets)):
+        part, sign = vector[start : start + len(buckets)], signs[start : start + len(buckets)]
+        for i in range(len(part)):
+            buckets[i] += sign[i] * part[i]
+
+
+@kernel("void(f8[:, ::1], f8[:, ::1], f8[::1])")
+def least_squares(rows: Array, triangle: Array, weights: Array) -> None:
+    """Fit the last row by the others, with modified Gram-Schmidt. Destroys `rows`.
+
+    A row that depends on those before it gets no weight.
+    """
+    count, length = len(weights), rows.shape[1]
+    for j in range(count):
+        norm = 0.0
+        for i in range(length):
+            norm += rows[j, i] * rows[j, i]
+        removed = 0.0
+        for earlier in range(j):
+            removed += triangle[earlier, j] ** 2
+        triangle[j, j] = np.sqrt(norm) if norm > 1e-28 * removed else 0.0
+        scale = 1 / triangle[j, j] if triangle[j, j] > 0 else 0.0
+        for i in range(length):
+            rows[j, i] *= scale
+        for later in range(j + 1, count + 1):
+            overlap = 0.0
+            for i in range(length):
+                overlap += rows[j, i] * rows[later, i]
+            for i in range(length):
+                rows[later, i] -= overlap * rows[j, i]
+            triangle[j, later] = overlap
+    for j in range(count - 1, -1, -1):
+        rest = triangle[j, count]
+        for later in range(j + 1, count):
+            rest -= triangle[j, later] * weights[later]
+        weights[j] = rest / triangle[j, j] if triangle[j, j] > 0 else 0.0
+
+
+@kernel("i8(f8[::1], f8[::1], f8[::1])")
+def count_unsound(depth: Array, eta: Array, values: Array) -> int:
+    """How many total depths are not positive, plus how many values are not finite."""
+    count = 0
+    for i in range(len(eta)):
+        count += not depth[i] + eta[i] > 0
+    for i in range(len(values)):
+        count += not abs(values[i]) < np.inf
+    return count

@@ -1,0 +1,63 @@
+"""Which condition holds on which edges."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.case.schema import Boundary
+from pbouss.errors import InputError, blame, place
+from pbouss.fem.space import Space
+from pbouss.parallel import together
+from pbouss.partition.mesh import MeshInfo
+
+
+class Boundaries:
+    """The condition on each group of the mesh's boundary edges."""
+
+    def __init__(self, table: Mapping[str, Boundary], info: MeshInfo) -> None:
+        names = ["default"] * len(info.groups)
+        for name, condition in table.items():
+            with blame(f"boundary.{name}"):
+                for group in info.groups_named(name) if name != "default" else ():
+                    if names[group] != "default" and table[names[group]] != condition:
+                        raise InputError(
+                            f"some of its edges are also in '{names[group]}', whose type differs"
+                        )
+                    names[group] = name
+        self.names = names
+        self.conditions = [table[name] for name in names]
+
+    def of_type(self, *types: str) -> list[int]:
+        return [group for group, condition in enumerate(self.conditions) if condition.type in types]
+
+    def robin(self, factor: float) -> list[tuple[int, float]]:
+        """The weight, factor β/α, of each Robin group's boundary integral."""
+        return [(g, factor * self.conditions[g].robin_ratio) for g in self.of_type("robin")]
+
+    def fixed_elevation(self, space: Space) -> Array:
+        return space.on_boundary(*space.boundary_sides(self.of_type("dirichlet")))[:, None]
+
+    def fixed_velocity(self, space: Space) -> Array:
+        """Both components on a no-slip wall, and the normal one on a slip wall."""
+        no_slip = self.of_type("reflective", "dirichlet", "robin")
+        fixed = space.on_boundary(*space.boundary_sides(no_slip))[:, None].repeat(2, axis=1)
+        with together(space.comm):
+            for group in self.of_type("slip"):
+                cell, side = space.boundary_sides([group])
+                normal_axis = self._normal_axes(space, group)
+                for axis in (0, 1):
+                    chosen = normal_axis == axis
+                    fixed[:, axis] |= space.on_boundary(cell[chosen], side[chosen])
+        return fixed
+
+    def _normal_axes(self, space: Space, group: int) -> Array:
+        ends = space.mesh.boundary_ends()[space.mesh.boundary["group"] == group]
+        spans = np.abs(ends[:, 1] - ends[:, 0])
+        slanted = spans.min(axis=1) > 1e-6 * spans.max(axis=1)
+        if slanted.any():
+            raise InputError(
+                f"boundary.{self.names[group]}: in the velocity form a slip wall must be parallel "
+                f"to an axis, and the edge at {place(ends[slanted][0].mean(axis=0))} is not"
+            )
+        return spans.argmin(axis=1)

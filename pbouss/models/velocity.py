@@ -1,0 +1,101 @@
+"""The paper's system, by its modified Galerkin method."""
+
+import numpy as np
+
+from pbouss.arrays import Array, Function
+from pbouss.case import Case
+from pbouss.fem.batches import batches
+from pbouss.fem.matrices import assemble
+from pbouss.fem.patches import boundary_patches
+from pbouss.fem.space import Space
+from pbouss.kernels import velocity as kernels
+from pbouss.models.base import Model
+from pbouss.models.boundaries import Boundaries
+from pbouss.models.initial import initial_fields
+from pbouss.models.laplacian import Laplacian
+
+
+class VelocityForm(Model):
+    """Over a flat bottom, with a(p, q) = (p, q) + bD²(∇p, ∇q):
+
+        a(η_t, χ) = -(∇·((D+η)v), χ)
+        a(v_t, χ) = -(∇(gη + cgD² Δ_h η + |v|²/2), χ)
+
+    The mass ∫η is conserved between walls. The energy H = ½∫ gη² + (D+η)|v|² - cgD²|∇η|² is
+    conserved where the flow stays irrotational, which a no-slip wall does not allow.
+    """
+
+    def __init__(self, case: Case, space: Space, boundaries: Boundaries) -> None:
+        super().__init__(case, space, boundaries)
+        self.flat_depth = case.model.depth
+        self.depth = np.full(space.size, self.flat_depth)
+        self.eta, self.v = self.add_field("eta"), self.add_field("velocity", 2)
+        self.batches = batches(space)
+
+        self.bd2 = self.physics.b * self.flat_depth**2
+        a = a_eta = assemble(space, 1.0, self.bd2)
+        if robin := boundaries.robin(self.bd2):
+            a_eta = assemble(space, 1.0, self.bd2, robin)
+        self.eta_solver = self.solvers.make("η", a_eta, boundaries.fixed_elevation(space))
+        self.v_solver = self.solvers.make("the velocity", a, boundaries.fixed_velocity(space))
+        self.laplacian = Laplacian(self) if self.physics.c else None
+        self.loads = np.zeros(3 * space.size)
+        self.head = np.zeros(space.size)
+
+    def rate(self, time: float, state: Array, out: Array) -> None:
+        eta, v, head = state[self.eta], state[self.v], self.head
+        eta_load, v_load = self.loads[self.eta], self.loads[self.v]
+        if self.laplacian:
+            self.laplacian(eta, head)
+            head *= self.physics.c * self.flat_depth**2
+            head += eta
+            head *= self.physics.g
+        else:
+            np.multiply(eta, self.physics.g, out=head)
+
+        self.loads.fill(0)
+        add_loads = kernels.loads[self.space.degree]
+        for cells in self.batches:
+            add_loads(*cells.arguments, self.flat_depth, eta, v, head, eta_load, v_load)
+        self.eta_solver.solve(eta_load, out[self.eta])
+        self.v_solver.solve(v_load, out[self.v])
+
+    def initial_state(self) -> Array:
+        state, fields = np.zeros(self.size), initial_fields(self.case)
+        interpolate = self.case.initial.projection == "interpolation"
+        data = np.zeros(3 * self.space.size)
+        targets = {"eta": data[self.eta], "u": data[self.v][0::2], "v": data[self.v][1::2]}
+        for name, function in fields.items():
+            targets[name][:] = (self.interpolate if interpolate else self.elliptic_load)(function)
+        if "eta" in fields and not interpolate:
+            self._add_robin_load(fields["eta"], data[self.eta])
+
+        for stretch, solver in ((self.eta, self.eta_solver), (self.v, self.v_solver)):
+            if interpolate:
+                state[stretch] = data[stretch]
+                state[stretch][solver.fixed] = 0
+                self.space.halo.refresh(state[stretch], solver.width)
+            else:
+                solver.solve(data[stretch], state[stretch])
+        return state
+
+    def _add_robin_load(self, eta: Function, load: Array) -> None:
+        for group, weight in self.boundaries.robin(self.bd2):
+            for patch in boundary_patches(self.space, [group]):
+                patch.add_load(load, weight * patch.sample(eta)[0])
+
+    def invariants(self, state: Array) -> Array:
+        space, eta = self.space, state[self.eta]
+        g, c, depth = self.physics.g, self.physics.c, self.flat_depth
+        integrate, totals = kernels.invariants[space.degree], np.zeros(2)
+        for cells in self.batches:
+            if cells.own:
+                totals += integrate(*cells.arguments, depth, g, c, eta, state[self.v])
+        for group, weight in self.boundaries.robin(-c * g * depth**2 / 2):
+            for patch in boundary_patches(space, [group]):
+                own = (patch.cells < space.own_cells)[:, None]
+                totals[1] += weight * patch.integrate(own * patch.value(eta) ** 2)
+        return space.sum(totals)
+
+    def velocity(self, state: Array) -> Array:
+        return state[self.v].reshape(-1, 2)

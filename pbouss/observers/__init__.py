@@ -1,0 +1,1 @@
+"""What watches the time loop: gauges, snapshots, statistics and progress."""

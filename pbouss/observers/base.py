@@ -1,0 +1,37 @@
+"""What the time loop asks of an observer. Every method is called on every rank."""
+
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import Any
+
+from pbouss.arrays import Array
+from pbouss.simulation import Simulation
+from pbouss.steppers.runge_kutta import State
+
+
+class Observer(ABC):
+    """The constructor checks the input and writes nothing, so that bad input loses nothing."""
+
+    def __init__(self, simulation: Simulation, folder: Path) -> None:
+        self.simulation, self.folder = simulation, folder
+        self.model, self.comm = simulation.model, simulation.space.comm
+        self.memory: dict[str, Any] = {}
+        """What a checkpoint must keep, as JSON values that are the same on every rank."""
+        self.fields: dict[str, Array] = {}
+        """Nodal arrays that a checkpoint must keep."""
+
+    def start(self) -> None:  # noqa: B027
+        """Open files. After a resume, `memory` and `fields` are as they were saved."""
+
+    @abstractmethod
+    def observe(self, state: State) -> None:
+        """Called at t = 0 and after every step."""
+
+    def save(self, state: State) -> None:  # noqa: B027
+        """Bring files and `memory` up to date, before a checkpoint or the end."""
+
+    def summary(self) -> dict[str, Any]:
+        return {}
+
+    def close(self) -> None:  # noqa: B027
+        """Must not communicate: it also runs after an error."""

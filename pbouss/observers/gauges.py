@@ -1,0 +1,56 @@
+"""η at the gauges, after every step, and its peaks."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pbouss import formats
+from pbouss.arrays import Array
+from pbouss.fem.probes import Probes
+from pbouss.observers.series import Series
+from pbouss.simulation import Simulation
+from pbouss.steppers.runge_kutta import State
+
+
+def parabola_peak(times: list[float], values: Array) -> tuple[Array, Array]:
+    """The summit through three samples, or the middle sample where that is no local maximum."""
+    (t0, t1, t2), (f0, f1, f2) = times, values
+    before, after = (f1 - f0) / (t1 - t0), (f2 - f1) / (t2 - t1)
+    curvature = (after - before) / (t2 - t0)
+    slope = before + curvature * (t1 - t0)
+    is_peak = (before > 0) & (after <= 0)
+    shift = np.divide(-slope, 2 * curvature, out=np.zeros_like(slope), where=is_peak)
+    return t1 + shift, f1 + slope * shift / 2
+
+
+class Gauges(Series):
+    file_name = formats.GAUGES
+
+    def __init__(self, simulation: Simulation, folder: Path) -> None:
+        super().__init__(simulation, folder)
+        self.points = simulation.case.gauges
+        self.columns = list(self.points)
+        self.probes = Probes(simulation.space, self.points)
+
+    def observe(self, state: State) -> None:
+        values, memory = self.probes.read(self.model.elevation(state.values)), self.memory
+        self.append(state.time, values)
+        times = memory["times"] = [*memory.get("times", [])[-2:], state.time]
+        recent = memory["recent"] = [*memory.get("recent", [])[-2:], values.tolist()]
+        candidates: list[tuple[Any, Array]] = [(state.time, values)]
+        if len(times) == 3:
+            candidates.append(parabola_peak(times, np.array(recent)))
+        for when, heights in candidates:
+            higher = heights > memory.get("max", -np.inf)
+            memory["time_of_max"] = np.where(higher, when, memory.get("time_of_max", 0)).tolist()
+            memory["max"] = np.where(higher, heights, memory.get("max", 0)).tolist()
+
+    def summary(self) -> dict[str, Any]:
+        peaks = zip(self.memory.get("max", []), self.memory.get("time_of_max", []), strict=True)
+        return {
+            "gauges": {
+                name: {"point": list(point), "max": height, "time_of_max": time}
+                for (name, point), (height, time) in zip(self.points.items(), peaks, strict=False)
+            }
+        }

@@ -1,0 +1,32 @@
+"""Observers that add rows to a CSV file."""
+
+from collections.abc import Iterable
+
+from pbouss.observers.base import Observer
+from pbouss.output.table import Table
+from pbouss.parallel import on_root, together
+from pbouss.steppers.runge_kutta import State
+
+
+class Series(Observer):
+    file_name: str
+    columns: Iterable[str]
+    table: Table | None = None  # on rank 0
+
+    def start(self) -> None:
+        with together(self.comm):
+            if self.comm.rank == 0:
+                header = ["t", *self.columns]
+                self.table = Table(self.folder / self.file_name, header, self.memory.get("bytes"))
+
+    def append(self, time: float, values: Iterable[float]) -> None:
+        with together(self.comm):
+            if self.table:
+                self.table.append([time, *values])
+
+    def save(self, state: State) -> None:
+        self.memory["bytes"] = on_root(self.comm, lambda: self.table and self.table.sync())
+
+    def close(self) -> None:
+        if self.table:
+            self.table.close()

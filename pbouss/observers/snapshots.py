@@ -1,0 +1,46 @@
+"""The fields at chosen times. Each has a file of its own, so a kill cannot harm earlier ones."""
+
+from typing import Any
+
+from pbouss import formats
+from pbouss.files import write_text, writing
+from pbouss.observers.base import Observer
+from pbouss.parallel import on_root
+from pbouss.steppers.runge_kutta import State
+
+
+class Snapshots(Observer):
+    def start(self) -> None:
+        self.memory.setdefault("times", [])
+        on_root(self.comm, self._forget_later_snapshots)
+
+    def observe(self, state: State) -> None:
+        if not self.simulation.schedule.wants_snapshot(state.time):
+            return
+        times, writer = self.memory["times"], self.simulation.writer
+        self.simulation.write_mesh(self.folder)
+        fields = {
+            "eta": self.model.elevation(state.values),
+            "velocity": self.model.velocity(state.values),
+        }
+        writer.write(self.folder / formats.snapshot_name(len(times)), fields, state.time)
+        times.append(state.time)
+        index = writer.layout.series
+        on_root(self.comm, lambda: write_text(self.folder / formats.XDMF, index(times)))
+
+    def _forget_later_snapshots(self) -> None:
+        """A killed run may have gone on past its checkpoint."""
+        times, folder = self.memory["times"], self.folder / formats.SNAPSHOTS
+        with writing(folder):
+            if times:
+                write_text(self.folder / formats.XDMF, self.simulation.layout.series(times))
+            else:
+                (self.folder / formats.XDMF).unlink(missing_ok=True)
+            for path in folder.glob("*.h5"):
+                if path.stem.isdecimal() and int(path.stem) >= len(times):
+                    path.unlink()
+            if self.simulation.schedule.snapshot_count:
+                folder.mkdir(exist_ok=True)
+
+    def summary(self) -> dict[str, Any]:
+        return {"snapshots": len(self.memory.get("times", []))}

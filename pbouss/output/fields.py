@@ -1,0 +1,63 @@
+"""Nodal fields in HDF5, in an order that does not depend on the number of ranks."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from pbouss import formats
+from pbouss.arrays import Array
+from pbouss.fem.numbering import node_ids
+from pbouss.fem.space import Space, in_chunks
+from pbouss.hdf5 import Block, write_blocks
+from pbouss.output.xdmf import Layout
+from pbouss.partition.route import Ledger
+
+
+def block_of(ledger: Ledger, rows: Array) -> Block:
+    return Block(ledger.post(rows), ledger.block.start, ledger.total)
+
+
+class FieldWriter:
+    """Both copies of a periodic node are written, each where it lies."""
+
+    def __init__(self, space: Space) -> None:
+        self.space = space
+        self.layout = Layout(space.node_count, space.info.cell_count, space.degree)
+        ids, first = np.unique(self._cell_nodes().ravel(), return_index=True)
+        self.ids, self.dofs = ids, space.cell_dofs.ravel()[first]
+        self.nodes = Ledger(space.comm, ids, space.node_count)
+
+    def _cell_nodes(self) -> Array:
+        space = self.space
+        return node_ids(space.mesh.cells[: space.own_cells], space.info, space.degree)
+
+    def write_mesh(self, path: Path, depth: Array) -> None:
+        space, cell_nodes = self.space, self._cell_nodes()
+        points = np.empty((len(self.ids), 2))
+        for chunk in in_chunks(np.arange(space.own_cells)):
+            rows = np.searchsorted(self.ids, cell_nodes[chunk])
+            points[rows] = space.geometry.points(chunk, space.element.nodes)
+            points[rows[:, :3]] = space.geometry.corners[chunk]  # free of rounding
+        ledger = Ledger(space.comm, space.mesh.cells["id"][: space.own_cells], space.info.cell_count)
+        cells = block_of(ledger, cell_nodes)
+        blocks = {
+            "points": block_of(self.nodes, points),
+            "depth": block_of(self.nodes, depth[self.dofs]),
+            "cells": cells,
+        }
+        if space.degree > 1:
+            pattern = space.element.subtriangles()
+            triangles = cells.rows[:, pattern].reshape(-1, 3)
+            blocks["triangles"] = Block(triangles, *(len(pattern) * n for n in cells[1:]))
+        attributes = {"format": formats.RESULTS_VERSION, "degree": space.degree}
+        write_blocks(space.comm, path, blocks, attributes)
+
+    def write(self, path: Path, fields: Mapping[str, Array], time: float) -> None:
+        blocks = {}
+        for name, values in fields.items():
+            rows, start, total = block_of(self.nodes, values.take(self.dofs, axis=0))
+            if rows.ndim == 2:  # ParaView wants three components
+                rows = np.column_stack([rows, np.zeros(len(rows))])
+            blocks[name] = Block(rows, start, total)
+        write_blocks(self.space.comm, path, blocks, {"format": formats.RESULTS_VERSION, "time": time})

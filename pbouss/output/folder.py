@@ -1,0 +1,68 @@
+"""Claiming a folder for one run, without losing what is in it."""
+
+import fcntl
+import os
+from pathlib import Path
+
+from pbouss import formats
+from pbouss.case import Case
+from pbouss.case.save import HEADER, input_files
+from pbouss.errors import InputError
+from pbouss.log import log
+
+LOCK = ".pbouss-lock"
+
+
+class Folder:
+    """Used on rank 0 alone."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.lock: int | None = None
+
+    def results(self) -> list[Path]:
+        """Only files with a run's names: anything else in the folder is the user's."""
+        snapshots = sorted((self.path / formats.SNAPSHOTS).glob("[0-9]" * 6 + "*.h5*"))
+        return [p for p in (*snapshots, *(self.path / n for n in formats.RESULT_FILES)) if p.exists()]
+
+    def require_free(self, case: Case, may_replace: bool) -> None:
+        if self.path.exists() and not self.path.is_dir():
+            raise InputError(f"{self.path} is a file, not a folder")
+        inputs = {path.resolve() for path in input_files(case)}
+        for path in self.results():
+            is_users_case = path.name == formats.CASE and not self._wrote(path)
+            if is_users_case or path.resolve() in inputs:
+                raise InputError(f"results would replace your own {path}; choose another folder")
+        if self.results() and not may_replace:
+            raise InputError(
+                f"{self.path} already holds results; use --overwrite or --resume, or another folder"
+            )
+
+    @staticmethod
+    def _wrote(case_file: Path) -> bool:
+        return case_file.read_bytes().startswith(HEADER.encode())
+
+    def acquire(self) -> None:
+        """The system drops this lock when the process dies, so none is ever left behind."""
+        if self.lock is not None:
+            return
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            self.lock = os.open(self.path / LOCK, os.O_RDWR | os.O_CREAT, 0o666)
+        except OSError as error:
+            raise InputError(f"cannot write to {self.path}: {error.strerror}") from None
+        try:
+            fcntl.flock(self.lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"another run is writing to {self.path}") from None
+        except OSError:
+            log.warning(f"{self.path} has no file locks: nothing keeps a second job out of it")
+
+    def release(self) -> None:
+        if self.lock is not None:
+            os.close(self.lock)
+            self.lock = None
+
+    def clear(self) -> None:
+        for path in self.results():
+            path.unlink()

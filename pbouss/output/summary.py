@@ -1,0 +1,91 @@
+"""summary.json: what was run, how it went, and what it cost."""
+
+import json
+import resource
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from pbouss import formats
+from pbouss.fem.patches import patches
+from pbouss.files import write_text
+from pbouss.log import log
+from pbouss.observers.base import Observer
+from pbouss.parallel import on_root
+from pbouss.simulation import Simulation
+from pbouss.stack import versions
+from pbouss.timing import Timings
+
+
+class Summary:
+    def __init__(
+        self, simulation: Simulation, observers: Sequence[Observer], timings: Timings, folder: Path
+    ) -> None:
+        self.simulation, self.observers, self.timings = simulation, observers, timings
+        self.path = folder / formats.SUMMARY
+        self.solves = self.iterations = 0
+        space = simulation.space
+        area = sum(patch.integrate(1.0) for patch in patches(space, 2 * space.degree, own=True))
+        self.facts = {
+            "ranks": space.comm.size,
+            "cells": space.info.cell_count,
+            "nodes": space.total,
+            "degree": space.degree,
+            "area": float(space.sum([area])[0]),
+            "boundary_edges": self._boundary_edges(),
+            "partition": {
+                "partitioner": simulation.partitioner,
+                "imbalance": self._most(space.own_cells) * space.comm.size / space.info.cell_count,
+                "largest_halo": self._most(space.size - space.owned),
+                "most_neighbours": self._most(space.halo.neighbours),
+            },
+            "solver": simulation.model.solvers.made[0].method.description,
+            "versions": versions(),
+        }
+
+    def _most(self, value: Any) -> Any:
+        return self.simulation.space.comm.allreduce(value, op=max)
+
+    def _boundary_edges(self) -> dict[str, int]:
+        space = self.simulation.space
+        groups, counts = space.info.groups, {}
+        own = space.mesh.boundary["group"][space.mesh.boundary_sides()[0] < space.own_cells]
+        totals = space.sum([(own == group).sum() for group in range(len(groups))])
+        for tags, total in zip(groups, totals, strict=True):
+            for name in {space.info.label(tag) for tag in tags} or ["(untagged)"]:
+                counts[name] = counts.get(name, 0) + int(total)
+        return dict(sorted(counts.items()))
+
+    def announce(self) -> None:
+        simulation, space = self.simulation, self.simulation.space
+        log.info(
+            f"{simulation.case.origin}: {space.info.cell_count:,} triangles of degree "
+            f"{space.degree} on {space.comm.size} rank(s), partitioner: {simulation.partitioner}"
+        )
+        log.info(
+            f"{simulation.case.time.method} with step {simulation.stepper.step:.4g}; "
+            f"{self.facts['solver']}"
+        )
+
+    def write(self, status: str, error: str | None = None) -> dict[str, Any]:
+        simulation, comm = self.simulation, self.simulation.space.comm
+        solves, iterations = simulation.model.solvers.take_counts()
+        self.solves += solves
+        self.iterations += iterations
+        peak_kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        contents = {
+            "format": formats.RESULTS_VERSION,
+            "status": status,
+            **({"error": error} if error else {}),
+            "time": simulation.state.time,
+            "steps": simulation.state.steps,
+            "solves": self.solves,
+            "iterations_per_solve": self.iterations / max(self.solves, 1),
+            **{k: v for observer in self.observers for k, v in observer.summary().items()},
+            "timings": comm.bcast(dict(self.timings.seconds)),
+            "peak_memory_bytes": 1024 * comm.allreduce(peak_kilobytes),
+            **self.facts,
+        }
+        text = json.dumps(contents, indent=2, ensure_ascii=False) + "\n"
+        on_root(comm, lambda: write_text(self.path, text))
+        return contents

@@ -1,0 +1,60 @@
+"""Failing together: no error may leave a rank waiting for another."""
+
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+from pbouss.errors import PboussError
+from pbouss.stack import MPI
+
+T = TypeVar("T")
+PATIENCE = 2.0  # seconds that a failed rank waits for the others to fail too
+
+
+@contextmanager
+def together(comm: MPI.Comm) -> Iterator[None]:
+    """Raise on every rank an error that any meets. The block must not communicate."""
+    mine = None
+    try:
+        yield
+    except PboussError as error:
+        mine = error
+    first = comm.allreduce(comm.size if mine is None else comm.rank, op=MPI.MIN)
+    if first < comm.size:
+        raise comm.bcast(mine, root=first)
+
+
+def on_root(comm: MPI.Comm, action: Callable[[], T]) -> T:
+    """Do something on rank 0 alone, and share its result or its error."""
+    with together(comm):
+        result = action() if comm.rank == 0 else None
+    return comm.bcast(result)
+
+
+@contextmanager
+def no_rank_left_waiting(comm: MPI.Comm) -> Iterator[None]:
+    """Let an exception through if every rank has one; otherwise report it and abort the job."""
+    roll_call = comm.Dup()
+    try:
+        yield
+    except BaseException as error:
+        everyone = roll_call.Ibarrier()
+        # Staggered, so that of several failed ranks one speaks and ends the rest.
+        deadline = time.monotonic() + PATIENCE + 0.4 * (comm.rank % 8)
+        while not everyone.Test():
+            if time.monotonic() > deadline:
+                _abort(comm, error)
+            time.sleep(0.005)
+        raise
+    finally:
+        roll_call.Free()
+
+
+def _abort(comm: MPI.Comm, error: BaseException) -> None:
+    expected = isinstance(error, PboussError)
+    text = str(error) if expected else "".join(traceback.format_exception(error)).rstrip()
+    print(f"error on rank {comm.rank}: {text}", file=sys.stderr, flush=True)
+    comm.Abort(error.status if isinstance(error, PboussError) else 1)

@@ -1,0 +1,86 @@
+"""The chain case -> mesh -> space -> model -> stepper."""
+
+import math
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from pbouss import formats
+from pbouss.case import Case
+from pbouss.errors import InputError, SolutionError
+from pbouss.fem.space import Space
+from pbouss.kernels.jit import compile_kernels
+from pbouss.meshing import load_part
+from pbouss.models import FORMS
+from pbouss.models.boundaries import Boundaries
+from pbouss.output.fields import FieldWriter
+from pbouss.output.xdmf import Layout
+from pbouss.parallel import on_root
+from pbouss.stack import MPI
+from pbouss.steppers.runge_kutta import METHODS, RungeKutta, State
+from pbouss.steppers.schedule import Schedule
+
+
+def load_kernels(comm: MPI.Comm, degree: int) -> None:
+    """Rank 0 fills the cache; then one rank a node, in case it is not shared; then the rest."""
+    node = comm.Split_type(MPI.COMM_TYPE_SHARED)
+    for my_turn in (comm.rank == 0, node.rank == 0, True):
+        if my_turn:
+            compile_kernels(degree)
+        comm.Barrier()
+    node.Free()
+
+
+class Simulation:
+    def __init__(self, case: Case, comm: MPI.Comm) -> None:
+        self.case = case
+        load_kernels(comm, case.mesh.degree)
+        part, self.partitioner = load_part(comm, case.mesh)
+        boundaries = Boundaries(case.boundary, part.info)
+        self.space = space = Space(comm, part, case.mesh.degree, boundaries.of_type("periodic"))
+        del part
+        self.model = FORMS[case.model.form](case, space, boundaries)
+        self.layout = Layout(space.node_count, space.info.cell_count, space.degree)
+
+        every = case.time.end / 10 if case.output.every is None else case.output.every
+        self.schedule = Schedule(case.time.end, every, case.output.times)
+        self.state = State(np.zeros(self.model.size))
+
+    def begin(self) -> None:
+        """Start from the case's initial data."""
+        self.state.values = self.model.initial_state()
+        try:
+            self.model.check(self.state.values)
+        except SolutionError as error:
+            raise InputError(f"initial: {error}") from None
+        self.model.solvers.take_counts()
+        self.use_step(self.case.time.step or self._accurate_step())
+
+    def use_step(self, step: float) -> None:
+        tableau = METHODS[self.case.time.method]
+        self.stepper = RungeKutta(tableau, self.model.rate, self.model.size, step)
+
+    def _accurate_step(self) -> float:
+        """One that resolves the fastest wave, and divides the time between snapshots."""
+        frequency = self.model.fastest_frequency(self.state.values)
+        longest = METHODS[self.case.time.method].accurate_phase / frequency
+        span = self.schedule.every or self.schedule.end or longest
+        return span / math.ceil(span / longest)
+
+    def advance(self) -> None:
+        state = self.state
+        try:
+            self.stepper.advance(state, self.schedule.next_stop(state.time))
+            self.model.check(state.values)
+        except SolutionError as error:
+            raise SolutionError(f"at t = {state.time:.6g}, {error}") from None
+
+    @cached_property
+    def writer(self) -> FieldWriter:
+        return FieldWriter(self.space)
+
+    def write_mesh(self, folder: Path) -> None:
+        """Once, before the first file that needs it."""
+        if not on_root(self.space.comm, (folder / formats.MESH).exists):
+            self.writer.write_mesh(folder / formats.MESH, self.model.depth)

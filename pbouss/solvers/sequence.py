@@ -1,0 +1,71 @@
+"""A solver for one field, and the run's set of them."""
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.case import schema
+from pbouss.errors import SolutionError, place
+from pbouss.fem.space import Space
+from pbouss.solvers.guess import History
+from pbouss.solvers.krylov import Krylov
+from pbouss.stack import PETSc
+
+
+class Solver:
+    """Solves A x = load for a field of one or two components, zero where `fixed` says.
+
+    The components share one residual norm, so that no result depends on the axes' directions.
+    """
+
+    def __init__(self, name: str, space: Space, method: Krylov, fixed: Array) -> None:
+        self.name, self.space, self.method = name, space, method
+        self.width, self.length = fixed.shape[1], fixed.size
+        self.fixed = np.flatnonzero(fixed)
+        self.history = History(space.comm, self.length) if method.iterative else None
+        self.solves = self.iterations = 0
+
+    def solve(self, load: Array, out: Array) -> None:
+        """Sets all of `out`, ghosts too. Zeroes the fixed entries of `load`."""
+        load, owned = load[: self.length], out[: self.length]
+        load[self.fixed] = 0
+        if self.history:
+            self.history.guess(load, owned)
+        try:
+            iterations = self.method.solve(load, out)
+        except SolutionError as error:
+            where = self._worst_place(self.method.final_residual(load, out), load)
+            raise SolutionError(f"the solve for {self.name} failed ({error}); {where}") from None
+        if self.history and iterations:
+            self.history.remember(owned, self.method.final_residual(load, out))
+        self.space.halo.refresh(out, self.width)
+        self.solves += 1
+        self.iterations += iterations
+
+    def _worst_place(self, residual: Array, load: Array) -> str:
+        if self.space.max(~np.isfinite(load) * 1.0) > 0:
+            what, badness = "a value is not finite", ~np.isfinite(load) * 1.0
+        else:
+            what, badness = "the residual is largest", np.nan_to_num(np.abs(residual))
+        _, point = self.space.argmax(badness.reshape(-1, self.width).max(axis=1))
+        return f"{what} at {place(point)}"
+
+
+class Solvers:
+    def __init__(self, space: Space, settings: schema.Solver) -> None:
+        self.space, self.settings = space, settings
+        self.made: list[Solver] = []
+
+    def make(self, name: str, matrix: PETSc.Mat, fixed: Array | None = None) -> Solver:
+        """`fixed[unknown, component]` marks the owned entries that are held at zero."""
+        space, settings = self.space, self.settings
+        fixed = np.zeros((space.owned, 1), bool) if fixed is None else fixed
+        method = Krylov(space, matrix, fixed, settings.rtol, settings.max_iterations)
+        self.made.append(Solver(name, space, method, fixed))
+        return self.made[-1]
+
+    def take_counts(self) -> tuple[int, int]:
+        """Solves and iterations since the last call."""
+        counts = sum(s.solves for s in self.made), sum(s.iterations for s in self.made)
+        for solver in self.made:
+            solver.solves = solver.iterations = 0
+        return counts

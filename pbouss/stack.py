@@ -1,0 +1,44 @@
+"""MPI, PETSc and parallel HDF5, started in the right order. Import them from here."""
+
+import platform
+import sys
+from importlib import metadata
+
+from pbouss import __version__, environment
+from pbouss.errors import PboussError
+
+environment.limit_threads()
+environment.find_parallel_libraries()
+
+try:
+    from mpi4py import MPI  # isort: skip
+    import h5py
+    import petsc4py
+
+    petsc4py.init(["pbouss", *environment.petsc_arguments])
+    from petsc4py import PETSc
+except (ImportError, RuntimeError) as error:
+    raise PboussError(f"the parallel libraries do not load ({error}); run `pbouss doctor`") from None
+
+__all__ = ["MPI", "PETSc", "h5py", "require_parallel_hdf5", "versions"]
+
+
+
+def require_parallel_hdf5(comm: MPI.Comm) -> None:
+    if comm.size > 1 and not h5py.get_config().mpi:
+        raise PboussError(
+            "h5py was built without MPI, or was imported before pbouss.run; run `pbouss doctor`"
+        )
+
+
+def versions() -> dict[str, str]:
+    return {
+        "pbouss": __version__,
+        "python": platform.python_version(),
+        "petsc": ".".join(map(str, PETSc.Sys.getVersion())),
+        "mpi": MPI.Get_library_version().split(",")[0].splitlines()[0].strip("\0 "),
+        "mpi4py": sys.modules["mpi4py"].__version__,
+        "h5py": h5py.__version__,
+        "hdf5": h5py.version.hdf5_version,
+        **{name: metadata.version(name) for name in ("numpy", "numba")},
+    }

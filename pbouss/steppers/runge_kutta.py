@@ -1,0 +1,69 @@
+"""Explicit Runge-Kutta methods."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.kernels.vectors import combine
+
+Rate = Callable[[float, Array, Array], None]
+
+
+@dataclass
+class State:
+    values: Array
+    time: float = 0.0
+    steps: int = 0
+
+
+@dataclass(frozen=True)
+class Tableau:
+    a: list[list[float]]
+    b: list[float]
+    accurate_phase: float
+    """The ω Δt, for the fastest wave of the system, at which time errors are negligible."""
+
+
+METHODS = {
+    "heun": Tableau([[], [1]], [1 / 2, 1 / 2], 0.04),
+    "rk4": Tableau([[], [1 / 2], [0, 1 / 2], [0, 0, 1]], [1 / 6, 1 / 3, 1 / 3, 1 / 6], 0.35),
+}
+
+SLIVER = 0.01  # of a step: too short to be a step of its own
+
+
+class RungeKutta:
+    """Steps land on multiples of `step`, and on each stop that they are given."""
+
+    def __init__(self, tableau: Tableau, rate: Rate, size: int, step: float) -> None:
+        self.rate, self.step = rate, step
+        self.a, self.b = [np.array(row, float) for row in tableau.a], np.array(tableau.b)
+        self.rates = np.zeros((len(self.b), size))
+        self.stage = np.zeros(size)
+
+    def advance(self, state: State, stop: float) -> None:
+        """Take one step, no further than `stop`."""
+        target = self.next_time(state.time, stop)
+        dt = target - state.time
+        self.find_rates(state, dt)
+        combine(dt * self.b, self.rates, state.values, state.values)
+        state.time = target
+        state.steps += 1
+
+    def next_time(self, time: float, stop: float) -> float:
+        multiple = tidy((np.floor(time / self.step + SLIVER) + 1) * self.step)
+        return stop if stop < multiple + SLIVER * self.step else multiple
+
+    def find_rates(self, state: State, dt: float, known: int = 0) -> None:
+        if known == 0:
+            self.rate(state.time, state.values, self.rates[0])
+        for row, rate in zip(self.a[1:], self.rates[1:], strict=True):
+            combine(dt * row, self.rates, state.values, self.stage)
+            self.rate(state.time + dt * row.sum(), self.stage, rate)
+
+
+def tidy(time: float) -> float:
+    """0.3, and not 0.30000000000000004."""
+    return float(f"{time:.15g}")

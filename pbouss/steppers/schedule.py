@@ -1,0 +1,33 @@
+"""The times that steps must land on."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable
+
+from pbouss.steppers.runge_kutta import tidy
+
+
+class Schedule:
+    """Snapshots fall on multiples of `every` and the end (unless it is 0), and on `times`."""
+
+    def __init__(self, end: float, every: float, times: Iterable[float]) -> None:
+        self.end, self.every = end, every
+        self.times = sorted(time for time in times if time <= end)
+        self.close = 1e-12 * end  # times that differ by rounding alone are one
+
+    def next_stop(self, time: float) -> float:
+        time += self.close
+        stops = [self.end, *self.times[bisect_right(self.times, time) :][:1]]
+        if self.every:
+            stops.append(tidy((math.floor(time / self.every) + 1) * self.every))
+        return self.end if min(stops) > self.end - self.close else min(stops)
+
+    def wants_snapshot(self, time: float) -> bool:
+        wanted = self.times
+        if self.every:
+            wanted = [*wanted, self.end, round(time / self.every) * self.every]
+        return any(abs(time - other) <= self.close for other in wanted)
+
+    @property
+    def snapshot_count(self) -> int:
+        return len(self.times) + (math.ceil(self.end / self.every) + 1 if self.every else 0)

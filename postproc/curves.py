@@ -1,0 +1,93 @@
+"""Line plots. Several runs share each panel."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from pbouss.errors import InputError
+from pbouss.postproc import plan, style
+from pbouss.postproc.results import Results, Source, opened
+from pbouss.postproc.surfaces import Times, chosen_times
+
+
+def styled(runs: Sequence[Results]) -> list[tuple[Results, dict[str, str | float]]]:
+    return [
+        (run, {"label": name, "linestyle": line, "linewidth": 1.2})
+        for run, name, line in zip(runs, style.run_names(runs), cycle(style.LINES), strict=False)
+    ]
+
+
+def gauge_names(run: Results) -> list[str]:
+    if len(run.gauges) == 1:
+        raise InputError(f"{run.folder} has no gauges")
+    return list(run.gauges)[1:]
+
+
+def plot_gauges(runs: Source | Sequence[Source]) -> Figure:
+    """η over time, in a panel for each gauge."""
+    results = opened(runs)
+    first, names = results[0], gauge_names(results[0])
+    columns = int(np.ceil((len(names) / 6) ** 0.5))
+    figure, panels = style.panels(len(names), columns, (7 if columns == 1 else 5, 2.2))
+    for axes, name in zip(panels, names, strict=True):
+        for run, line in styled(results):
+            if name in run.gauges:
+                axes.plot(run.gauges["t"], run.gauges[name], **line)
+        x, y = first.case["gauges"][name]
+        axes.set_title(f"{style.plain(name)} at ({x:.8g}, {y:.8g})", fontsize=10)
+        axes.set(xlabel=style.label(first, "t", "time"), ylabel=style.label(first, "η"))
+        axes.grid(alpha=0.3)
+    panels[0].legend(fontsize=8)
+    return figure
+
+
+def plot_invariants(runs: Source | Sequence[Source]) -> Figure:
+    """The change in mass and in energy since t = 0."""
+    results = opened(runs)
+    figure, panels = style.panels(2, 1, (7, 2.4))
+    for axes, name, kind in zip(panels, ("mass", "energy"), ("volume", "energy"), strict=True):
+        for run, line in styled(results):
+            values = run.invariants[name]
+            line["label"] = f"{line['label']}: from {values[0]:.6g}"
+            axes.plot(run.invariants["t"], values - values[0], **line)
+        axes.set_xlabel(style.label(results[0], "t", "time"))
+        axes.set_ylabel(style.label(results[0], f"change in {name}", kind))
+        axes.grid(alpha=0.3)
+        axes.legend(fontsize=8)
+    return figure
+
+
+def plot_section(
+    runs: Source | Sequence[Source], times: Times = None, line: Sequence[float] | None = None
+) -> Figure:
+    """η along (x from, y from, x to, y to); by default, along the domain's longer middle line."""
+    results = opened(runs)
+    first, times = results[0], chosen_times(results[0], times)
+    if line is None:
+        x0, x1, y0, y1 = plan.extent(first, None)
+        x_mid, y_mid = (x0 + x1) / 2, (y0 + y1) / 2
+        line = (x0, y_mid, x1, y_mid) if x1 - x0 >= y1 - y0 else (x_mid, y0, x_mid, y1)
+    x, y = np.linspace(line[:2], line[2:], 2000).T
+    if line[0] == line[2]:
+        along, symbol, where = y, "y", f"x = {line[0]:.8g}"
+    elif line[1] == line[3]:
+        along, symbol, where = x, "x", f"y = {line[1]:.8g}"
+    else:
+        along, symbol = np.hypot(x - x[0], y - y[0]), "distance"
+        where = "({:.8g}, {:.8g}) to ({:.8g}, {:.8g})".format(*line)
+
+    figure, panels = style.panels(len(times), 2, (4.6, 2.3), sharey=True)
+    for axes, time in zip(panels, times, strict=True):
+        for run, options in styled(results):
+            snapshot = run.snapshot(time)
+            eta = run.sample(snapshot.eta, x, y)
+            if np.isnan(eta).all():
+                raise InputError(f"the line {where} does not cross the water")
+            axes.plot(along, eta, **options)
+        axes.set_title(f"{style.moment(first, snapshot.time)}, along {where}", fontsize=10)
+        axes.set(xlabel=style.label(first, symbol), ylabel=style.label(first, "η"))
+        axes.grid(alpha=0.3)
+    panels[0].legend(fontsize=8)
+    return figure

@@ -1,0 +1,126 @@
+"""A run's folder, read a piece at a time."""
+
+import json
+import os
+import tomllib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+from xml.etree import ElementTree
+
+import numpy as np
+from matplotlib.tri import LinearTriInterpolator, Triangulation
+
+from pbouss import formats
+from pbouss.arrays import Array
+from pbouss.errors import InputError, PboussError, blame
+
+
+class Snapshot(NamedTuple):
+    time: float
+    eta: Array
+    velocity: Array  # [node, (u, v)]
+
+
+class Results:
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder)
+        with self._reading(formats.SUMMARY) as path:
+            self.summary: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
+            formats.require_known_version(self.summary["format"], formats.RESULTS_VERSION)
+        with self._reading(formats.CASE) as path:
+            self.case: dict[str, Any] = tomllib.loads(path.read_text(encoding="utf-8"))
+
+    @contextmanager
+    def _reading(self, name: str) -> Iterator[Path]:
+        path = self.folder / name
+        with blame(path):
+            if not path.is_file():
+                raise InputError("there is no such file; did a pbouss run write it to this folder?")
+            try:
+                yield path
+            except (OSError, ValueError, KeyError, ElementTree.ParseError) as error:
+                raise InputError(f"is damaged: {error}") from None
+
+    def _datasets(self, name: str, datasets: Sequence[str] | None = None) -> dict[str, Array]:
+        try:
+            import h5py
+        except ImportError:
+            raise PboussError("reading fields needs h5py: pip install h5py") from None
+        with self._reading(name) as path, h5py.File(path, "r") as file:
+            return {dataset: file[dataset][()] for dataset in datasets or file}
+
+    @cached_property
+    def times(self) -> Array:
+        """Of the snapshots."""
+        if not (self.folder / formats.XDMF).exists():
+            return np.zeros(0)
+        with self._reading(formats.XDMF) as path:
+            return np.array([float(t.attrib["Value"]) for t in ElementTree.parse(path).iter("Time")])
+
+    @cached_property
+    def points(self) -> Array:
+        """[node, (x, y)]"""
+        return self._datasets(formats.MESH, ["points"])["points"]
+
+    @cached_property
+    def depth(self) -> Array:
+        return self._datasets(formats.MESH, ["depth"])["depth"]
+
+    @cached_property
+    def triangulation(self) -> Triangulation:
+        """Straight triangles through every node, whatever the degree."""
+        name = "cells" if self.summary["degree"] == 1 else "triangles"
+        x, y = self.points.T
+        return Triangulation(x, y, self._datasets(formats.MESH, [name])[name])
+
+    def snapshot(self, time: float | None = None) -> Snapshot:
+        """The one nearest to this time, or else the last."""
+        if len(self.times) == 0:
+            raise InputError(f"{self.folder} has no snapshots; see output.every")
+        index = len(self.times) - 1 if time is None else int(np.abs(self.times - time).argmin())
+        data = self._datasets(formats.snapshot_name(index))
+        return Snapshot(float(self.times[index]), data["eta"], data["velocity"][:, :2])
+
+    def sample(self, field: Array, x: Array, y: Array) -> Array:
+        """A nodal field at any points, linearly between nodes; NaN outside the water."""
+        return LinearTriInterpolator(self.triangulation, field)(x, y).filled(np.nan)
+
+    @cached_property
+    def gauges(self) -> dict[str, Array]:
+        """The column `t`, and one for each gauge."""
+        return self._table(formats.GAUGES, ["t", *self.case.get("gauges", {})])
+
+    @cached_property
+    def invariants(self) -> dict[str, Array]:
+        """The columns `t`, `mass` and `energy`."""
+        return self._table(formats.INVARIANTS, ["t", "mass", "energy"])
+
+    def _table(self, name: str, columns: Sequence[str]) -> dict[str, Array]:
+        with self._reading(name) as path:
+            rows = path.read_text(encoding="utf-8").split("\n")[1:-1]  # the last may be unfinished
+            table = np.loadtxt(rows, delimiter=",", ndmin=2) if rows else np.zeros((0, len(columns)))
+            return dict(zip(columns, table.T, strict=True))
+
+    @property
+    def system(self) -> str:
+        theta2 = self.case["model"]["theta2"]
+        fraction = Fraction(theta2).limit_denominator(30)
+        if abs(theta2 - 2 / 3) < 1e-12:
+            return "BBM-BBM"
+        return f"Bona-Smith, θ² = {fraction if abs(fraction - theta2) < 1e-12 else f'{theta2:g}'}"
+
+    @property
+    def dimensional(self) -> bool:
+        return self.case["model"]["gravity"] != 1
+
+
+Source = Results | str | os.PathLike[str]
+
+
+def opened(runs: Source | Sequence[Source]) -> list[Results]:
+    listed = [runs] if isinstance(runs, Results | str | os.PathLike) else runs
+    return [run if isinstance(run, Results) else Results(run) for run in listed]
