@@ -8,7 +8,7 @@ export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 export OMPI_MCA_rmaps_base_oversubscribe := 1
 export PRTE_MCA_rmaps_default_mapping_policy := :oversubscribe
 
-.PHONY: setup demo test test-tools lint
+.PHONY: setup demo test test-tools lint benchmark
 
 setup: .venv/ready
 
@@ -27,6 +27,10 @@ test-tools:
 
 test: setup test-tools
 	$(BIN)/python -m pytest
+
+benchmark: setup
+	@scripts/debian-install python3-dolfinx python3-dolfinx-real freefem++ libfreefem++
+	$(BIN)/python -m pbouss.jobs.benchmarks
 
 # mypy needs the packages laid out as they are installed.
 lint: setup

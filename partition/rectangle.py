@@ -9,7 +9,9 @@ from pbouss.partition.mesh import RawMesh
 
 def rectangle(x: Sequence[float], y: Sequence[float], cells: Sequence[int]) -> RawMesh:
     """Every square is cut from lower left to upper right."""
-    xs, ys = np.meshgrid(np.linspace(x[0], x[1], cells[0] + 1), np.linspace(y[0], y[1], cells[1] + 1))
+    xs, ys = np.meshgrid(
+        np.linspace(x[0], x[1], cells[0] + 1), np.linspace(y[0], y[1], cells[1] + 1)
+    )
     points = np.column_stack([xs.ravel(), ys.ravel(), np.zeros(xs.size)])
     node = np.arange(xs.size).reshape(xs.shape)
     southwest, southeast = node[:-1, :-1], node[:-1, 1:]

@@ -3,9 +3,7 @@
 Each check runs in a process of its own, since a broken MPI may abort or hang.
 """
 
-import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -13,7 +11,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from pbouss import environment
+from pbouss import environment, launch
 
 DEBIAN = "On Debian, `make setup` in a pbouss checkout installs it."
 MEND_H5PY = (
@@ -31,11 +29,6 @@ class Finding(NamedTuple):
     sound: bool
     detail: str
     remedy: str
-
-
-def launcher() -> list[str]:
-    """The command that starts ranks, before its `-n N`."""
-    return shlex.split(os.environ.get("PBOUSS_LAUNCHER", "mpiexec"))
 
 
 def _mpi() -> str:
@@ -74,7 +67,9 @@ def _one_mpi() -> str:
     import petsc4py.PETSc  # noqa: F401
 
     maps = Path("/proc/self/maps")
-    loaded = set(re.findall(r"/\S*/libmpi(?:ch)?\.so\S*", maps.read_text() if maps.exists() else ""))
+    loaded = set(
+        re.findall(r"/\S*/libmpi(?:ch)?\.so\S*", maps.read_text() if maps.exists() else "")
+    )
     if len(loaded) > 1:
         raise RuntimeError(f"several MPIs are loaded: {', '.join(sorted(loaded))}")
     return ", ".join(loaded)
@@ -108,18 +103,19 @@ CHECKS: dict[str, tuple[Callable[[], str], str]] = {
 
 
 def examine() -> Iterator[Finding]:
-    variables = environment.launcher_permissions() | dict(os.environ)
     all_sound = True
     for name, (_, remedy) in CHECKS.items():
         if name in ("one MPI", "two ranks") and not all_sound:
             return
-        start = [*launcher(), "-n", "2"] if name == "two ranks" else []
+        start = launch.on_ranks(2) if name == "two ranks" else []
         command = [*start, sys.executable, "-m", "pbouss.doctor", name]
         if shutil.which(command[0]) is None:
             sound, text = False, f"{command[0]} is not on the PATH"
         else:
             try:
-                done = subprocess.run(command, capture_output=True, text=True, env=variables, timeout=60)
+                done = subprocess.run(
+                    command, capture_output=True, text=True, env=launch.variables(), timeout=60
+                )
                 sound, text = done.returncode == 0, done.stdout.strip() or done.stderr.strip()
             except subprocess.TimeoutExpired:
                 sound, text = False, "no answer within a minute"

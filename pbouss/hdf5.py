@@ -45,7 +45,10 @@ def write_blocks(
     }
     blocks = {
         **blocks,
-        **{n: Block(text[: len(text) * (comm.rank == 0)], 0, len(text)) for n, text in texts.items()},
+        **{
+            n: Block(text[: len(text) * (comm.rank == 0)], 0, len(text))
+            for n, text in texts.items()
+        },
     }
     size = sum(b.total * b.rows.itemsize * int(np.prod(b.rows.shape[1:])) for b in blocks.values())
     on_root(comm, lambda: _require_room(path, size + METADATA_BYTES))

@@ -12,6 +12,7 @@ from pbouss.case.save import as_toml
 from pbouss.errors import SolutionError, blame
 from pbouss.files import write_text
 from pbouss.log import speak_on
+from pbouss.observers.errors import Errors
 from pbouss.observers.gauges import Gauges
 from pbouss.observers.invariants import Invariants
 from pbouss.observers.progress import Progress
@@ -23,7 +24,7 @@ from pbouss.simulation import Simulation
 from pbouss.stack import MPI, require_parallel_hdf5
 from pbouss.timing import Timings
 
-OBSERVERS = (Gauges, Invariants, Snapshots, Progress)
+OBSERVERS = (Gauges, Invariants, Snapshots, Errors, Progress)
 
 
 def run(
@@ -74,10 +75,10 @@ class Run:
         case, folder, comm = self.case, self.folder, self.comm
         on_root(comm, lambda: folder.require_free(case, overwrite))
         with blame(case.origin):
-            self.simulation = simulation = Simulation(case, comm)
+            self.simulation = simulation = Simulation(case, comm, self.timings)
             self.observers = [kind(simulation, folder.path) for kind in OBSERVERS]
             simulation.begin()
-        self.summary = Summary(simulation, self.observers, self.timings, folder.path)
+        self.summary = Summary(simulation, self.observers, folder.path)
 
         # Only now is the input known to be good enough to replace anything.
         chosen = {

@@ -20,6 +20,7 @@ from pbouss.parallel import on_root
 from pbouss.stack import MPI
 from pbouss.steppers.runge_kutta import METHODS, RungeKutta, State
 from pbouss.steppers.schedule import Schedule
+from pbouss.timing import Timings
 
 
 def load_kernels(comm: MPI.Comm, degree: int) -> None:
@@ -33,8 +34,8 @@ def load_kernels(comm: MPI.Comm, degree: int) -> None:
 
 
 class Simulation:
-    def __init__(self, case: Case, comm: MPI.Comm) -> None:
-        self.case = case
+    def __init__(self, case: Case, comm: MPI.Comm, timings: Timings | None = None) -> None:
+        self.case, self.timings = case, timings or Timings()
         load_kernels(comm, case.mesh.degree)
         part, self.partitioner = load_part(comm, case.mesh)
         boundaries = Boundaries(case.boundary, part.info)
@@ -49,7 +50,10 @@ class Simulation:
 
     def begin(self) -> None:
         """Start from the case's initial data."""
-        self.state.values = self.model.initial_state()
+        try:
+            self.state.values = self.model.initial_state()
+        except SolutionError as error:
+            raise SolutionError(f"at t = 0, {error}") from None
         try:
             self.model.check(self.state.values)
         except SolutionError as error:

@@ -18,10 +18,11 @@ try:
     petsc4py.init(["pbouss", *environment.petsc_arguments])
     from petsc4py import PETSc
 except (ImportError, RuntimeError) as error:
-    raise PboussError(f"the parallel libraries do not load ({error}); run `pbouss doctor`") from None
+    raise PboussError(
+        f"the parallel libraries do not load ({error}); run `pbouss doctor`"
+    ) from None
 
 __all__ = ["MPI", "PETSc", "h5py", "require_parallel_hdf5", "versions"]
-
 
 
 def require_parallel_hdf5(comm: MPI.Comm) -> None:

@@ -48,7 +48,13 @@ def frame(axes: Any, run: Results, window: Window, title: str) -> None:
 
 def paint(axes: Any, run: Results, field: Array, colours: str, low: float, high: float) -> Any:
     return axes.tripcolor(
-        run.triangulation, field, shading="gouraud", cmap=colours, vmin=low, vmax=high, rasterized=True
+        run.triangulation,
+        field,
+        shading="gouraud",
+        cmap=colours,
+        vmin=low,
+        vmax=high,
+        rasterized=True,
     )
 
 

@@ -59,7 +59,9 @@ class Results:
         if not (self.folder / formats.XDMF).exists():
             return np.zeros(0)
         with self._reading(formats.XDMF) as path:
-            return np.array([float(t.attrib["Value"]) for t in ElementTree.parse(path).iter("Time")])
+            return np.array(
+                [float(t.attrib["Value"]) for t in ElementTree.parse(path).iter("Time")]
+            )
 
     @cached_property
     def points(self) -> Array:
@@ -102,7 +104,9 @@ class Results:
     def _table(self, name: str, columns: Sequence[str]) -> dict[str, Array]:
         with self._reading(name) as path:
             rows = path.read_text(encoding="utf-8").split("\n")[1:-1]  # the last may be unfinished
-            table = np.loadtxt(rows, delimiter=",", ndmin=2) if rows else np.zeros((0, len(columns)))
+            table = (
+                np.loadtxt(rows, delimiter=",", ndmin=2) if rows else np.zeros((0, len(columns)))
+            )
             return dict(zip(columns, table.T, strict=True))
 
     @property

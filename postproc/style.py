@@ -54,7 +54,9 @@ def run_names(runs: Sequence[Results]) -> list[str]:
     return [plain(run.folder.resolve().name) for run in runs]
 
 
-def panels(count: int, columns: int, size: tuple[float, float], **options: Any) -> tuple[Any, Array]:
+def panels(
+    count: int, columns: int, size: tuple[float, float], **options: Any
+) -> tuple[Any, Array]:
     """A figure with `count` axes, each about `size` inches."""
     columns = min(columns, count)
     rows = -(-count // columns)

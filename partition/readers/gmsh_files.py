@@ -78,7 +78,9 @@ def _extract(gmsh: Any) -> RawMesh:
 
     # As in a saved mesh, physical surfaces, where there are any, say what belongs to the domain.
     groups = model.getPhysicalGroups(2)
-    surfaces = sorted({int(s) for group in groups for s in model.getEntitiesForPhysicalGroup(*group)})
+    surfaces = sorted(
+        {int(s) for group in groups for s in model.getEntitiesForPhysicalGroup(*group)}
+    )
     for surface in surfaces or [-1]:
         for nodes, corners, order in _elements(gmsh, 2, surface):
             builder.add_cells(nodes, corners, order)
@@ -93,7 +95,9 @@ def _extract(gmsh: Any) -> RawMesh:
     for _, curve in model.getEntities(1):
         _, copies, originals, _ = model.mesh.getPeriodicNodes(1, curve)
         if len(copies):
-            copy, original = builder.mesh.points[builder.indices([copies[0], originals[0]]), :2]
+            copy, original = builder.mesh.points[
+                builder.indices(np.array([copies[0], originals[0]]))
+            ][:, :2]
             builder.mesh.translations.append((copy - original).tolist())
     return builder.mesh
 

@@ -90,7 +90,9 @@ class Formula:
             # Parameters `a` and `A` may differ, and `E` is more likely a lost one than 2.718.
             if spelling in self._numbers and (spelling == name or spelling == "pi"):
                 return self._numbers[spelling]
-        raise InputError(f"unknown name '{name}'; {suggest(name, [*self.variables, *self._numbers])}")
+        raise InputError(
+            f"unknown name '{name}'; {suggest(name, [*self.variables, *self._numbers])}"
+        )
 
     def _append_operation(self, name: str, count: int) -> None:
         operands = self.steps[-count:]

@@ -79,7 +79,9 @@ def _parse(text: str) -> dict[str, Any]:
             r"^[^=\"'#]*[^\x00-\x7f][^=]*=|^\w+ +\w[^=]*=": "put quotes around such a name",
             r"=\s*[^\"'\[{]*[a-z/*^(]": "text and formulas need quotes",
         }
-        hint = next((f"; {hint}" for pattern, hint in hints.items() if re.search(pattern, line)), "")
+        hint = next(
+            (f"; {hint}" for pattern, hint in hints.items() if re.search(pattern, line)), ""
+        )
         raise InputError(f"not valid TOML: {error}: {line[:100]}{hint}") from None
 
 
@@ -107,7 +109,7 @@ def _assign(data: dict[str, Any], dotted: str, value: Any) -> None:
 
 def _validate(data: dict[str, Any], folder: Path) -> Case:
     context = Context(folder)
-    table = next((value for name, value in data.items() if name.lower() == "parameters"), {})
+    table: Any = next((value for name, value in data.items() if name.lower() == "parameters"), {})
     for name, value in table.items() if isinstance(table, dict) else ():
         if not name.isidentifier() or name in {"x", "y", "t", "pi", "and", "or", *FUNCTIONS}:
             raise InputError(f"parameters.{name}: this name is reserved, or is not a single word")

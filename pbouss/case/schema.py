@@ -5,9 +5,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
+from pbouss.arrays import Function
 from pbouss.case.values import (
     Count,
     FieldOfXY,
+    FieldOfXYT,
     InputFile,
     Interval,
     NotNegative,
@@ -67,7 +69,12 @@ class ModelSection(Section):
     )
     form: Literal["velocity"] = key("velocity", "The paper's system, for a flat bottom.")
     depth: Positive = key(1.0, "Of the still water.")
-    gravity: Positive = key(1.0, "9.81 for metres and seconds. With 1, plots carry no units.")
+    gravity: Positive = key(1.0, "9.81 for metres and seconds. With 1, plots are nondimensional.")
+    stop_when_dry: bool | None = key(
+        None,
+        "Stop where D + η is not positive. Left out, true unless sources are derived from "
+        "`[exact]`: a manufactured solution need not be physical.",
+    )
 
 
 class Boundary(Section):
@@ -108,6 +115,29 @@ class Initial(Section):
     projection: Literal["elliptic", "interpolation"] = key(
         "elliptic", "How the data enter the finite-element space."
     )
+
+
+class Source(Section):
+    """Terms added to the right of each equation, as formulas in `x`, `y` and `t`."""
+
+    eta: FieldOfXYT | None = key(None, "For the equation of η.")
+    u: FieldOfXYT | None = key(None, "For that of u.")
+    v: FieldOfXYT | None = key(None, "For that of v.")
+
+    def given(self) -> dict[str, Function]:
+        return {name: value for name, value in self if callable(value)}
+
+
+class Exact(Source):
+    """A solution to measure errors against, in `x`, `y` and `t`. It gives the initial data too.
+
+    It must satisfy the boundary conditions. Fields left out are 0.
+    """
+
+    eta: FieldOfXYT | None = key(None, "The exact η.")
+    u: FieldOfXYT | None = key(None, "The exact u.")
+    v: FieldOfXYT | None = key(None, "The exact v.")
+    derive_sources: bool = key(True, "Add the sources that make it a solution.")
 
 
 class Time(Section):
@@ -152,6 +182,8 @@ class Case(Section):
     )
     boundary: dict[str, Boundary] = key({}, "")
     initial: Initial = key({}, "")
+    source: Source = key({}, "")
+    exact: Exact | None = key(None, "")
     time: Time
     solver: Solver = key({}, "")
     output: Output = key({}, "")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, cast, get_args, get_origin
 
 import numpy as np
 from pydantic import (
@@ -45,7 +45,11 @@ def formula(text: str, variables: str, parameters: Mapping[str, float]) -> Formu
 def number(value: Any, parameters: Mapping[str, float]) -> float:
     if isinstance(value, str):
         return float(formula(value, "", parameters)())
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e300:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not -1e300 < cast(float, value) < 1e300
+    ):
         raise ValueError(f"expected a finite number or a formula, not {value!r}")
     return float(value)
 

@@ -43,14 +43,14 @@ class Patch:
         """A field of the space, and its x and y derivatives."""
         return self._expand(field[self.dofs], self.basis)
 
-    def sample(self, function: Function) -> tuple[Array, Array, Array]:
+    def sample(self, function: Function, *time: float) -> tuple[Array, Array, Array]:
         """A function and its derivatives, from its interpolant two degrees above the space.
 
         This needs values only, so it serves callables as well as formulas, and jumps too.
         """
         finer = lagrange(self.space.degree + 2)
         x, y = np.moveaxis(self.space.geometry.points(self.cells, finer.nodes), -1, 0)
-        return self._expand(function(x, y), finer.tabulate(self.reference))
+        return self._expand(function(x, y, *time), finer.tabulate(self.reference))
 
     def _expand(self, nodal: Array, basis: Array) -> tuple[Array, Array, Array]:
         f, f_r, f_s = (nodal @ basis[:, derivative].T for derivative in range(3))
@@ -62,7 +62,9 @@ class Patch:
         vectors = (f * self.measure) @ self.basis[:, 0]
         if flux is not None:
             for axis in (0, 1):
-                along = flux[0] * self.inverses[..., axis, 0] + flux[1] * self.inverses[..., axis, 1]
+                along = (
+                    flux[0] * self.inverses[..., axis, 0] + flux[1] * self.inverses[..., axis, 1]
+                )
                 vectors += (along * self.measure) @ self.basis[:, 1 + axis]
         add_element_vectors(self.dofs, vectors, load)
 
@@ -70,11 +72,11 @@ class Patch:
         """[cell, i, j] of (mass p, q) + (stiffness ∇p, ∇q)."""
         nodes = self.basis.shape[2]
 
-        def integral(weight: Array, left: int, right: int) -> Array:
+        def integral(weight: Array | float, left: int, right: int) -> Array:
             products = self.basis[:, left, :, None] * self.basis[:, right, None, :]
             return (weight * self.measure) @ products.reshape(-1, nodes * nodes)
 
-        total = integral(np.asarray(mass), 0, 0)
+        total = integral(mass, 0, 0)
         if np.any(stiffness):
             for a, b in np.ndindex(2, 2):
                 metric = sum(self.inverses[..., a, k] * self.inverses[..., b, k] for k in (0, 1))

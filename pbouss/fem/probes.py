@@ -48,8 +48,8 @@ class Probes:
             if mine[row] == best[row]:
                 weights[row] = space.element.tabulate(np.array([reference]))[0, 0]
                 dofs[row] = space.cell_dofs[cell]
-        row, node = np.nonzero(weights)
-        entries = weights[row, node], (row, dofs[row, node])
+        rows, nodes = np.nonzero(weights)
+        entries = weights[rows, nodes], (rows, dofs[rows, nodes])
         self.matrix = csr_matrix(entries, shape=(len(points), space.size))
 
     def read(self, field: Array) -> Array:

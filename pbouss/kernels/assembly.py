@@ -17,7 +17,12 @@ def list_cells_by_row(cell_dofs: Array, next_free: Array, cells: Array) -> None:
 
 @kernel("void(i4[:, ::1], i8[::1], i4[::1], i4[::1], i4[::1], i4[::1])")
 def list_columns(
-    cell_dofs: Array, cell_starts: Array, cells: Array, seen_in: Array, starts: Array, columns: Array
+    cell_dofs: Array,
+    cell_starts: Array,
+    cells: Array,
+    seen_in: Array,
+    starts: Array,
+    columns: Array,
 ) -> None:
     """Fill a CSR pattern; with no room in `columns`, only count. `seen_in` comes in as -1."""
     count = 0

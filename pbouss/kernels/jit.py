@@ -35,7 +35,7 @@ def kernel(signature: str, degree: int | None = None) -> Callable[[Callable[...,
         try:
             compiled = numba.njit(cache=True, **_OPTIONS)(function)
         except RuntimeError:  # neither the package nor the home folder can be written
-            numba.config.CACHE_DIR = _temporary_cache()
+            numba.config.CACHE_DIR = _temporary_cache()  # type: ignore[attr-defined]
             compiled = numba.njit(cache=True, **_OPTIONS)(function)
         _registered.append((compiled, signature, degree))
         return compiled
@@ -60,8 +60,7 @@ def compile_kernels(degree: int) -> None:
             compiled.disable_compile()
 
 
-@intrinsic(prefer_literal=True)
-def stack_array(_: Any, fields: Any, nodes: Any, lanes: Any) -> Any:
+def _stack_array(_: Any, fields: Any, nodes: Any, lanes: Any) -> Any:
     """Scratch space of constant shape. The compiler knows that it overlaps no argument."""
     literals = (fields, nodes, lanes)
     if not all(isinstance(size, types.IntegerLiteral) for size in literals):
@@ -83,3 +82,6 @@ def stack_array(_: Any, fields: Any, nodes: Any, lanes: Any) -> Any:
         return array._getvalue()
 
     return array_type(*literals), allocate
+
+
+stack_array: Any = intrinsic(prefer_literal=True)(_stack_array)

@@ -25,6 +25,9 @@ class Model(ABC):
         self.case, self.space, self.boundaries = case, space, boundaries
         self.physics = Physics(case.model.theta2, case.model.gravity)
         self.solvers = Solvers(space, case.solver)
+        self.stops_when_dry = case.model.stop_when_dry
+        if self.stops_when_dry is None:
+            self.stops_when_dry = not (case.exact and case.exact.derive_sources)
         self.size = 0
         self.widths: dict[str, int] = {}  # components of each nodal field
         self.stretches: dict[str, slice] = {}
@@ -53,6 +56,10 @@ class Model(ABC):
     def velocity(self, state: Array) -> Array:
         """[node, (u, v)]"""
 
+    @abstractmethod
+    def unknowns(self, state: Array) -> dict[str, Array]:
+        """The scalar fields that the equations are written for, by their names in a case."""
+
     def elevation(self, state: Array) -> Array:
         return state[self.stretches["eta"]]
 
@@ -75,7 +82,8 @@ class Model(ABC):
     def check(self, state: Array) -> None:
         """Stop, on every rank, at a value that is not finite or a depth that is not positive."""
         space, eta = self.space, self.elevation(state)
-        if space.sum([vectors.count_unsound(self.depth, eta, state)])[0] == 0:
+        watched = eta if self.stops_when_dry else eta[:0]
+        if space.sum([vectors.count_unsound(self.depth, watched, state)])[0] == 0:
             return
         broken = np.zeros(space.size)
         for name, width in self.widths.items():

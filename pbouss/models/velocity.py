@@ -1,5 +1,7 @@
 """The paper's system, by its modified Galerkin method."""
 
+from typing import Any
+
 import numpy as np
 
 from pbouss.arrays import Array, Function
@@ -13,6 +15,7 @@ from pbouss.models.base import Model
 from pbouss.models.boundaries import Boundaries
 from pbouss.models.initial import initial_fields
 from pbouss.models.laplacian import Laplacian
+from pbouss.models.sources import Sources
 
 
 class VelocityForm(Model):
@@ -41,6 +44,9 @@ class VelocityForm(Model):
         self.laplacian = Laplacian(self) if self.physics.c else None
         self.loads = np.zeros(3 * space.size)
         self.head = np.zeros(space.size)
+        u, v = (slice(self.v.start + axis, self.v.stop, 2) for axis in (0, 1))
+        self.places = {"eta": self.eta, "u": u, "v": v}
+        self.sources = Sources(self, self.places, len(self.loads), self._residuals)
 
     def rate(self, time: float, state: Array, out: Array) -> None:
         eta, v, head = state[self.eta], state[self.v], self.head
@@ -57,6 +63,7 @@ class VelocityForm(Model):
         add_loads = kernels.loads[self.space.degree]
         for cells in self.batches:
             add_loads(*cells.arguments, self.flat_depth, eta, v, head, eta_load, v_load)
+        self.sources.add_to(self.loads, time)
         self.eta_solver.solve(eta_load, out[self.eta])
         self.v_solver.solve(v_load, out[self.v])
 
@@ -64,9 +71,10 @@ class VelocityForm(Model):
         state, fields = np.zeros(self.size), initial_fields(self.case)
         interpolate = self.case.initial.projection == "interpolation"
         data = np.zeros(3 * self.space.size)
-        targets = {"eta": data[self.eta], "u": data[self.v][0::2], "v": data[self.v][1::2]}
         for name, function in fields.items():
-            targets[name][:] = (self.interpolate if interpolate else self.elliptic_load)(function)
+            data[self.places[name]] = (self.interpolate if interpolate else self.elliptic_load)(
+                function
+            )
         if "eta" in fields and not interpolate:
             self._add_robin_load(fields["eta"], data[self.eta])
 
@@ -96,6 +104,24 @@ class VelocityForm(Model):
                 own = (patch.cells < space.own_cells)[:, None]
                 totals[1] += weight * patch.integrate(own * patch.value(eta) ** 2)
         return space.sum(totals)
+
+    def _residuals(self, calculus: Any, eta: Any, u: Any, v: Any) -> dict[str, Any]:
+        """What the differential equations leave over, for symbolic fields."""
+        x, y, t, depth = calculus.x, calculus.y, calculus.t, self.flat_depth
+        g, c = self.physics.g, self.physics.c
+
+        def inertia(f: Any) -> Any:
+            return f.diff(t) - calculus.diffusion(self.bd2, f.diff(t))
+
+        head = g * eta + (u**2 + v**2) / 2 + calculus.diffusion(c * g * depth**2, eta)
+        return {
+            "eta": inertia(eta) + calculus.divergence((depth + eta) * u, (depth + eta) * v),
+            "u": inertia(u) + head.diff(x),
+            "v": inertia(v) + head.diff(y),
+        }
+
+    def unknowns(self, state: Array) -> dict[str, Array]:
+        return {name: state[place] for name, place in self.places.items()}
 
     def velocity(self, state: Array) -> Array:
         return state[self.v].reshape(-1, 2)

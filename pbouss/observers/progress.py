@@ -20,7 +20,9 @@ def on_terminal() -> bool:
     if "OMPI_COMM_WORLD_SIZE" not in os.environ:
         return sys.stdout.isatty()
     try:
-        return str(Path(f"/proc/{os.getppid()}/fd/1").readlink()).startswith(("/dev/pts", "/dev/tty"))
+        return str(Path(f"/proc/{os.getppid()}/fd/1").readlink()).startswith(
+            ("/dev/pts", "/dev/tty")
+        )
     except OSError:
         return False
 

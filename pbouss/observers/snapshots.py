@@ -15,8 +15,11 @@ class Snapshots(Observer):
         on_root(self.comm, self._forget_later_snapshots)
 
     def observe(self, state: State) -> None:
-        if not self.simulation.schedule.wants_snapshot(state.time):
-            return
+        if self.simulation.schedule.wants_snapshot(state.time):
+            with self.simulation.timings.phase("snapshots"):
+                self._write(state)
+
+    def _write(self, state: State) -> None:
         times, writer = self.memory["times"], self.simulation.writer
         self.simulation.write_mesh(self.folder)
         fields = {

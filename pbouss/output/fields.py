@@ -39,7 +39,9 @@ class FieldWriter:
             rows = np.searchsorted(self.ids, cell_nodes[chunk])
             points[rows] = space.geometry.points(chunk, space.element.nodes)
             points[rows[:, :3]] = space.geometry.corners[chunk]  # free of rounding
-        ledger = Ledger(space.comm, space.mesh.cells["id"][: space.own_cells], space.info.cell_count)
+        ledger = Ledger(
+            space.comm, space.mesh.cells["id"][: space.own_cells], space.info.cell_count
+        )
         cells = block_of(ledger, cell_nodes)
         blocks = {
             "points": block_of(self.nodes, points),
@@ -60,4 +62,6 @@ class FieldWriter:
             if rows.ndim == 2:  # ParaView wants three components
                 rows = np.column_stack([rows, np.zeros(len(rows))])
             blocks[name] = Block(rows, start, total)
-        write_blocks(self.space.comm, path, blocks, {"format": formats.RESULTS_VERSION, "time": time})
+        write_blocks(
+            self.space.comm, path, blocks, {"format": formats.RESULTS_VERSION, "time": time}
+        )

@@ -23,7 +23,9 @@ class Folder:
     def results(self) -> list[Path]:
         """Only files with a run's names: anything else in the folder is the user's."""
         snapshots = sorted((self.path / formats.SNAPSHOTS).glob("[0-9]" * 6 + "*.h5*"))
-        return [p for p in (*snapshots, *(self.path / n for n in formats.RESULT_FILES)) if p.exists()]
+        return [
+            p for p in (*snapshots, *(self.path / n for n in formats.RESULT_FILES)) if p.exists()
+        ]
 
     def require_free(self, case: Case, may_replace: bool) -> None:
         if self.path.exists() and not self.path.is_dir():

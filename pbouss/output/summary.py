@@ -14,14 +14,11 @@ from pbouss.observers.base import Observer
 from pbouss.parallel import on_root
 from pbouss.simulation import Simulation
 from pbouss.stack import versions
-from pbouss.timing import Timings
 
 
 class Summary:
-    def __init__(
-        self, simulation: Simulation, observers: Sequence[Observer], timings: Timings, folder: Path
-    ) -> None:
-        self.simulation, self.observers, self.timings = simulation, observers, timings
+    def __init__(self, simulation: Simulation, observers: Sequence[Observer], folder: Path) -> None:
+        self.simulation, self.observers = simulation, observers
         self.path = folder / formats.SUMMARY
         self.solves = self.iterations = 0
         space = simulation.space
@@ -48,7 +45,8 @@ class Summary:
 
     def _boundary_edges(self) -> dict[str, int]:
         space = self.simulation.space
-        groups, counts = space.info.groups, {}
+        groups = space.info.groups
+        counts: dict[str, int] = {}
         own = space.mesh.boundary["group"][space.mesh.boundary_sides()[0] < space.own_cells]
         totals = space.sum([(own == group).sum() for group in range(len(groups))])
         for tags, total in zip(groups, totals, strict=True):
@@ -82,7 +80,7 @@ class Summary:
             "solves": self.solves,
             "iterations_per_solve": self.iterations / max(self.solves, 1),
             **{k: v for observer in self.observers for k, v in observer.summary().items()},
-            "timings": comm.bcast(dict(self.timings.seconds)),
+            "timings": comm.bcast(dict(simulation.timings.seconds)),
             "peak_memory_bytes": 1024 * comm.allreduce(peak_kilobytes),
             **self.facts,
         }

@@ -18,9 +18,8 @@ class Layout:
             self._grid(formats.snapshot_name(index), fields, f'<Time Value="{time!r}"/>\n')
             for index, time in enumerate(times)
         )
-        return _document(
-            f'<Grid Name="fields" GridType="Collection" CollectionType="Temporal">\n{grids}</Grid>\n'
-        )
+        collection = '<Grid Name="fields" GridType="Collection" CollectionType="Temporal">'
+        return _document(f"{collection}\n{grids}</Grid>\n")
 
     def single(self, file: str, fields: Mapping[str, int]) -> str:
         return _document(self._grid(file, fields, ""))
@@ -43,7 +42,8 @@ class Layout:
             f'<Grid Name="water" GridType="Uniform">\n{time}'
             f'<Topology TopologyType="{kind}" NumberOfElements="{count}">'
             f"{_item(formats.MESH, dataset, count, width, 'Int')}</Topology>\n"
-            f'<Geometry GeometryType="XY">{_item(formats.MESH, "points", self.nodes, 2)}</Geometry>\n'
+            f'<Geometry GeometryType="XY">'
+            f"{_item(formats.MESH, 'points', self.nodes, 2)}</Geometry>\n"
             f"{attributes}</Grid>\n"
         )
 

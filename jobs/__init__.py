@@ -1,0 +1,1 @@
+"""SLURM scripts, scaling studies, and benchmarks against other solvers."""

@@ -1,0 +1,39 @@
+"""The distance from a case's exact solution."""
+
+from typing import Any
+
+import numpy as np
+
+from pbouss.case.values import checked_field
+from pbouss.fem.patches import patches
+from pbouss.observers.base import Observer
+from pbouss.parallel import together
+from pbouss.steppers.runge_kutta import State
+
+
+class Errors(Observer):
+    """Measured where the run ends."""
+
+    def observe(self, state: State) -> None:
+        pass
+
+    def save(self, state: State) -> None:
+        exact, space = self.simulation.case.exact, self.simulation.space
+        if exact is None:
+            return
+        for name, field in self.model.unknowns(state.values).items():
+            solution = checked_field(
+                f"exact.{name}", getattr(exact, name) or (lambda x, y, t: 0 * x)
+            )
+            squares = np.zeros(3)
+            with together(self.comm):
+                for patch in patches(space, 2 * space.degree + 2, own=True):
+                    pairs = zip(
+                        patch.sample(solution, state.time), patch.evaluate(field), strict=True
+                    )
+                    squares += [patch.integrate((true - ours) ** 2) for true, ours in pairs]
+            squares = space.sum(squares)
+            self.memory[name] = {"L2": squares[0] ** 0.5, "H1": squares.sum() ** 0.5}
+
+    def summary(self) -> dict[str, Any]:
+        return {"errors": self.memory} if self.memory else {}

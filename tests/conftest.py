@@ -1,0 +1,16 @@
+import os
+
+import pytest
+
+from pbouss import environment
+
+environment.limit_threads()
+environment.find_parallel_libraries()
+os.environ.update(environment.launcher_permissions())
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    """Work in an empty folder outside the checkout."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

@@ -1,0 +1,51 @@
+"""The number of ranks changes nothing but rounding and solver tolerance."""
+
+import numpy as np
+import pytest
+from support import BASIN, DATA, solve
+
+from pbouss.stack import MPI
+
+pytestmark = pytest.mark.mpi(min_size=2)
+
+EVERY_VERTEX_ON_A_LINE = {f"g{i}": [i / 2, 3] for i in range(17)}  # so, on rank borders too
+ANNULUS = {
+    "mesh": {"file": DATA / "annulus.geo", "size": 0.5, "refine": 1, "degree": 3},
+    "initial.eta": "0.1 * exp(-(x - 1.5)^2 - y^2)",
+    "gauges": {"on the curve": [2 * np.cos(1), 2 * np.sin(1)]},
+}
+CASES = {
+    "walls": {"gauges": EVERY_VERTEX_ON_A_LINE},
+    "mixed": {"boundary": {"left": "neumann", "top": "slip"}, "time.method": "heun"},
+    "bbm": {"model.theta2": "2/3", "mesh.partitioner": "geometric", "time.step": None},
+    "two cells": {"mesh.rectangle.cells": [1, 1], "boundary.default": "neumann"},
+    "curved": ANNULUS,
+}
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_fields_and_gauges_agree_with_one_rank(mpi_tmp_path, name):
+    settings = CASES[name] | {"solver.rtol": 1e-11}
+    many = solve(mpi_tmp_path / "many", BASIN, settings)
+    rank = MPI.COMM_WORLD.rank
+    one = solve(mpi_tmp_path / f"one-{rank}", BASIN, settings, comm=MPI.COMM_SELF)
+    assert many.summary["ranks"] == MPI.COMM_WORLD.size
+    assert many.points == pytest.approx(one.points, abs=1e-14)
+    assert np.array_equal(many.triangulation.triangles, one.triangulation.triangles)
+    assert np.abs(one.snapshot().velocity).max() > 1e-6
+    for ours, alone in zip(many.snapshot(), one.snapshot(), strict=True):
+        assert np.abs(ours - alone).max() < 1e-9
+    for gauge, alone in one.gauges.items():
+        assert many.gauges[gauge] == pytest.approx(alone, abs=1e-9)
+    for quantity in ("area", "mass", "energy", "boundary_edges"):
+        assert many.summary[quantity] == pytest.approx(one.summary[quantity], abs=1e-8)
+
+
+@pytest.mark.parametrize("wall", ["reflective", "slip"])
+@pytest.mark.parametrize(("rtol", "drift"), [(1e-7, 1e-6), (1e-13, 1e-12)])
+def test_a_closed_basin_keeps_its_mass(mpi_tmp_path, wall, rtol, drift):
+    settings = {"boundary.default": wall, "solver.rtol": rtol, "time.end": 6, "output.every": 0}
+    for name, comm in (("all", MPI.COMM_WORLD), (str(MPI.COMM_WORLD.rank), MPI.COMM_SELF)):
+        mass = solve(mpi_tmp_path / name, BASIN, settings, comm=comm).invariants["mass"]
+        assert mass[0] == pytest.approx(0.2 * np.pi, rel=0.01)
+        assert np.ptp(mass) < drift * mass[0]

@@ -1,0 +1,73 @@
+"""Cases and commands that several test files use."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import pbouss
+from pbouss.launch import on_ranks
+from pbouss.postproc import Results
+
+DATA = Path(__file__).parent / "data"
+SHARED = Path(__file__).parents[2] / "shared"
+
+BASIN = {
+    "mesh": {"rectangle": {"x": [0, 8], "y": [0, 6], "cells": [16, 12]}},
+    "initial": {"eta": "0.2 * exp(-((x - 3)^2 + (y - 2)^2))"},
+    "time": {"end": 1.0, "step": 0.1},
+    "output": {"every": 0.5},
+    "gauges": {"inside": [3.3, 2.1], "wall": [8, 2.2], "middle": [4, 3]},
+}
+
+
+def shared(name):
+    if not (SHARED / name).exists():
+        pytest.skip(f"the third-party files in ../shared/{name} are not here")
+    return SHARED / name
+
+
+def solve(folder, case=BASIN, settings=None, **options):
+    pbouss.run(pbouss.load_case(case, settings), folder, **options)
+    return Results(folder)
+
+
+def write_case(path, case=BASIN):
+    import tomli_w
+
+    Path(path).write_text(tomli_w.dumps(case), encoding="utf-8")
+    return str(path)
+
+
+def python_command(*arguments, ranks=1):
+    start = on_ranks(ranks) if ranks > 1 else []
+    return [*start, sys.executable, *map(str, arguments)]
+
+
+def python(*arguments, ranks=1, env=None, timeout=120, **options):
+    # os.environ lacks the variables that MPI has set in this process, which a child must not see.
+    return subprocess.run(
+        python_command(*arguments, ranks=ranks),
+        capture_output=True,
+        text=True,
+        env={**os.environ, **(env or {})},
+        timeout=timeout,
+        **options,
+    )
+
+
+def cli(*arguments, status=0, **options):
+    done = python("-m", "pbouss", *arguments, **options)
+    assert done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def sets(settings):
+    return [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
+
+
+def summary(folder):
+    return json.loads(Path(folder, "summary.json").read_text())
