@@ -23,7 +23,7 @@ demo: setup
 
 # Without root, the tests that need these are skipped, and say so.
 test-tools:
-	@command -v pvpython >/dev/null || scripts/debian-install python3-paraview || true
+	@scripts/debian-install python3-paraview xvfb xauth libgl1-mesa-dri || true
 
 test: setup test-tools
 	$(BIN)/python -m pytest

@@ -1,11 +1,11 @@
 """Writing files so that a kill, or a full disk, leaves the old file or the new one, whole."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from pbouss.errors import OutputError
+from pbouss.errors import InputError, OutputError
 
 
 @contextmanager
@@ -40,3 +40,16 @@ def _sync(path: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def copy_out(sources: Sequence[Path], folder: Path) -> list[Path]:
+    """Copy files that ship with pbouss, all or none, and never over a file that differs."""
+    targets = [folder / source.name for source in sources]
+    with writing(folder):
+        for source, target in zip(sources, targets, strict=True):
+            if target.exists() and target.read_bytes() != source.read_bytes():
+                raise InputError(f"{target} exists already; move it, or choose another folder")
+        folder.mkdir(parents=True, exist_ok=True)
+        for source, target in zip(sources, targets, strict=True):
+            target.write_bytes(source.read_bytes())
+    return targets

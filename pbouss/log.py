@@ -2,6 +2,8 @@
 
 import logging
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 log = logging.getLogger("pbouss")
 
@@ -21,3 +23,14 @@ def speak_on(rank: int) -> None:
         log.addHandler(_Console())
     if log.level == logging.NOTSET:
         log.setLevel(logging.INFO)
+
+
+@contextmanager
+def quiet() -> Iterator[None]:
+    """Warnings only."""
+    level = log.level
+    log.setLevel(logging.WARNING)
+    try:
+        yield
+    finally:
+        log.setLevel(level)

@@ -82,7 +82,7 @@ class Run:
 
         # Only now is the input known to be good enough to replace anything.
         chosen = {
-            "time": {"step": simulation.stepper.step},
+            "time": {"step": simulation.stepper.step, "method": simulation.method},
             "output": {"every": simulation.schedule.every},
         }
         on_root(comm, folder.acquire)

@@ -18,7 +18,9 @@ from pbouss.output.fields import FieldWriter
 from pbouss.output.xdmf import Layout
 from pbouss.parallel import on_root
 from pbouss.stack import MPI
-from pbouss.steppers.runge_kutta import METHODS, RungeKutta, State
+from pbouss.steppers import METHODS
+from pbouss.steppers.adaptive import Adaptive
+from pbouss.steppers.runge_kutta import RungeKutta, State
 from pbouss.steppers.schedule import Schedule
 from pbouss.timing import Timings
 
@@ -46,6 +48,9 @@ class Simulation:
 
         every = case.time.end / 10 if case.output.every is None else case.output.every
         self.schedule = Schedule(case.time.end, every, case.output.times)
+        # A source may vary faster than any wave, which only error control would notice.
+        forced = bool(case.source.given() or case.exact and case.exact.derive_sources)
+        self.method = case.time.method or ("adaptive" if forced and not case.time.step else "rk4")
         self.state = State(np.zeros(self.model.size))
 
     def begin(self) -> None:
@@ -62,13 +67,19 @@ class Simulation:
         self.use_step(self.case.time.step or self._accurate_step())
 
     def use_step(self, step: float) -> None:
-        tableau = METHODS[self.case.time.method]
-        self.stepper = RungeKutta(tableau, self.model.rate, self.model.size, step)
+        model = self.model
+        self.stepper: RungeKutta
+        if self.method == "adaptive":
+            self.stepper = Adaptive(
+                model.rate, model.size, step, model.norm, self.case.time.tolerance
+            )
+        else:
+            self.stepper = RungeKutta(METHODS[self.method], model.rate, model.size, step)
 
     def _accurate_step(self) -> float:
         """One that resolves the fastest wave, and divides the time between snapshots."""
         frequency = self.model.fastest_frequency(self.state.values)
-        longest = METHODS[self.case.time.method].accurate_phase / frequency
+        longest = METHODS[self.method].accurate_phase / frequency
         span = self.schedule.every or self.schedule.end or longest
         return span / math.ceil(span / longest)
 

@@ -13,6 +13,7 @@ from pbouss.launch import on_ranks
 from pbouss.postproc import Results
 
 DATA = Path(__file__).parent / "data"
+SHAPES = Path(pbouss.__file__).parent / "studies"
 SHARED = Path(__file__).parents[2] / "shared"
 
 BASIN = {

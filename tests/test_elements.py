@@ -2,7 +2,7 @@ from math import factorial
 
 import numpy as np
 import pytest
-from support import BASIN, DATA, solve
+from support import BASIN, SHAPES, solve
 
 from pbouss.fem.element import lagrange
 from pbouss.fem.quadrature import triangle_rule
@@ -39,7 +39,7 @@ def test_gauges_read_a_polynomial_exactly(tmp_path, degree):
 def test_gauges_on_a_curved_wall(tmp_path, degree, tolerance):
     angles = np.arange(7.0)
     case = {
-        "mesh": {"file": DATA / "disc.geo", "size": 0.25, "degree": degree},
+        "mesh": {"file": SHAPES / "disc.geo", "size": 0.25, "degree": degree},
         "initial": {"eta": "x / 2", "projection": "interpolation"},
         "time": {"end": 0},
         "gauges": {f"{a}": [np.cos(a), np.sin(a)] for a in angles},

@@ -3,12 +3,12 @@
 import re
 
 import pytest
-from support import BASIN, DATA, cli, python, sets, solve, summary, write_case
+from support import BASIN, SHAPES, cli, python, sets, solve, summary, write_case
 
 from pbouss import InputError, SolutionError
 from pbouss.postproc import Results
 
-DISC = {"mesh": {"file": DATA / "disc.geo", "size": 0.5}, "gauges": {}}
+DISC = {"mesh": {"file": SHAPES / "disc.geo", "size": 0.5}, "gauges": {}}
 
 
 @pytest.mark.parametrize(

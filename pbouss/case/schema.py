@@ -70,6 +70,11 @@ class ModelSection(Section):
     form: Literal["velocity"] = key("velocity", "The paper's system, for a flat bottom.")
     depth: Positive = key(1.0, "Of the still water.")
     gravity: Positive = key(1.0, "9.81 for metres and seconds. With 1, plots are nondimensional.")
+    laplacian: Literal["lumped", "consistent"] = key(
+        "lumped",
+        "The mass matrix in the discrete Laplacian. Degrees 2 and 3, and Dirichlet walls, always "
+        "take the consistent one.",
+    )
     stop_when_dry: bool | None = key(
         None,
         "Stop where D + η is not positive. Left out, true unless sources are derived from "
@@ -106,12 +111,33 @@ class Boundary(Section):
         return (self.beta or 0.0) / (self.alpha or 1.0)
 
 
+class Wave(Section):
+    """A line wave, added to the formulas."""
+
+    type: Literal["pulse", "solitary"] = key(
+        ...,
+        "`pulse` is the paper's sech² wave. `solitary` is the exact travelling wave, for "
+        "7/9 < θ² < 1, and θ² fixes its height.",
+    )
+    amplitude: Positive | None = key(None, "The height of a `pulse`.")
+    at: Point = key([0, 0], "A point on the crest.")
+    direction: Number = key(0, "Of travel, in degrees anticlockwise from the x axis.")
+    depth: Positive | None = key(None, "Under the wave, where the bottom is not flat.")
+
+    @model_validator(mode="after")
+    def _amplitude_of_pulse(self) -> Self:
+        if (self.type == "pulse") != (self.amplitude is not None):
+            raise ValueError("a pulse needs an `amplitude`; theta2 fixes that of a solitary wave")
+        return self
+
+
 class Initial(Section):
     """The state at t = 0, as formulas in `x` and `y`."""
 
     eta: FieldOfXY = key("0", "The surface elevation η.")
     u: FieldOfXY = key("0", "The velocity along x.")
     v: FieldOfXY = key("0", "The velocity along y.")
+    wave: Wave | None = key(None, "A named wave.")
     projection: Literal["elliptic", "interpolation"] = key(
         "elliptic", "How the data enter the finite-element space."
     )
@@ -144,8 +170,17 @@ class Time(Section):
     """Time stepping."""
 
     end: NotNegative = key(..., "When to stop.")
-    step: Positive | None = key(None, "Left out, an accurate one is chosen.")
-    method: Literal["heun", "rk4"] = key("rk4", "`heun` is the paper's improved Euler method.")
+    step: Positive | None = key(
+        None, "Left out, an accurate one is chosen. With `adaptive`, the longest."
+    )
+    method: Literal["heun", "rk4", "adaptive"] | None = key(
+        None,
+        "`heun` is the paper's; `adaptive` is Dormand-Prince 5(4). Left out: `rk4`, or "
+        "`adaptive` where there are sources and no `step`.",
+    )
+    tolerance: Annotated[Number, Field(ge=1e-13, lt=1)] = key(
+        1e-6, "For `adaptive`: a step's largest error, relative to the largest value."
+    )
 
 
 class Solver(Section):

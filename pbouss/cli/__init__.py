@@ -6,7 +6,7 @@ import sys
 import click
 
 from pbouss import __version__, environment
-from pbouss.cli import doctor, plot, run
+from pbouss.cli import cases, doctor, plot, run, studies
 from pbouss.errors import PboussError
 
 
@@ -16,7 +16,16 @@ def commands() -> None:
     """Long water waves in plane domains: the Bona-Smith and BBM-BBM systems, in parallel."""
 
 
-for command in (run.run, plot.plot, doctor.doctor):
+for command in (
+    run.run,
+    cases.cases,
+    cases.init,
+    plot.plot,
+    plot.render,
+    studies.verify,
+    studies.reproduce,
+    doctor.doctor,
+):
     commands.add_command(command)
 
 

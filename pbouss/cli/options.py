@@ -1,8 +1,9 @@
 """Arguments that several commands share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -20,7 +21,19 @@ settings = click.option(
 )
 
 
-def case_with(source: str, settings: Sequence[str]) -> "Case":
+def case_with(source: str | dict[str, Any], settings: Sequence[str]) -> "Case":
     from pbouss.case.load import load_case, parse_setting
 
     return load_case(source, dict(map(parse_setting, settings)))
+
+
+@contextmanager
+def all_ranks() -> Iterator[Any]:
+    """For a command that mpiexec may start: gives the communicator, and fails together."""
+    from pbouss.log import speak_on
+    from pbouss.parallel import no_rank_left_waiting
+    from pbouss.stack import MPI
+
+    speak_on(MPI.COMM_WORLD.rank)
+    with no_rank_left_waiting(MPI.COMM_WORLD):
+        yield MPI.COMM_WORLD

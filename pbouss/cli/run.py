@@ -6,6 +6,7 @@ import click
 
 from pbouss import environment
 from pbouss.cli import options
+from pbouss.log import log
 
 
 @click.command()
@@ -28,15 +29,12 @@ def run(
     if petsc_options and not petsc_options[0].startswith("-"):
         raise click.UsageError(f"unexpected argument '{petsc_options[0]}'")
     environment.petsc_arguments[:] = petsc_options
-    from pbouss import runner
-    from pbouss.log import log
-    from pbouss.parallel import no_rank_left_waiting
-    from pbouss.stack import MPI
+    with options.all_ranks():
+        from pbouss import runner
 
-    with no_rank_left_waiting(MPI.COMM_WORLD):
         loaded = options.case_with(case, settings)
-    output = output or runner.default_folder(loaded)
-    summary = runner.run(loaded, output, overwrite=overwrite)
+        output = output or runner.default_folder(loaded)
+        summary = runner.run(loaded, output, overwrite=overwrite)
     for name, gauge in summary["gauges"].items():
         log.info(f"{name}: largest η {gauge['max']:.6g} at t = {gauge['time_of_max']:.5g}")
     seconds = sum(summary["timings"][phase] for phase in ("setup", "stepping", "output"))

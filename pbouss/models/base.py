@@ -1,6 +1,7 @@
 """What the rest of the program may ask of a model."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 
@@ -59,6 +60,21 @@ class Model(ABC):
     @abstractmethod
     def unknowns(self, state: Array) -> dict[str, Array]:
         """The scalar fields that the equations are written for, by their names in a case."""
+
+    def norm(self, state: Array) -> float:
+        """The largest value, in units of depth and gravity."""
+        depth, g = self.depth_scale, self.physics.g
+        speed = (g * depth) ** 0.5
+        scales = {"eta": depth, "velocity": speed, "phi": depth * speed}
+        fields = [(state[self.stretches[n]], scales[n]) for n in scales if n in self.stretches]
+        sizes = [
+            max(field.max(initial=0), -field.min(initial=0)) / scale for field, scale in fields
+        ]
+        return self.space.max(np.nan_to_num(sizes, nan=np.inf))
+
+    @cached_property
+    def depth_scale(self) -> float:
+        return self.space.max(self.depth)
 
     def elevation(self, state: Array) -> Array:
         return state[self.stretches["eta"]]

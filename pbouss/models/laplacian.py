@@ -2,22 +2,53 @@
 
 import numpy as np
 
-from pbouss.arrays import Array
+from pbouss.arrays import Array, Function
 from pbouss.fem.matrices import Product, assemble
+from pbouss.fem.patches import boundary_patches
 from pbouss.models.base import Model
+from pbouss.stack import PETSc
+
+
+class WallFlux:
+    """F(χ) = ∮ ∂η/∂n χ over the Dirichlet walls, carried as one more unknown.
+
+    Differentiating η there would cost the velocity an order. But η's equation, tested with the
+    χ that the boundary condition leaves out, says bD² F_t(χ) = a(η_t, χ) - load(χ).
+    """
+
+    def __init__(self, model: Model, a: PETSc.Mat, bd2: float) -> None:
+        self.model, self.a, self.bd2 = model, Product(a), bd2
+        self.stretch = model.add_field("wall_flux")
+        self.nodes = np.flatnonzero(model.boundaries.fixed_elevation(model.space))
+        self.scratch = np.zeros(model.space.size)
+
+    def unbalanced(self, eta: Array, wall_load: Array, out: Array) -> None:
+        """Set F, or its rate, from what η, or its rate, leaves of the load at the wall."""
+        out[self.stretch][self.nodes] = (
+            self.a(eta, self.scratch)[self.nodes] - wall_load
+        ) / self.bd2
+
+    def add_initial(self, eta: Function, state: Array) -> None:
+        model, flux = self.model, np.zeros(self.model.space.size)
+        for patch in boundary_patches(model.space, model.boundaries.of_type("dirichlet")):
+            _, eta_x, eta_y = patch.sample(eta)
+            patch.add_load(flux, eta_x * patch.normal[0] + eta_y * patch.normal[1])
+        state[self.stretch][self.nodes] += flux[self.nodes]
 
 
 class Laplacian:
-    """(Δ_h η, χ) = -(∇η, ∇χ) - (β/α)∮ηχ for every χ.
+    """(Δ_h η, χ) = -(∇η, ∇χ) - (β/α)∮ηχ + F(χ) for every χ.
 
-    Degree 1 lumps the mass matrix, as the paper does. Higher degrees cannot: row sums vanish.
+    Degree 1 lumps the mass matrix, as the paper does. That would lose accuracy at a Dirichlet
+    wall, and with higher degrees, whose row sums may even vanish.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, flux: WallFlux | None) -> None:
         self.space = space = model.space
+        self.flux = flux
         operator = assemble(space, stiffness=-1.0, boundary=model.boundaries.robin(-1.0))
         mass = assemble(space, mass=1.0)
-        if space.degree == 1:
+        if model.case.model.laplacian == "lumped" and space.degree == 1 and not flux:
             row_sums = mass.getRowSum()
             row_sums.reciprocal()
             operator.diagonalScale(L=row_sums)
@@ -28,9 +59,12 @@ class Laplacian:
             self.load = np.zeros(space.size)
         self.product = Product(operator)
 
-    def __call__(self, eta: Array, out: Array) -> None:
+    def __call__(self, eta: Array, state: Array, out: Array) -> None:
         if self.solver:
-            self.solver.solve(self.product(eta, self.load), out)
+            self.product(eta, self.load)
+            if self.flux:
+                self.load += state[self.flux.stretch]
+            self.solver.solve(self.load, out)
         else:
             self.product(eta, out)
             self.space.halo.refresh(out)

@@ -14,8 +14,9 @@ from pbouss.kernels import velocity as kernels
 from pbouss.models.base import Model
 from pbouss.models.boundaries import Boundaries
 from pbouss.models.initial import initial_fields
-from pbouss.models.laplacian import Laplacian
+from pbouss.models.laplacian import Laplacian, WallFlux
 from pbouss.models.sources import Sources
+from pbouss.parallel import together
 
 
 class VelocityForm(Model):
@@ -41,7 +42,9 @@ class VelocityForm(Model):
             a_eta = assemble(space, 1.0, self.bd2, robin)
         self.eta_solver = self.solvers.make("η", a_eta, boundaries.fixed_elevation(space))
         self.v_solver = self.solvers.make("the velocity", a, boundaries.fixed_velocity(space))
-        self.laplacian = Laplacian(self) if self.physics.c else None
+        needs_flux = self.physics.c and boundaries.of_type("dirichlet")
+        self.flux = WallFlux(self, a_eta, self.bd2) if needs_flux else None
+        self.laplacian = Laplacian(self, self.flux) if self.physics.c else None
         self.loads = np.zeros(3 * space.size)
         self.head = np.zeros(space.size)
         u, v = (slice(self.v.start + axis, self.v.stop, 2) for axis in (0, 1))
@@ -52,7 +55,7 @@ class VelocityForm(Model):
         eta, v, head = state[self.eta], state[self.v], self.head
         eta_load, v_load = self.loads[self.eta], self.loads[self.v]
         if self.laplacian:
-            self.laplacian(eta, head)
+            self.laplacian(eta, state, head)
             head *= self.physics.c * self.flat_depth**2
             head += eta
             head *= self.physics.g
@@ -64,27 +67,33 @@ class VelocityForm(Model):
         for cells in self.batches:
             add_loads(*cells.arguments, self.flat_depth, eta, v, head, eta_load, v_load)
         self.sources.add_to(self.loads, time)
-        self.eta_solver.solve(eta_load, out[self.eta])
-        self.v_solver.solve(v_load, out[self.v])
+        self._solve(self.loads, out)
+
+    def _solve(self, loads: Array, out: Array) -> None:
+        wall_load = loads[self.eta_solver.fixed]
+        self.eta_solver.solve(loads[self.eta], out[self.eta])
+        self.v_solver.solve(loads[self.v], out[self.v])
+        if self.flux:
+            self.flux.unbalanced(out[self.eta], wall_load, out)
 
     def initial_state(self) -> Array:
         state, fields = np.zeros(self.size), initial_fields(self.case)
-        interpolate = self.case.initial.projection == "interpolation"
-        data = np.zeros(3 * self.space.size)
-        for name, function in fields.items():
-            data[self.places[name]] = (self.interpolate if interpolate else self.elliptic_load)(
-                function
-            )
-        if "eta" in fields and not interpolate:
-            self._add_robin_load(fields["eta"], data[self.eta])
-
-        for stretch, solver in ((self.eta, self.eta_solver), (self.v, self.v_solver)):
-            if interpolate:
-                state[stretch] = data[stretch]
+        if self.case.initial.projection == "interpolation":
+            for name, function in fields.items():
+                state[self.places[name]] = self.interpolate(function)
+            for stretch, solver in ((self.eta, self.eta_solver), (self.v, self.v_solver)):
                 state[stretch][solver.fixed] = 0
                 self.space.halo.refresh(state[stretch], solver.width)
-            else:
-                solver.solve(data[stretch], state[stretch])
+        else:
+            loads = np.zeros_like(self.loads)
+            for name, function in fields.items():
+                loads[self.places[name]] = self.elliptic_load(function)
+            if "eta" in fields:
+                self._add_robin_load(fields["eta"], loads[self.eta])
+            self._solve(loads, state)
+        if self.flux and "eta" in fields:
+            with together(self.space.comm):
+                self.flux.add_initial(fields["eta"], state)
         return state
 
     def _add_robin_load(self, eta: Function, load: Array) -> None:

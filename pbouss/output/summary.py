@@ -61,8 +61,7 @@ class Summary:
             f"{space.degree} on {space.comm.size} rank(s), partitioner: {simulation.partitioner}"
         )
         log.info(
-            f"{simulation.case.time.method} with step {simulation.stepper.step:.4g}; "
-            f"{self.facts['solver']}"
+            f"{simulation.method} with step {simulation.stepper.step:.4g}; {self.facts['solver']}"
         )
 
     def write(self, status: str, error: str | None = None) -> dict[str, Any]:

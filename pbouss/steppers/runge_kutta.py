@@ -26,10 +26,8 @@ class Tableau:
     """The ω Δt, for the fastest wave of the system, at which time errors are negligible."""
 
 
-METHODS = {
-    "heun": Tableau([[], [1]], [1 / 2, 1 / 2], 0.04),
-    "rk4": Tableau([[], [1 / 2], [0, 1 / 2], [0, 0, 1]], [1 / 6, 1 / 3, 1 / 3, 1 / 6], 0.35),
-}
+HEUN = Tableau([[], [1]], [1 / 2, 1 / 2], 0.04)
+RK4 = Tableau([[], [1 / 2], [0, 1 / 2], [0, 0, 1]], [1 / 6, 1 / 3, 1 / 3, 1 / 6], 0.35)
 
 SLIVER = 0.01  # of a step: too short to be a step of its own
 
@@ -42,6 +40,7 @@ class RungeKutta:
         self.a, self.b = [np.array(row, float) for row in tableau.a], np.array(tableau.b)
         self.rates = np.zeros((len(self.b), size))
         self.stage = np.zeros(size)
+        self.memory: dict[str, float] = {}  # what a checkpoint must keep
 
     def advance(self, state: State, stop: float) -> None:
         """Take one step, no further than `stop`."""
@@ -56,8 +55,8 @@ class RungeKutta:
         multiple = tidy((np.floor(time / self.step + SLIVER) + 1) * self.step)
         return stop if stop < multiple + SLIVER * self.step else multiple
 
-    def find_rates(self, state: State, dt: float, known: int = 0) -> None:
-        if known == 0:
+    def find_rates(self, state: State, dt: float, has_first: bool = False) -> None:
+        if not has_first:
             self.rate(state.time, state.values, self.rates[0])
         for row, rate in zip(self.a[1:], self.rates[1:], strict=True):
             combine(dt * row, self.rates, state.values, self.stage)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import BASIN, DATA, solve
+from support import BASIN, DATA, SHAPES, solve
 
 from pbouss.stack import MPI
 
@@ -10,7 +10,7 @@ pytestmark = pytest.mark.mpi(min_size=2)
 
 EVERY_VERTEX_ON_A_LINE = {f"g{i}": [i / 2, 3] for i in range(17)}  # so, on rank borders too
 ANNULUS = {
-    "mesh": {"file": DATA / "annulus.geo", "size": 0.5, "refine": 1, "degree": 3},
+    "mesh": {"file": SHAPES / "annulus.geo", "size": 0.5, "refine": 1, "degree": 3},
     "initial.eta": "0.1 * exp(-(x - 1.5)^2 - y^2)",
     "gauges": {"on the curve": [2 * np.cos(1), 2 * np.sin(1)]},
 }
@@ -20,6 +20,18 @@ CASES = {
     "bbm": {"model.theta2": "2/3", "mesh.partitioner": "geometric", "time.step": None},
     "two cells": {"mesh.rectangle.cells": [1, 1], "boundary.default": "neumann"},
     "curved": ANNULUS,
+    "dirichlet and robin": ANNULUS
+    | {
+        "mesh.degree": 2,
+        "boundary": {"outer": "dirichlet", "inner": {"type": "robin", "alpha": 1, "beta": 2}},
+    },
+    "periodic": {"boundary.default": "periodic", "mesh.degree": 3, "initial.u": "0.1"},
+    "periodic gmsh": {
+        "mesh": {"file": DATA / "skewed.geo", "size": 0.3, "refine": 1, "degree": 2},
+        "boundary.seam": "periodic",
+        "initial.eta": "0.1 * sin(pi * x)",
+        "gauges": {"on the seam": [0.25, 0.5]},
+    },
 }
 
 

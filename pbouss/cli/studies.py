@@ -1,0 +1,64 @@
+"""pbouss verify, pbouss reproduce"""
+
+from pathlib import Path
+
+import click
+
+from pbouss.cli import options
+from pbouss.errors import PboussError
+from pbouss.files import write_text, writing
+from pbouss.log import log
+from pbouss.studies.manufactured import STUDIES
+from pbouss.studies.paper import EXPERIMENTS
+
+
+@click.command(epilog=f"Built-in studies: {', '.join(STUDIES)}.")
+@click.argument("names", nargs=-1, metavar="[STUDY|CASE]...")
+@click.option("--levels", default=3, type=click.IntRange(2), show_default=True, help="Meshes.")
+@click.option("-o", "--output", type=options.PATH, default="results/verify", show_default=True)
+@options.settings
+def verify(names: tuple[str, ...], levels: int, output: Path, settings: tuple[str, ...]) -> None:
+    """Measure orders of convergence: of every built-in study, or of cases with an [exact] table.
+
+    The status is 1 if a rate between the two finest meshes is more than 0.15 off the theory.
+    """
+    with options.all_ranks() as comm:
+        from pbouss.parallel import on_root, together
+        from pbouss.studies.convergence import as_csv, converge
+
+        cases = {n: options.case_with(STUDIES.get(n, n), settings) for n in names or STUDIES}
+        with together(comm), writing(output):
+            output.mkdir(parents=True, exist_ok=True)
+        studies = []
+        for name, case in cases.items():
+            studies.append(converge(name, case, levels, output))
+            log.info(studies[-1].text() + "\n")
+
+        def write() -> None:
+            from pbouss.postproc.convergence import plot_convergence
+            from pbouss.postproc.style import save
+
+            write_text(output / "convergence.txt", "\n\n".join(s.text() for s in studies) + "\n")
+            write_text(output / "convergence.csv", as_csv(studies))
+            save(plot_convergence(output / "convergence.csv"), output / "convergence.png")
+
+        on_root(comm, write)
+        log.info(f"The tables and the plot are in {output}")
+        if misses := [miss for study in studies for miss in study.misses()]:
+            raise PboussError("\n".join(misses))
+
+
+@click.command()
+@click.option("--quick", is_flag=True, help="Coarser meshes and longer steps: about a minute.")
+@click.option("--only", multiple=True, type=click.Choice(["tables", *EXPERIMENTS]))
+@click.option("-o", "--output", type=options.PATH, help="[default: results/paper, or paper-quick]")
+def reproduce(quick: bool, only: tuple[str, ...], output: Path | None) -> None:
+    """Run the paper's tables and experiments, and report its numbers beside ours.
+
+    Started again, it goes on from where it stopped. Start it with mpiexec for more ranks.
+    """
+    with options.all_ranks():
+        from pbouss.studies import reproduce as study
+
+        folder = output or Path("results", "paper-quick" if quick else "paper")
+        log.info(f"The report is {study.reproduce(folder, quick, only or study.PARTS)}")

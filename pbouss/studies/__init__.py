@@ -1,0 +1,1 @@
+"""Studies made of several runs: convergence, and the paper's experiments."""

@@ -1,0 +1,112 @@
+"""Running all of the paper, and setting its numbers beside ours."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pbouss import formats, postproc
+from pbouss.case import load_case
+from pbouss.files import write_text
+from pbouss.log import log
+from pbouss.parallel import on_root
+from pbouss.postproc.style import save
+from pbouss.runner import run
+from pbouss.stack import MPI
+from pbouss.studies.paper import ERRORS, EXPERIMENTS, SYSTEMS, Experiment
+from pbouss.tables import markdown
+
+PARTS = ("tables", *EXPERIMENTS)
+
+
+def reproduce(folder: Path, quick: bool, parts: Sequence[str] = PARTS) -> Path:
+    """Collective. Runs that are already in the folder are not made again."""
+    comm = MPI.COMM_WORLD
+    sizes = list(ERRORS["L2"])[: 3 if quick else None] if "tables" in parts else []
+    for cells in sizes:
+        side = round((cells / 2) ** 0.5)
+        _finish("manufactured", {"mesh.rectangle.cells": [side, side]}, folder / f"tables-{cells}")
+    chosen = {name: EXPERIMENTS[name] for name in EXPERIMENTS if name in parts}
+    for name, experiment in chosen.items():
+        for system, theta2 in SYSTEMS.items():
+            settings = (experiment.quick if quick else experiment.literal) | {
+                "model.theta2": theta2
+            }
+            _finish(experiment.case, settings, folder / f"{name}-{system}")
+
+    def write_report() -> None:
+        blocks = [
+            "# Dougalis, Mitsotakis and Saut, reproduced",
+            "Quick runs: coarser meshes and longer steps than the paper's, and slip sides."
+            if quick
+            else "At the paper's resolution, with its stepper, its steps and its boundary conditions.",
+            *(_tables(folder, sizes) if sizes else ()),
+            *(block for name in chosen for block in _experiment(folder, name, chosen[name])),
+        ]
+        write_text(folder / "report.md", "\n\n".join(blocks) + "\n")
+
+    on_root(comm, write_report)
+    return folder / "report.md"
+
+
+def _finish(case: str, settings: dict[str, Any], folder: Path) -> None:
+    if on_root(MPI.COMM_WORLD, lambda: _is_done(folder)):
+        log.info(f"{folder} is done already")
+    else:
+        run(load_case(case, settings), folder, overwrite=True)
+
+
+def _is_done(folder: Path) -> bool:
+    summary = folder / formats.SUMMARY
+    return summary.exists() and json.loads(summary.read_bytes())["status"] == "done"
+
+
+def _tables(folder: Path, sizes: Sequence[int]) -> Iterator[str]:
+    errors = [postproc.Results(folder / f"tables-{cells}").summary["errors"] for cells in sizes]
+    for number, (norm, printed) in enumerate(ERRORS.items(), start=1):
+        header: list[str] = ["N"]
+        columns: list[Iterable[object]] = [sizes]
+        for index, field in enumerate(("eta", "u", "v")):
+            ours, paper = [e[field][norm] for e in errors], [printed[n][index] for n in sizes]
+            for title, values in ((field, np.array(ours)), ("paper", np.array(paper))):
+                header += [title, "rate"]
+                columns.append([f"{value:.4e}" for value in values])
+                columns.append(["", *(f"{r:.2f}" for r in np.log2(values[:-1] / values[1:]))])
+        yield f"## Table {number}: {norm} errors"
+        yield markdown(header, zip(*columns, strict=True))
+    yield (
+        "The paper does not say how it integrated its norms; ours use a rule of degree 5. "
+        "Its first two L2 errors in v are misprinted, ten times too large."
+    )
+
+
+def _experiment(folder: Path, name: str, experiment: Experiment) -> Iterator[str]:
+    runs = {system: postproc.Results(folder / f"{name}-{system}") for system in SYSTEMS}
+    yield f"## {experiment.title}"
+    yield " ".join(
+        f"{system}: {s['cells']:,} triangles of degree {s['degree']}, {s['steps']:,} steps, "
+        f"mass changed by {s['mass']['final'] / s['mass']['initial'] - 1:.1e} of itself."
+        for system, s in ((system, results.summary) for system, results in runs.items())
+    )
+    rows = []
+    for (system, gauge), (height, time) in experiment.run_ups.items():
+        ours = runs[system].summary["gauges"][gauge]
+        difference = f"{ours['max'] / height - 1:+.2%}"
+        rows.append(
+            [
+                system,
+                gauge,
+                f"{ours['max']:.6f}",
+                height,
+                difference,
+                f"{ours['time_of_max']:.2f}",
+                time,
+            ]
+        )
+    header = ["System", "Gauge", "Run-up", "Paper", "Difference", "Time", "Paper"]
+    yield markdown(header, rows) if rows else "The paper gives figures only."
+    for kind, arguments in experiment.figures:
+        figure = getattr(postproc, f"plot_{kind}")(list(runs.values()), **arguments)
+        yield f"![{kind}]({save(figure, folder / f'{name}-{kind}.png').name})"

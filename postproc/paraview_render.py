@@ -1,0 +1,68 @@
+"""Render a run in ParaView. This is a script for pvbatch, and imports nothing of pbouss.
+
+    pvbatch paraview_render.py FOLDER PICTURE.png [--time T] [--window X0 X1 Y0 Y1] [--edges]
+
+Without a display, start it with xvfb-run. `pbouss render` does all this for you.
+"""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from paraview import simple
+
+
+def read(folder: Path, window: list[float] | None) -> Any:
+    source = simple.Xdmf3ReaderS(FileName=[str(folder.resolve() / "fields.xdmf")])
+    source.UpdatePipelineInformation()
+    if window is None:
+        return source
+    x0, x1, y0, y1 = window
+    clip = simple.Clip(Input=source, ClipType="Box", Invert=1, Crinkleclip=1)
+    clip.ClipType.Position, clip.ClipType.Length = [x0, y0, -1], [x1 - x0, y1 - y0, 2]
+    return clip
+
+
+def render(folder: Path, picture: Path, time: float | None, window: Any, edges: bool) -> None:
+    water = read(folder, window)
+    times = list(simple.GetTimeKeeper().TimestepValues or [0.0])
+    time = times[-1] if time is None else min(times, key=lambda other: abs(other - time))
+    water.UpdatePipeline(time)
+    height = max(map(abs, water.PointData["eta"].GetRange())) or 1.0
+    x0, x1, y0, y1, _, _ = water.GetDataInformation().GetBounds()
+    span = max(x1 - x0, y1 - y0)
+
+    view = simple.CreateRenderView(ViewSize=[1400, 800], ViewTime=time, OrientationAxesVisibility=0)
+    view.UseColorPaletteForBackground, view.Background = 0, [1, 1, 1]
+    surface = simple.WarpByScalar(Input=water, Scalars=["POINTS", "eta"])
+    surface.ScaleFactor = 0.08 * span / height
+    shown = simple.Show(surface, view, Representation="Surface With Edges" if edges else "Surface")
+    shown.NonlinearSubdivisionLevel = 3  # draws quadratic cells curved
+    shown.Ambient, shown.Diffuse = 0.25, 0.8
+    simple.ColorBy(shown, ("POINTS", "eta"))
+    colours = simple.GetColorTransferFunction("eta")
+    colours.ApplyPreset("Cool to Warm", True)
+    colours.RescaleTransferFunction(-height, height)
+    shown.SetScalarBarVisibility(view, True)
+    legend = simple.GetScalarBar(colours, view)
+    legend.Title, legend.ComponentTitle = f"eta at t = {time:g}", ""
+    legend.TitleColor = legend.LabelColor = [0, 0, 0]
+    legend.RangeLabelFormat = "%.2g"
+
+    simple.Render(view)
+    x, y = (x0 + x1) / 2, (y0 + y1) / 2
+    east, north = (1.0, -0.55) if y1 - y0 > x1 - x0 else (-0.55, -1.0)
+    view.CameraFocalPoint, view.CameraViewUp = [x, y, -0.04 * span], [0, 0, 1]
+    distance = 0.95 * ((x1 - x0) ** 2 + (y1 - y0) ** 2) ** 0.5
+    view.CameraPosition = [x + east * distance, y + north * distance, 0.8 * distance]
+    simple.SaveScreenshot(str(picture), view)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("picture", type=Path)
+    parser.add_argument("--time", type=float)
+    parser.add_argument("--window", type=float, nargs=4)
+    parser.add_argument("--edges", action="store_true")
+    render(**vars(parser.parse_args()))
