@@ -18,7 +18,7 @@ def read(folder: Path, window: list[float] | None) -> Any:
     if window is None:
         return source
     x0, x1, y0, y1 = window
-    clip = simple.Clip(Input=source, ClipType="Box", Invert=1, Crinkleclip=1)
+    clip = simple.Clip(Input=source, ClipType="Box", Invert=1)
     clip.ClipType.Position, clip.ClipType.Length = [x0, y0, -1], [x1 - x0, y1 - y0, 2]
     return clip
 
@@ -27,6 +27,9 @@ def render(folder: Path, picture: Path, time: float | None, window: Any, edges: 
     water = read(folder, window)
     times = list(simple.GetTimeKeeper().TimestepValues or [0.0])
     time = times[-1] if time is None else min(times, key=lambda other: abs(other - time))
+    scene = simple.GetAnimationScene()
+    scene.UpdateAnimationUsingDataTimeSteps()
+    scene.AnimationTime = time
     water.UpdatePipeline(time)
     height = max(map(abs, water.PointData["eta"].GetRange())) or 1.0
     x0, x1, y0, y1, _, _ = water.GetDataInformation().GetBounds()

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import animation
+from matplotlib import animation, cm, colors
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from pbouss.errors import InputError
 from pbouss.files import writing
@@ -58,7 +59,7 @@ class _Sheet:
 
     def finish(self, figure: Figure, colours: Any) -> Figure:
         label = style.label(self.runs[0], "η")
-        figure.colorbar(colours, ax=figure.axes, label=label, shrink=0.8, aspect=30)
+        figure.colorbar(colours, ax=figure.axes, label=label, shrink=0.8, aspect=30, ticks=MaxNLocator(7))
         return figure
 
 
@@ -104,17 +105,21 @@ def plot_relief(
     sheet = _Sheet(runs, times, window)
     figure, panels = style.panels(sheet.count, 2, (5.2, 3.9), subplot_kw={"projection": "3d"})
     x, y = plan.grid(sheet.window, 150)
-    limits = {"vmin": -sheet.height, "vmax": sheet.height}
+    colours = cm.ScalarMappable(colors.Normalize(-sheet.height, sheet.height), "coolwarm")
     for axes, (run, snapshot, title) in zip(panels, sheet, strict=True):
         eta = run.sample(snapshot.eta, x, y)
-        colours = axes.plot_surface(
-            x, y, eta, rstride=1, cstride=1, cmap="coolwarm", antialiased=False, **limits
+        faces = colours.to_rgba(eta)
+        slope = np.gradient(np.nan_to_num(eta))[0] / sheet.height
+        faces[..., :3] *= 0.9 + 0.1 * np.tanh(40 * slope)[..., None]  # light from one side
+        axes.plot_surface(
+            x, y, eta, rstride=1, cstride=1, facecolors=faces, shade=False, antialiased=False, linewidth=0
         )
-        axes.set(xlabel=style.label(run, "x"), ylabel=style.label(run, "y"), title=title)
-        axes.set(zlabel=style.label(run, "η"), zlim=(-sheet.height, sheet.height))
-        axes.set_box_aspect((*x.shape[::-1], 0.3 * max(x.shape)), zoom=0.9)
-        axes.view_init(elev=32, azim=-35)
-        axes.locator_params(nbins=3)
+        axes.set(xlabel=style.label(run, "x"), ylabel=style.label(run, "y"))
+        axes.set(zlim=(-sheet.height, sheet.height), zticks=[])
+        axes.set_title(title, fontsize=10, y=0.95)
+        axes.set_box_aspect((*x.shape[::-1], 0.3 * max(x.shape)), zoom=1.2)
+        axes.view_init(elev=38, azim=-40)
+        axes.locator_params(axis="both", nbins=4)
     return sheet.finish(figure, colours)
 
 

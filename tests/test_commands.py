@@ -66,8 +66,8 @@ def test_a_section_shows_the_surface_along_its_line(two_runs):
 @pytest.mark.skipif(not shutil.which("pvbatch"), reason="ParaView is not installed")
 @pytest.mark.parametrize("degree", [1, 2])
 def test_paraview_renders_a_crest_red_and_a_trough_blue(tmp_path, degree):
-    solve(tmp_path, BASIN, {"mesh.degree": degree, "initial.eta": "0.1 * cos(pi * x / 8)"})
-    cli("render", tmp_path, "--time", 0)
+    solve(tmp_path, BASIN, {"mesh.degree": degree, "initial": {"u": "0.1 * sin(pi * x / 8)"}})
+    cli("render", tmp_path, "--time", 1)  # at t = 0 the surface is flat
     red, _, blue = np.moveaxis(imread(tmp_path / "plots/paraview.png")[..., :3], -1, 0)
     assert min((red > blue + 0.2).mean(), (blue > red + 0.2).mean()) > 0.02
 

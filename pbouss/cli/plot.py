@@ -82,10 +82,12 @@ def render(
     output = (output or folder / formats.PLOTS / "paraview.png").absolute()
     with writing(output):
         output.parent.mkdir(parents=True, exist_ok=True)
+    # Without -noreset the server restarts between ParaView's connections, and may refuse one.
+    display = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x1000x24 -noreset"]
     needs_display = not os.environ.get("DISPLAY") and shutil.which("xvfb-run")
     launch.output_of(
         [
-            *(["xvfb-run", "--auto-servernum"] if needs_display else []),
+            *(display if needs_display else []),
             *("pvbatch", Path(postproc.__file__).with_name("paraview_render.py")),
             *(folder.absolute(), output, f"--time={time}"),
             *(["--window", *(f"{edge:f}" for edge in window)] if window else []),

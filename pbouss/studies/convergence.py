@@ -40,7 +40,7 @@ class Convergence:
     def misses(self) -> list[str]:
         """The last rates that are off."""
         return [
-            f"{self.name}: {field} converges in {norm} with order {rate:.2f}, not {self.theory(norm)}"
+            f"{self.name}: {field} has {norm} order {rate:.2f}, not {self.theory(norm)}"
             for (field, norm), errors in self.errors.items()
             if not abs((rate := self.rates(field, norm)[-1]) - self.theory(norm)) <= TOLERANCE
             and not errors[-1] < NEGLIGIBLE

@@ -11,6 +11,7 @@ from pbouss import formats, postproc
 from pbouss.case import load_case
 from pbouss.files import write_text
 from pbouss.log import log
+from pbouss.observers.gauges import parabola_peak
 from pbouss.parallel import on_root
 from pbouss.postproc.style import save
 from pbouss.runner import run
@@ -41,7 +42,7 @@ def reproduce(folder: Path, quick: bool, parts: Sequence[str] = PARTS) -> Path:
             "# Dougalis, Mitsotakis and Saut, reproduced",
             "Quick runs: coarser meshes and longer steps than the paper's, and slip sides."
             if quick
-            else "At the paper's resolution, with its stepper, its steps and its boundary conditions.",
+            else "At the paper's resolution, with its stepper, steps and boundary conditions.",
             *(_tables(folder, sizes) if sizes else ()),
             *(block for name in chosen for block in _experiment(folder, name, chosen[name])),
         ]
@@ -90,23 +91,26 @@ def _experiment(folder: Path, name: str, experiment: Experiment) -> Iterator[str
         f"mass changed by {s['mass']['final'] / s['mass']['initial'] - 1:.1e} of itself."
         for system, s in ((system, results.summary) for system, results in runs.items())
     )
-    rows = []
+    rows, remarks = [], []
     for (system, gauge), (height, time) in experiment.run_ups.items():
-        ours = runs[system].summary["gauges"][gauge]
-        difference = f"{ours['max'] / height - 1:+.2%}"
-        rows.append(
-            [
-                system,
-                gauge,
-                f"{ours['max']:.6f}",
-                height,
-                difference,
-                f"{ours['time_of_max']:.2f}",
-                time,
-            ]
-        )
+        when, ours = _crest_near(runs[system], gauge, time)
+        rows.append([system, gauge, f"{ours:.6f}", height, f"{ours / height - 1:+.2%}", f"{when:.2f}", time])
+        highest = runs[system].summary["gauges"][gauge]
+        if highest["max"] > ours * (1 + 1e-9):
+            remarks.append(
+                f"{system} has a higher crest than the paper's at {gauge}: "
+                f"{highest['max']:.4f} at t = {highest['time_of_max']:.2f}."
+            )
     header = ["System", "Gauge", "Run-up", "Paper", "Difference", "Time", "Paper"]
     yield markdown(header, rows) if rows else "The paper gives figures only."
+    yield from remarks
     for kind, arguments in experiment.figures:
         figure = getattr(postproc, f"plot_{kind}")(list(runs.values()), **arguments)
         yield f"![{kind}]({save(figure, folder / f'{name}-{kind}.png').name})"
+
+
+def _crest_near(results: postproc.Results, gauge: str, time: float) -> tuple[float, float]:
+    times, eta = results.gauges["t"], results.gauges[gauge]
+    top = np.where(np.abs(times - time) < time / 4, eta, -np.inf).argmax()
+    when, height = parabola_peak(times[top - 1 : top + 2].tolist(), eta[top - 1 : top + 2, None])
+    return when[0], height[0]
