@@ -25,6 +25,12 @@ class OutputError(PboussError):
     """Results could not be written."""
 
 
+class StoppedEarly(PboussError):
+    """A study of several runs was stopped, by a signal or a time limit."""
+
+    status = 75
+
+
 @contextmanager
 def blame(origin: object) -> Iterator[None]:
     """Prefix an input error with the file or key that it came from."""

@@ -3,6 +3,8 @@
 from pbouss.errors import InputError
 
 RESULTS_VERSION = 1
+CHECKPOINT_VERSION = 1
+MESH_VERSION = 1
 
 CASE = "case.toml"
 SUMMARY = "summary.json"
@@ -10,9 +12,10 @@ GAUGES = "gauges.csv"
 INVARIANTS = "invariants.csv"
 XDMF = "fields.xdmf"
 MESH = "fields-mesh.h5"
+CHECKPOINT = "checkpoint.h5"
 SNAPSHOTS = "snapshots"
 PLOTS = "plots"
-RESULT_FILES = (SUMMARY, GAUGES, INVARIANTS, XDMF, MESH, CASE)
+RESULT_FILES = (CHECKPOINT, SUMMARY, GAUGES, INVARIANTS, XDMF, MESH, CASE)
 
 
 def snapshot_name(index: int) -> str:

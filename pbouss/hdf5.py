@@ -1,6 +1,7 @@
 """HDF5 files of which each rank writes or reads a contiguous block of rows, through MPI-IO."""
 
 import errno
+import json
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import chdir, contextmanager
@@ -10,7 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pbouss.arrays import Array
+from pbouss.errors import InputError, blame
 from pbouss.files import draft_of, publish, writing
+from pbouss.formats import require_known_version
 from pbouss.parallel import on_root
 from pbouss.stack import MPI, h5py
 
@@ -76,5 +79,26 @@ def _require_room(path: Path, size: int) -> None:
             draft_of(path).unlink(missing_ok=True)
 
 
-def read_text_dataset(file: h5py.File, name: str) -> str:
-    return file[name][()].tobytes().decode()
+def read_record(comm: MPI.Comm, path: Path, kind: str, newest_format: int) -> dict[str, Any]:
+    """A file's JSON record. Rank 0 looks first, so that a damaged file fails on all alike."""
+
+    def read() -> dict[str, Any]:
+        with blame(path):
+            try:
+                with h5py.File(path, "r") as file:
+                    require_known_version(int(file.attrs["format"]), newest_format)
+                    record = json.loads(file["record"][()].tobytes())
+                    if record["kind"] == kind:
+                        return record
+            except (OSError, KeyError, ValueError):
+                pass
+            raise InputError(f"this is not a pbouss {kind}, or it is damaged")
+
+    return on_root(comm, read)
+
+
+def read_rows(dataset: h5py.Dataset, rows: slice) -> Array:
+    """Copes with an empty range, which some versions of h5py do not."""
+    if rows.start == rows.stop:
+        return np.zeros((0, *dataset.shape[1:]), dataset.dtype)
+    return dataset[int(rows.start) : int(rows.stop)]

@@ -5,9 +5,10 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from pbouss import environment
-from pbouss.errors import PboussError
+from pbouss.errors import InputError, PboussError
 
 
 def launcher() -> list[str]:
@@ -41,3 +42,25 @@ def run_command(case: object, folder: object, settings: Mapping[str, object]) ->
     """`pbouss run`. A setting's text must read as TOML, or else as a string."""
     sets = [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
     return [sys.executable, "-m", "pbouss", "run", str(case), "-o", str(folder), *sets]
+
+
+def physical_cores() -> int:
+    """Those that this process may use; two threads of a core count once."""
+    if not hasattr(os, "sched_getaffinity"):
+        return os.cpu_count() or 1
+    lists = (
+        Path(f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list")
+        for cpu in os.sched_getaffinity(0)
+    )
+    return len({path.read_text() if path.exists() else path for path in lists})
+
+
+def require_one_job(ranks: int) -> None:
+    """A launcher that does not suit the MPI starts N copies, each believing that it is alone."""
+    counts = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
+    started = next((os.environ[name] for name in counts if name in os.environ), "1")
+    if ranks == 1 and started != "1":
+        raise InputError(
+            f"{started} tasks were started, but MPI sees one: use `srun --mpi=pmix`, or the "
+            "mpirun of the MPI that `pbouss doctor` names"
+        )

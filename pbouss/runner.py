@@ -1,7 +1,8 @@
 """One run, from its case to its summary."""
 
 import os
-from contextlib import ExitStack
+import time
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,19 +10,24 @@ from pbouss import formats
 from pbouss.case import Case, load_case
 from pbouss.case.load import CaseSource
 from pbouss.case.save import as_toml
-from pbouss.errors import SolutionError, blame
+from pbouss.clock import Clock
+from pbouss.errors import InputError, OutputError, SolutionError, blame
 from pbouss.files import write_text
-from pbouss.log import speak_on
+from pbouss.launch import require_one_job
+from pbouss.log import log, speak_on
+from pbouss.observers.base import Observer
 from pbouss.observers.errors import Errors
 from pbouss.observers.gauges import Gauges
 from pbouss.observers.invariants import Invariants
 from pbouss.observers.progress import Progress
 from pbouss.observers.snapshots import Snapshots
+from pbouss.output.checkpoint import Checkpoint
 from pbouss.output.folder import Folder
 from pbouss.output.summary import Summary
 from pbouss.parallel import no_rank_left_waiting, on_root
 from pbouss.simulation import Simulation
 from pbouss.stack import MPI, require_parallel_hdf5
+from pbouss.stopping import catching_signals
 from pbouss.timing import Timings
 
 OBSERVERS = (Gauges, Invariants, Snapshots, Errors, Progress)
@@ -32,21 +38,30 @@ def run(
     output: str | os.PathLike[str] | None = None,
     *,
     overwrite: bool = False,
+    resume: bool = False,
+    wall_time: float | None = None,
     comm: MPI.Comm | None = None,
 ) -> dict[str, Any]:
     """Run a case on every rank of `comm`, and return the contents of its summary.json.
 
     `case` is anything that `load_case` takes, and `output` is results/NAME if left out.
+    `resume` goes on from the folder's checkpoint, if it has one. On a signal, or ahead of
+    `wall_time` seconds, the run writes a checkpoint and returns with the status "stopped".
     Errors are raised on all ranks together; one that strikes a rank alone aborts the job.
     """
     comm = comm or MPI.COMM_WORLD
     speak_on(comm.rank)
-    with no_rank_left_waiting(comm), ExitStack() as cleanup:
+    with no_rank_left_waiting(comm), catching_signals(), ExitStack() as cleanup:
+        require_one_job(MPI.COMM_WORLD.size)
         require_parallel_hdf5(comm)
+        if overwrite and resume:
+            raise InputError("--resume keeps the results and --overwrite replaces them; give one")
         case = case if isinstance(case, Case) else load_case(case)
         folder = Folder(Path(output or default_folder(case)).absolute())
         cleanup.callback(folder.release)
-        return Run(case, folder, comm, cleanup).execute(overwrite)
+        job = Run(case, folder, comm, Clock(comm, case.checkpoint, wall_time))
+        cleanup.callback(job.close)
+        return job.execute(overwrite, resume)
 
 
 def default_folder(case: Case) -> Path:
@@ -54,57 +69,85 @@ def default_folder(case: Case) -> Path:
 
 
 class Run:
-    def __init__(self, case: Case, folder: Folder, comm: MPI.Comm, cleanup: ExitStack) -> None:
-        self.case, self.folder, self.comm, self.cleanup = case, folder, comm, cleanup
+    def __init__(self, case: Case, folder: Folder, comm: MPI.Comm, clock: Clock) -> None:
+        self.case, self.folder, self.comm, self.clock = case, folder, comm, clock
         self.timings = Timings()
+        self.observers: list[Observer] = []
 
-    def execute(self, overwrite: bool) -> dict[str, Any]:
+    def execute(self, overwrite: bool, resume: bool) -> dict[str, Any]:
         with self.timings.phase("setup"):
-            self._set_up(overwrite)
+            resumed = self._set_up(overwrite, resume)
         try:
-            self._step_to_end()
-        except SolutionError as error:
-            self.summary.write("failed", str(error))
+            if not resumed:
+                self._observe()
+                self._save()
+            self.summary.write("running")
+            reason = self._step_until_stopped()
+        except (SolutionError, OutputError, InputError) as error:
+            with suppress(OutputError):  # the disk may be what failed
+                self.summary.write("failed", str(error))
             raise
-        finally:
-            for observer in self.observers:
-                observer.close()
-        return self.summary.write("done")
+        return self.summary.write("stopped" if reason else "done", reason)
 
-    def _set_up(self, overwrite: bool) -> None:
+    def _set_up(self, overwrite: bool, resume: bool) -> bool:
+        """Returns whether the run was resumed."""
         case, folder, comm = self.case, self.folder, self.comm
-        on_root(comm, lambda: folder.require_free(case, overwrite))
+        on_root(comm, lambda: folder.require_free(case, overwrite or resume))
+        if resume:
+            on_root(comm, folder.acquire)
+        resumed = resume and on_root(comm, folder.has_checkpoint)
         with blame(case.origin):
             self.simulation = simulation = Simulation(case, comm, self.timings)
             self.observers = [kind(simulation, folder.path) for kind in OBSERVERS]
-            simulation.begin()
+            self.checkpoint = Checkpoint(simulation, self.observers, folder.path)
+            if resumed:
+                self.checkpoint.restore()
+            else:
+                simulation.begin()
         self.summary = Summary(simulation, self.observers, folder.path)
 
         # Only now is the input known to be good enough to replace anything.
-        chosen = {
-            "time": {"step": simulation.stepper.step, "method": simulation.method},
-            "output": {"every": simulation.schedule.every},
-        }
-        on_root(comm, folder.acquire)
-        on_root(comm, lambda: folder.require_free(case, overwrite))
-        on_root(comm, folder.clear)
-        on_root(comm, lambda: write_text(folder.path / formats.CASE, as_toml(case, chosen)))
+        if not resumed:
+            on_root(comm, folder.acquire)
+            on_root(comm, lambda: folder.require_free(case, overwrite or resume))
+            on_root(comm, folder.clear)
+        as_run = as_toml(case, simulation.chosen())
+        on_root(comm, lambda: write_text(folder.path / formats.CASE, as_run))
         self.summary.announce()
+        if resumed:
+            log.info(f"resuming at t = {simulation.state.time:.6g}")
         for observer in self.observers:
             observer.start()
+        self.clock.saved(simulation.state.time, 0.0)
+        return resumed
 
-    def _step_to_end(self) -> None:
-        simulation = self.simulation
-        self._observe()
-        self.summary.write("running")
-        while simulation.state.time < simulation.schedule.end:
+    def _step_until_stopped(self) -> str | None:
+        """Returns the reason for an early stop. Takes a step first, so that every job gets on."""
+        state, end = self.simulation.state, self.simulation.schedule.end
+        while state.time < end:
             with self.timings.phase("stepping"):
-                simulation.advance()
+                self.simulation.advance()
             self._observe()
-        for observer in self.observers:
-            observer.save(simulation.state)
+            due, reason = self.clock.look(state.time)
+            if due or reason or state.time >= end:
+                self._save()
+                if state.time < end:
+                    if reason:
+                        return reason
+                    self.summary.write("running")
+        return None
 
     def _observe(self) -> None:
         with self.timings.phase("output"):
             for observer in self.observers:
                 observer.observe(self.simulation.state)
+
+    def _save(self) -> None:
+        began = time.monotonic()
+        with self.timings.phase("output"), self.timings.phase("checkpoints"):
+            self.checkpoint.write()
+        self.clock.saved(self.simulation.state.time, time.monotonic() - began)
+
+    def close(self) -> None:
+        for observer in self.observers:
+            observer.close()

@@ -3,6 +3,7 @@
 import math
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -39,11 +40,12 @@ class Simulation:
     def __init__(self, case: Case, comm: MPI.Comm, timings: Timings | None = None) -> None:
         self.case, self.timings = case, timings or Timings()
         load_kernels(comm, case.mesh.degree)
-        part, self.partitioner = load_part(comm, case.mesh)
+        with self.timings.phase("mesh"):
+            part, self.partitioner = load_part(comm, case.mesh)
         boundaries = Boundaries(case.boundary, part.info)
         self.space = space = Space(comm, part, case.mesh.degree, boundaries.of_type("periodic"))
         del part
-        self.model = FORMS[case.model.form](case, space, boundaries)
+        self.model = FORMS[case.model.form](case, space, boundaries, self.timings)
         self.layout = Layout(space.node_count, space.info.cell_count, space.degree)
 
         every = case.time.end / 10 if case.output.every is None else case.output.every
@@ -63,8 +65,24 @@ class Simulation:
             self.model.check(self.state.values)
         except SolutionError as error:
             raise InputError(f"initial: {error}") from None
-        self.model.solvers.take_counts()
+        self.model.solvers.restart_counts()
+        self.timings.seconds.pop("solves", None)  # from here on, a share of the stepping
         self.use_step(self.case.time.step or self._accurate_step())
+
+    def go_on(self, earlier: dict[str, dict[str, Any]]) -> None:
+        """After a checkpoint is read. Keys left out of the case keep what was chosen before."""
+        time, output = self.case.time, self.case.output
+        if output.every is None and earlier["output"]["every"]:
+            self.schedule = Schedule(time.end, earlier["output"]["every"], output.times)
+        same_step = earlier["time"]["step"] if earlier["time"]["method"] == self.method else None
+        self.use_step(time.step or same_step or self._accurate_step())
+
+    def chosen(self) -> dict[str, dict[str, Any]]:
+        """By table, the values in use for keys that a case may leave out."""
+        return {
+            "time": {"step": self.stepper.step, "method": self.method},
+            "output": {"every": self.schedule.every},
+        }
 
     def use_step(self, step: float) -> None:
         model = self.model

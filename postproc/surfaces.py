@@ -59,7 +59,9 @@ class _Sheet:
 
     def finish(self, figure: Figure, colours: Any) -> Figure:
         label = style.label(self.runs[0], "η")
-        figure.colorbar(colours, ax=figure.axes, label=label, shrink=0.8, aspect=30, ticks=MaxNLocator(7))
+        figure.colorbar(
+            colours, ax=figure.axes, label=label, shrink=0.8, aspect=30, ticks=MaxNLocator(7)
+        )
         return figure
 
 
@@ -112,7 +114,15 @@ def plot_relief(
         slope = np.gradient(np.nan_to_num(eta))[0] / sheet.height
         faces[..., :3] *= 0.9 + 0.1 * np.tanh(40 * slope)[..., None]  # light from one side
         axes.plot_surface(
-            x, y, eta, rstride=1, cstride=1, facecolors=faces, shade=False, antialiased=False, linewidth=0
+            x,
+            y,
+            eta,
+            rstride=1,
+            cstride=1,
+            facecolors=faces,
+            shade=False,
+            antialiased=False,
+            linewidth=0,
         )
         axes.set(xlabel=style.label(run, "x"), ylabel=style.label(run, "y"))
         axes.set(zlim=(-sheet.height, sheet.height), zticks=[])

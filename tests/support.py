@@ -4,8 +4,10 @@ import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import pbouss
@@ -72,3 +74,30 @@ def sets(settings):
 
 def summary(folder):
     return json.loads(Path(folder, "summary.json").read_text())
+
+
+def wait_for(condition, seconds=90, pause=0.05):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(pause)
+    return found
+
+
+def assert_same_results(folder, expected, tolerance):
+    """Row for row and snapshot for snapshot."""
+    run = Results(folder)
+    assert (run.summary["status"], run.summary["steps"]) == ("done", expected.summary["steps"])
+    assert run.times.tolist() == expected.times.tolist()
+    assert len(list(run.folder.glob("snapshots/*.h5"))) == len(run.times)
+    for when in run.times:
+        for ours, theirs in zip(run.snapshot(when), expected.snapshot(when), strict=True):
+            assert np.abs(ours - theirs).max() < tolerance
+    for name, column in expected.gauges.items():
+        assert run.gauges[name] == pytest.approx(
+            column, abs=tolerance * (100 if name == "t" else 1)
+        )
+    for name, gauge in expected.summary["gauges"].items():
+        assert run.summary["gauges"][name]["max"] == pytest.approx(gauge["max"], abs=tolerance)
+    assert (np.diff(run.invariants["t"]) > 0).all()
+    assert run.summary["mass"] == pytest.approx(expected.summary["mass"], abs=100 * tolerance)

@@ -35,7 +35,9 @@ def main(mesh: str, steps: str, state: str, folder: str, *settings: str) -> None
     if MPI.COMM_WORLD.rank == 0:
         _, eta, velocity = Results(folder).snapshot()
         timings = summary["timings"]
-        loop = timings["stepping"] + timings["output"] - timings["snapshots"]
+        loop = (
+            timings["stepping"] + timings["output"] - timings["snapshots"] - timings["checkpoints"]
+        )
         outcome = {
             "seconds_per_step": loop / summary["steps"],
             "max_eta": eta.max(),

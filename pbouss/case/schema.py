@@ -201,6 +201,13 @@ class Output(Section):
     times: list[NotNegative] = key([], "Further times for snapshots.")
 
 
+class Checkpoint(Section):
+    """One is also written at the start, at the end, and on stopping early."""
+
+    seconds: NotNegative = key(600, "Wall-clock seconds between checkpoints; 0 for none.")
+    every: NotNegative = key(0, "Simulated time between checkpoints; 0 for none.")
+
+
 def _gauge_name(name: str) -> str:
     if not name.strip() or not name.isprintable() or name == "t":
         raise ValueError("a gauge's name must be printable text, and not `t`")
@@ -222,6 +229,7 @@ class Case(Section):
     time: Time
     solver: Solver = key({}, "")
     output: Output = key({}, "")
+    checkpoint: Checkpoint = key({}, "")
     gauges: dict[Annotated[str, AfterValidator(_gauge_name)], Point] = key(
         {}, "`name = [x, y]`: points where η is recorded after every step."
     )

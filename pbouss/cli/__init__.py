@@ -6,7 +6,7 @@ import sys
 import click
 
 from pbouss import __version__, environment
-from pbouss.cli import cases, doctor, plot, run, studies
+from pbouss.cli import cases, cluster, doctor, plot, run, studies
 from pbouss.errors import PboussError
 
 
@@ -24,6 +24,9 @@ for command in (
     plot.render,
     studies.verify,
     studies.reproduce,
+    cluster.partition,
+    cluster.jobs,
+    cluster.scaling,
     doctor.doctor,
 ):
     commands.add_command(command)

@@ -21,10 +21,12 @@ settings = click.option(
 )
 
 
-def case_with(source: str | dict[str, Any], settings: Sequence[str]) -> "Case":
+def case_with(
+    source: str | dict[str, Any], settings: Sequence[str], more: dict[str, Any] | None = None
+) -> "Case":
     from pbouss.case.load import load_case, parse_setting
 
-    return load_case(source, dict(map(parse_setting, settings)))
+    return load_case(source, (more or {}) | dict(map(parse_setting, settings)))
 
 
 @contextmanager

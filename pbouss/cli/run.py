@@ -1,42 +1,67 @@
 """pbouss run"""
 
+import time
 from pathlib import Path
 
 import click
 
 from pbouss import environment
 from pbouss.cli import options
+from pbouss.errors import StoppedEarly, blame
 from pbouss.log import log
+from pbouss.stopping import catching_signals, seconds_in
 
 
 @click.command()
 @click.argument("case")
 @click.option("-o", "--output", type=options.PATH, help="For the results.  [default: results/NAME]")
 @options.settings
+@click.option(
+    "--set-from",
+    type=(options.PATH, int),
+    metavar="TABLE ROW",
+    help="Take settings from a row of a CSV file whose header holds dotted keys.",
+)
+@click.option("--resume", is_flag=True, help="Go on from the folder's checkpoint, if it has one.")
 @click.option("--overwrite", is_flag=True, help="Replace the results that the folder holds.")
+@click.option(
+    "--wall-time", metavar="TIME", help="Checkpoint and stop within 90s, 15m, 1:30:00, ..."
+)
 @click.argument("petsc_options", nargs=-1, metavar="[-- PETSC OPTIONS]")
 def run(
     case: str,
     output: Path | None,
     settings: tuple[str, ...],
+    set_from: tuple[Path, int] | None,
+    resume: bool,
     overwrite: bool,
+    wall_time: str | None,
     petsc_options: tuple[str, ...],
 ) -> int:
     """Run CASE, a TOML file or a built-in name. Start it with mpiexec for more ranks.
 
-    Exit status: 0 done, 2 bad input, 3 the solution or a solve failed.
+    Exit status: 0 done, 2 bad input, 3 the solution or a solve failed, 75 stopped early with a
+    checkpoint (on SIGUSR1, SIGTERM or Ctrl-C, or ahead of the wall time), 1 anything else.
     """
     if petsc_options and not petsc_options[0].startswith("-"):
         raise click.UsageError(f"unexpected argument '{petsc_options[0]}'")
     environment.petsc_arguments[:] = petsc_options
-    with options.all_ranks():
+    with blame("--wall-time"):
+        deadline = None if wall_time is None else time.monotonic() + seconds_in(wall_time)
+    with catching_signals(), options.all_ranks():
         from pbouss import runner
+        from pbouss.case.sweep import settings_in_row
 
-        loaded = options.case_with(case, settings)
+        loaded = options.case_with(case, settings, settings_in_row(*set_from) if set_from else {})
         output = output or runner.default_folder(loaded)
-        summary = runner.run(loaded, output, overwrite=overwrite)
+        left = deadline and deadline - time.monotonic()
+        summary = runner.run(loaded, output, overwrite=overwrite, resume=resume, wall_time=left)
+
+    if summary["status"] == "stopped":
+        log.info(f"stopped by {summary['reason']} at t = {summary['time']:.6g}; --resume goes on")
+        return StoppedEarly.status
     for name, gauge in summary["gauges"].items():
         log.info(f"{name}: largest η {gauge['max']:.6g} at t = {gauge['time_of_max']:.5g}")
     seconds = sum(summary["timings"][phase] for phase in ("setup", "stepping", "output"))
-    log.info(f"{summary['status']} after {summary['steps']} steps in {seconds:.1f} s: {output}")
+    log.info(f"done after {summary['steps']} steps in {seconds:.1f} s: {output}")
     return 0

@@ -15,6 +15,7 @@ from pbouss.models.boundaries import Boundaries
 from pbouss.models.physics import Physics
 from pbouss.parallel import together
 from pbouss.solvers import Solvers
+from pbouss.timing import Timings
 
 
 class Model(ABC):
@@ -22,10 +23,11 @@ class Model(ABC):
 
     depth: Array  # of the still water, at the nodes
 
-    def __init__(self, case: Case, space: Space, boundaries: Boundaries) -> None:
+    def __init__(self, case: Case, space: Space, boundaries: Boundaries, timings: Timings) -> None:
         self.case, self.space, self.boundaries = case, space, boundaries
         self.physics = Physics(case.model.theta2, case.model.gravity)
-        self.solvers = Solvers(space, case.solver)
+        self.timings = timings
+        self.solvers = Solvers(space, case.solver, timings)
         self.stops_when_dry = case.model.stop_when_dry
         if self.stops_when_dry is None:
             self.stops_when_dry = not (case.exact and case.exact.derive_sources)

@@ -17,6 +17,7 @@ from pbouss.models.initial import initial_fields
 from pbouss.models.laplacian import Laplacian, WallFlux
 from pbouss.models.sources import Sources
 from pbouss.parallel import together
+from pbouss.timing import Timings
 
 
 class VelocityForm(Model):
@@ -29,8 +30,8 @@ class VelocityForm(Model):
     conserved where the flow stays irrotational, which a no-slip wall does not allow.
     """
 
-    def __init__(self, case: Case, space: Space, boundaries: Boundaries) -> None:
-        super().__init__(case, space, boundaries)
+    def __init__(self, case: Case, space: Space, boundaries: Boundaries, timings: Timings) -> None:
+        super().__init__(case, space, boundaries, timings)
         self.flat_depth = case.model.depth
         self.depth = np.full(space.size, self.flat_depth)
         self.eta, self.v = self.add_field("eta"), self.add_field("velocity", 2)
@@ -64,8 +65,9 @@ class VelocityForm(Model):
 
         self.loads.fill(0)
         add_loads = kernels.loads[self.space.degree]
-        for cells in self.batches:
-            add_loads(*cells.arguments, self.flat_depth, eta, v, head, eta_load, v_load)
+        with self.timings.phase("elements"):
+            for cells in self.batches:
+                add_loads(*cells.arguments, self.flat_depth, eta, v, head, eta_load, v_load)
         self.sources.add_to(self.loads, time)
         self._solve(self.loads, out)
 

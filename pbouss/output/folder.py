@@ -24,7 +24,7 @@ class Folder:
         """Only files with a run's names: anything else in the folder is the user's."""
         snapshots = sorted((self.path / formats.SNAPSHOTS).glob("[0-9]" * 6 + "*.h5*"))
         return [
-            p for p in (*snapshots, *(self.path / n for n in formats.RESULT_FILES)) if p.exists()
+            p for p in (*(self.path / n for n in formats.RESULT_FILES), *snapshots) if p.exists()
         ]
 
     def require_free(self, case: Case, may_replace: bool) -> None:
@@ -59,6 +59,14 @@ class Folder:
             raise InputError(f"another run is writing to {self.path}") from None
         except OSError:
             log.warning(f"{self.path} has no file locks: nothing keeps a second job out of it")
+
+    def has_checkpoint(self) -> bool:
+        """Without one, a run that had hardly begun starts again; any other is not thrown away."""
+        if (self.path / formats.CHECKPOINT).exists():
+            return True
+        if (self.path / formats.SUMMARY).exists():
+            raise InputError(f"{self.path} has results but no checkpoint; --overwrite starts again")
+        return False
 
     def release(self) -> None:
         if self.lock is not None:

@@ -1,6 +1,7 @@
 """summary.json: what was run, how it went, and what it cost."""
 
 import json
+import os
 import resource
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,18 +14,29 @@ from pbouss.log import log
 from pbouss.observers.base import Observer
 from pbouss.parallel import on_root
 from pbouss.simulation import Simulation
-from pbouss.stack import versions
+from pbouss.stack import MPI, versions
+
+
+def _oversubscribed(comm: MPI.Comm) -> bool:
+    """Whether any host has more ranks than the processors that they may use."""
+    host = comm.Split_type(MPI.COMM_TYPE_SHARED)
+    mine = (
+        os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
+    )
+    crowded = host.size > len(set().union(*host.allgather(mine)))
+    host.Free()
+    return comm.allreduce(crowded, op=MPI.LOR)
 
 
 class Summary:
     def __init__(self, simulation: Simulation, observers: Sequence[Observer], folder: Path) -> None:
         self.simulation, self.observers = simulation, observers
         self.path = folder / formats.SUMMARY
-        self.solves = self.iterations = 0
         space = simulation.space
         area = sum(patch.integrate(1.0) for patch in patches(space, 2 * space.degree, own=True))
         self.facts = {
             "ranks": space.comm.size,
+            "oversubscribed": _oversubscribed(space.comm),
             "cells": space.info.cell_count,
             "nodes": space.total,
             "degree": space.degree,
@@ -64,20 +76,18 @@ class Summary:
             f"{simulation.method} with step {simulation.stepper.step:.4g}; {self.facts['solver']}"
         )
 
-    def write(self, status: str, error: str | None = None) -> dict[str, Any]:
+    def write(self, status: str, reason: str | None = None) -> dict[str, Any]:
         simulation, comm = self.simulation, self.simulation.space.comm
-        solves, iterations = simulation.model.solvers.take_counts()
-        self.solves += solves
-        self.iterations += iterations
+        solves, iterations = simulation.model.solvers.counts()
         peak_kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         contents = {
             "format": formats.RESULTS_VERSION,
             "status": status,
-            **({"error": error} if error else {}),
+            **({"reason": reason} if reason else {}),
             "time": simulation.state.time,
             "steps": simulation.state.steps,
-            "solves": self.solves,
-            "iterations_per_solve": self.iterations / max(self.solves, 1),
+            "solves": solves,
+            "iterations_per_solve": iterations / max(solves, 1),
             **{k: v for observer in self.observers for k, v in observer.summary().items()},
             "timings": comm.bcast(dict(simulation.timings.seconds)),
             "peak_memory_bytes": 1024 * comm.allreduce(peak_kilobytes),

@@ -1,5 +1,8 @@
 """A solver for one field, and the run's set of them."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 import numpy as np
 
 from pbouss.arrays import Array
@@ -9,6 +12,7 @@ from pbouss.fem.space import Space
 from pbouss.solvers.guess import History
 from pbouss.solvers.krylov import Krylov
 from pbouss.stack import PETSc
+from pbouss.timing import Timings
 
 
 class Solver:
@@ -17,15 +21,21 @@ class Solver:
     The components share one residual norm, so that no result depends on the axes' directions.
     """
 
-    def __init__(self, name: str, space: Space, method: Krylov, fixed: Array) -> None:
+    def __init__(
+        self, name: str, space: Space, method: Krylov, fixed: Array, family: "Solvers"
+    ) -> None:
         self.name, self.space, self.method = name, space, method
         self.width, self.length = fixed.shape[1], fixed.size
         self.fixed = np.flatnonzero(fixed)
         self.history = History(space.comm, self.length) if method.iterative else None
-        self.solves = self.iterations = 0
+        self.tally, self.timings = family.tally, family.timings
 
     def solve(self, load: Array, out: Array) -> None:
         """Sets all of `out`, ghosts too. Zeroes the fixed entries of `load`."""
+        with self.timings.phase("solves"):
+            self._solve(load, out)
+
+    def _solve(self, load: Array, out: Array) -> None:
         load, owned = load[: self.length], out[: self.length]
         load[self.fixed] = 0
         if self.history:
@@ -38,8 +48,8 @@ class Solver:
         if self.history and iterations:
             self.history.remember(owned, self.method.final_residual(load, out))
         self.space.halo.refresh(out, self.width)
-        self.solves += 1
-        self.iterations += iterations
+        self.tally["solves"] += 1
+        self.tally["iterations"] += iterations
 
     def _worst_place(self, residual: Array, load: Array) -> str:
         if self.space.max(~np.isfinite(load) * 1.0) > 0:
@@ -51,21 +61,22 @@ class Solver:
 
 
 class Solvers:
-    def __init__(self, space: Space, settings: schema.Solver) -> None:
-        self.space, self.settings = space, settings
+    def __init__(self, space: Space, settings: schema.Solver, timings: Timings) -> None:
+        self.space, self.settings, self.timings = space, settings, timings
         self.made: list[Solver] = []
+        self.tally: Counter[str] = Counter()
 
     def make(self, name: str, matrix: PETSc.Mat, fixed: Array | None = None) -> Solver:
         """`fixed[unknown, component]` marks the owned entries that are held at zero."""
         space, settings = self.space, self.settings
         fixed = np.zeros((space.owned, 1), bool) if fixed is None else fixed
         method = Krylov(space, matrix, fixed, settings.rtol, settings.max_iterations)
-        self.made.append(Solver(name, space, method, fixed))
+        self.made.append(Solver(name, space, method, fixed, self))
         return self.made[-1]
 
-    def take_counts(self) -> tuple[int, int]:
-        """Solves and iterations since the last call."""
-        counts = sum(s.solves for s in self.made), sum(s.iterations for s in self.made)
-        for solver in self.made:
-            solver.solves = solver.iterations = 0
-        return counts
+    def counts(self) -> tuple[int, int]:
+        """Solves and iterations."""
+        return self.tally["solves"], self.tally["iterations"]
+
+    def restart_counts(self, counts: Sequence[int] = (0, 0)) -> None:
+        self.tally["solves"], self.tally["iterations"] = counts

@@ -11,7 +11,7 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.case import Case, load_case
-from pbouss.errors import InputError
+from pbouss.errors import InputError, StoppedEarly
 from pbouss.formats import as_csv_text
 from pbouss.log import quiet
 from pbouss.parallel import on_root
@@ -69,6 +69,8 @@ def converge(name: str, case: Case, levels: int, scratch: Path | None = None) ->
         for level in range(levels):
             settings = {"mesh.refine": case.mesh.refine + level, "output": {"every": 0}}
             summaries.append(run(load_case(case, settings), folder, overwrite=True))
+            if summaries[-1]["status"] != "done":
+                raise StoppedEarly(f"stopped by {summaries[-1]['reason']}")
     errors = {
         (field, norm): np.array([summary["errors"][field][norm] for summary in summaries])
         for norm in ("L2", "H1")

@@ -9,6 +9,7 @@ import numpy as np
 
 from pbouss import formats, postproc
 from pbouss.case import load_case
+from pbouss.errors import StoppedEarly
 from pbouss.files import write_text
 from pbouss.log import log
 from pbouss.observers.gauges import parabola_peak
@@ -23,7 +24,7 @@ PARTS = ("tables", *EXPERIMENTS)
 
 
 def reproduce(folder: Path, quick: bool, parts: Sequence[str] = PARTS) -> Path:
-    """Collective. Runs that are already in the folder are not made again."""
+    """Collective. Goes on from whatever the folder holds."""
     comm = MPI.COMM_WORLD
     sizes = list(ERRORS["L2"])[: 3 if quick else None] if "tables" in parts else []
     for cells in sizes:
@@ -55,8 +56,11 @@ def reproduce(folder: Path, quick: bool, parts: Sequence[str] = PARTS) -> Path:
 def _finish(case: str, settings: dict[str, Any], folder: Path) -> None:
     if on_root(MPI.COMM_WORLD, lambda: _is_done(folder)):
         log.info(f"{folder} is done already")
-    else:
-        run(load_case(case, settings), folder, overwrite=True)
+    elif (
+        run(load_case(case, settings | {"checkpoint.seconds": 30}), folder, resume=True)["status"]
+        != "done"
+    ):
+        raise StoppedEarly("stopped; the same command goes on from here")
 
 
 def _is_done(folder: Path) -> bool:
@@ -94,7 +98,9 @@ def _experiment(folder: Path, name: str, experiment: Experiment) -> Iterator[str
     rows, remarks = [], []
     for (system, gauge), (height, time) in experiment.run_ups.items():
         when, ours = _crest_near(runs[system], gauge, time)
-        rows.append([system, gauge, f"{ours:.6f}", height, f"{ours / height - 1:+.2%}", f"{when:.2f}", time])
+        rows.append(
+            [system, gauge, f"{ours:.6f}", height, f"{ours / height - 1:+.2%}", f"{when:.2f}", time]
+        )
         highest = runs[system].summary["gauges"][gauge]
         if highest["max"] > ours * (1 + 1e-9):
             remarks.append(

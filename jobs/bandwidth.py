@@ -1,0 +1,47 @@
+"""What the machine can move: the STREAM triad, and the cost of a reduction, on all ranks at once.
+
+Usage: mpiexec -n N python -m pbouss.jobs.bandwidth [BYTES OF ALL ARRAYS ON A RANK]
+"""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from pbouss.stack import MPI, PETSc
+
+BEYOND_ANY_CACHE = 400_000_000
+
+
+def seconds_for(comm: MPI.Comm, action: Callable[[], object], repeats: int) -> float:
+    """The median of seven trials, each as slow as its slowest rank."""
+    trials = []
+    for _ in range(7):
+        comm.Barrier()
+        began = time.perf_counter()
+        for _ in range(repeats):
+            action()
+        trials.append(comm.allreduce(time.perf_counter() - began, op=MPI.MAX) / repeats)
+    return float(np.median(trials))
+
+
+def triad(comm: MPI.Comm, footprint: int = BEYOND_ANY_CACHE) -> float:
+    """Bytes a second of all ranks. In place, so that all traffic is counted: two reads, one write."""
+    length = footprint // 16
+    x, y = (PETSc.Vec().createWithArray(np.ones(length), comm=MPI.COMM_SELF) for _ in range(2))
+    seconds = seconds_for(comm, lambda: y.aypx(0.5, x), 1 + BEYOND_ANY_CACHE // footprint)
+    return 24 * length * comm.size / seconds
+
+
+if __name__ == "__main__":
+    world, number = MPI.COMM_WORLD, np.zeros(1)
+    measured = {
+        "bytes_per_second": triad(world, *map(int, sys.argv[1:])),
+        "seconds_per_reduction": seconds_for(
+            world, lambda: world.Allreduce(MPI.IN_PLACE, number), 200
+        ),
+    }
+    if world.rank == 0:
+        print(json.dumps(measured))

@@ -1,0 +1,30 @@
+# shellcheck shell=bash
+# run_resumably ARGUMENTS: `pbouss run`, resumed if it can be, and requeued if it stops early.
+
+run_resumably() {
+    local launcher pid='' status warned='' cancelled=''
+    read -ra launcher <<< "$PBOUSS_LAUNCHER"
+
+    # --signal=B:... reaches this shell alone, so pass it on. TERM is passed on as USR1 too,
+    # because mpirun follows a TERM with a KILL.
+    trap 'warned=1; kill -USR1 $pid 2>/dev/null' USR1
+    trap 'cancelled=1; kill -USR1 $pid 2>/dev/null' TERM
+    "${launcher[@]}" -n "${SLURM_NTASKS:-1}" "$PBOUSS" run --resume "$@" &
+    pid=$!
+    while true; do  # a signal ends `wait` early
+        wait "$pid"
+        status=$?
+        kill -0 "$pid" 2>/dev/null || break
+    done
+    [ "$status" -le 128 ] || { wait "$pid"; status=$?; }
+
+    # A warning during start-up kills the ranks before they can checkpoint: status 128 + USR1.
+    if [ -n "$warned" ] && [ "$status" -eq $((128 + $(kill -l USR1))) ]; then status=75; fi
+    if [ "$status" -eq 75 ] && [ -z "$cancelled" ]; then
+        local job=$SLURM_JOB_ID
+        [ -z "${SLURM_ARRAY_TASK_ID:-}" ] || job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
+        echo "Requeueing job $job."
+        scontrol requeue "$job"
+    fi
+    return "$status"
+}

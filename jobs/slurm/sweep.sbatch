@@ -1,0 +1,17 @@
+#!/usr/bin/env bash
+# A parameter sweep, as a job array. TABLE is a CSV file whose header holds dotted keys.
+# Task N runs the case with row N, into DIR/N, and is requeued as a single run is.
+#     ./submit --array=1-ROWS sweep.sbatch CASE TABLE DIR [--set KEY=VALUE]...
+#SBATCH --job-name=pbouss-sweep
+#SBATCH --ntasks=2
+#SBATCH --time=1:00:00
+#SBATCH --signal=B:USR1@90
+#SBATCH --requeue
+#SBATCH --open-mode=append
+
+# SLURM runs a copy of this script, so its neighbours are found through the environment.
+jobs=${PBOUSS_JOBS:-$SLURM_SUBMIT_DIR}
+source "$jobs/site.sh" || exit 2
+source "$jobs/resumable.sh"
+row=${SLURM_ARRAY_TASK_ID:?submit this with --array=1-ROWS}
+run_resumably "${1:?CASE}" --set-from "${2:?TABLE}" "$row" -o "${3:?DIR}/$row" "${@:4}"

@@ -1,0 +1,74 @@
+"""The HDF5 mesh format, of which each rank reads only its own cells."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+
+from pbouss import formats
+from pbouss.arrays import Array
+from pbouss.hdf5 import Block, open_file, read_record, read_rows, write_blocks
+from pbouss.partition.mesh import Mesh, MeshInfo
+from pbouss.stack import MPI
+
+
+def write_mesh(comm: MPI.Comm, path: Path, mesh: Mesh, sizes: list[int], partitioner: str) -> None:
+    """`sizes` are those of the parts into which this rank's cells fall, in order."""
+
+    def block(rows: Array) -> Block:
+        return Block(rows, comm.exscan(len(rows)) or 0, comm.allreduce(len(rows)))
+
+    cells = block(mesh.cells)
+    cell, _ = mesh.boundary_sides()
+    order = np.argsort(cell)
+    blocks = {
+        "cells": cells,
+        "boundary": block(mesh.boundary[order]),
+        "boundary_cells": block(cells.start + cell[order]),
+    }
+    record = {
+        "kind": "mesh",
+        "info": asdict(mesh.info),
+        "parts": comm.allreduce(sizes),
+        "partitioner": partitioner,
+    }
+    write_blocks(comm, path, blocks, {"format": formats.MESH_VERSION, "record": json.dumps(record)})
+
+
+def read_part(comm: MPI.Comm, path: Path) -> tuple[Mesh, str]:
+    """The stored parts where they fit the ranks; otherwise equal runs of neighbouring cells."""
+    record = read_record(comm, path, "mesh", formats.MESH_VERSION)
+    names = {int(tag): name for tag, name in record["info"]["names"].items()}
+    info, parts = MeshInfo(**record["info"] | {"names": names}), record["parts"]
+    how = f"{record['partitioner']}, stored as {len(parts)} part(s)"
+    if len(parts) % comm.size == 0:
+        bounds = np.cumsum([0, *parts])[:: len(parts) // comm.size]
+    else:
+        bounds, how = info.cell_count * np.arange(comm.size + 1) // comm.size, how + " and cut anew"
+    mine = bounds[comm.rank : comm.rank + 2]
+    with open_file(comm, path, "r") as file:
+        cells = read_rows(file["cells"], slice(*mine))
+        rows = np.searchsorted(file["boundary_cells"][()], mine)
+        return Mesh.of(cells, read_rows(file["boundary"], slice(*rows)), info), how
+
+
+def fingerprint(comm: MPI.Comm, mesh: Mesh, own_cells: int) -> str:
+    """Of the cells, their numbers and their boundary tags; the same for any partition."""
+    boundary = mesh.boundary[mesh.boundary_sides()[0] < own_cells]
+    total = comm.allreduce(_sum_of_hashes(mesh.cells[:own_cells]) + _sum_of_hashes(boundary))
+    facts = total % 2**64, mesh.info.groups, sorted(mesh.info.names.items())
+    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]
+
+
+def _sum_of_hashes(records: Array) -> int:
+    words = records.view(np.uint64).reshape(-1, records.itemsize // 8)
+    total = 0
+    for start in range(0, len(words), 4096):
+        mixed = np.zeros(len(words[start : start + 4096]), np.uint64)
+        for column in words[start : start + 4096].T:
+            mixed = (mixed ^ column) * np.uint64(0x9E3779B97F4A7C15)
+            mixed ^= mixed >> np.uint64(29)
+        total += int(mixed.sum())
+    return total

@@ -1,0 +1,52 @@
+"""The part of a case that a checkpoint depends on."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pbouss.case.save import input_files, plain
+from pbouss.case.schema import Case
+from pbouss.errors import InputError
+
+FREE_TO_CHANGE = ("time", "solver", "output", "checkpoint")
+
+
+def identity(case: Case, mesh_fingerprint: str) -> dict[str, Any]:
+    """By dotted key. Files count by their content, and the mesh by its cells, so both may move."""
+    tables = {name: table for name, table in case if name not in (*FREE_TO_CHANGE, "mesh")}
+    digests = {str(path): _digest(path) for path in input_files(tables)}
+    return {
+        "mesh.degree": case.mesh.degree,
+        "mesh": f"cells with fingerprint {mesh_fingerprint}",
+        **{
+            key: digests.get(value, value) if isinstance(value, str) else value
+            for key, value in _flattened(plain(tables))
+        },
+        "gauges": list(case.gauges),
+    }
+
+
+def require_same(saved: Mapping[str, Any], current: Mapping[str, Any]) -> None:
+    for key in {**current, **saved}:
+        if saved.get(key) != current.get(key):
+            before, now = (
+                repr(case[key]) if key in case else "not set" for case in (saved, current)
+            )
+            raise InputError(
+                f"cannot resume: {key} was {before} and is now {now}. "
+                f"Only these tables may change: {', '.join(FREE_TO_CHANGE)}"
+            )
+
+
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return f"a file with SHA-256 {hashlib.file_digest(file, 'sha256').hexdigest()[:16]}"

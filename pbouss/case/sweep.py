@@ -1,0 +1,31 @@
+"""The settings in one row of a parameter sweep."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from pbouss.case.load import parse_setting
+from pbouss.errors import InputError, blame
+from pbouss.tabular import is_number, read_rows, to_numbers
+
+
+def settings_in_row(path: Path, row: int) -> dict[str, Any]:
+    """The header holds dotted keys, and row 1 is the first below it."""
+    with blame(path):
+        rows = read_rows(path)
+        while rows and not all(re.fullmatch(r"[A-Za-z]+\.\S+", cell) for cell in rows[0][1]):
+            rows.pop(0)  # a title
+        if not rows:
+            raise InputError("no line is a header of dotted keys, such as model.theta2")
+        (_, keys), *rows = rows
+        if not 1 <= row <= len(rows):
+            raise InputError(f"there is no row {row}; the rows are 1 to {len(rows)}")
+        line, cells = rows[row - 1]
+        if len(cells) != len(keys) or not all(cells):
+            raise InputError(f"line {line} does not have one value for each key: {cells}")
+        numeric = [(number, cell) for number, others in rows for cell in others if is_number(cell)]
+        numbers = dict(zip((cell for _, cell in numeric), to_numbers(numeric), strict=True))
+        return dict(
+            parse_setting(f"{key}={numbers.get(cell, cell)}")
+            for key, cell in zip(keys, cells, strict=True)
+        )

@@ -1,0 +1,162 @@
+"""pbouss partition, pbouss jobs, pbouss scaling"""
+
+import os
+import sys
+from pathlib import Path
+
+import click
+
+from pbouss import cases, launch
+from pbouss import jobs as shipped
+from pbouss.cli import options
+from pbouss.errors import InputError
+from pbouss.files import copy_out, writing
+from pbouss.log import log, speak_on
+
+SCRIPTS = Path(shipped.__file__).with_name("slurm")
+
+
+@click.command()
+@click.argument("source", metavar="CASE|MESH")
+@click.option("-o", "--output", type=options.PATH, help="[default: NAME-parts.h5]")
+@click.option(
+    "--parts", type=click.IntRange(1), help="A multiple of the ranks.  [default: the ranks]"
+)
+@click.option("--refine", type=click.IntRange(0), help="Uniform refinements, made in parallel.")
+@options.settings
+@click.option("--overwrite", is_flag=True, help="Replace the output file.")
+def partition(
+    source: str,
+    output: Path | None,
+    parts: int | None,
+    refine: int | None,
+    settings: tuple[str, ...],
+    overwrite: bool,
+) -> None:
+    """Partition a mesh, report on it, draw it, and write an HDF5 mesh that ranks load in parallel.
+
+    DMPlex makes one part a rank. With more --parts, each is cut further by its geometry.
+    """
+    with options.all_ranks() as comm:
+        from pbouss.meshing import write_partitioned
+
+        is_case = source in cases.names() or source.lower().endswith(".toml")
+        given = source if is_case else {"mesh": {"file": source}, "time": {"end": 0}}
+        case = options.case_with(
+            given, [*settings, *[f"mesh.refine={refine}"] * (refine is not None)]
+        )
+        output = (output or Path(f"{Path(source).stem}-parts.h5")).absolute()
+        write_partitioned(comm, case.mesh, output, parts or comm.size, overwrite)
+
+
+@click.command()
+@click.argument("folder", type=options.PATH, default="jobs")
+def jobs(folder: Path) -> None:
+    """Write the SLURM scripts into FOLDER (by default jobs). Then edit site.sh."""
+    for path in copy_out(sorted(SCRIPTS.iterdir()), folder):
+        click.echo(path)
+    (folder / "submit").chmod(0o755)
+
+
+def _rank_counts(text: str | None) -> list[int]:
+    if text is None:
+        most = int(os.environ.get("SLURM_NTASKS") or launch.physical_cores())
+        return sorted({most, *(2**power for power in range(most.bit_length()))})
+    words = text.replace(",", " ").split()
+    if not words or not all(word.isdecimal() and int(word) for word in words):
+        raise InputError(f"--ranks: expected counts such as 1,2,4, not '{text}'")
+    return sorted(set(map(int, words)))
+
+
+@click.command()
+@click.argument("kind", type=click.Choice(["strong", "weak"]))
+@click.option("--ranks", metavar="1,2,4", help="[default: powers of two, up to the cores or tasks]")
+@click.option(
+    "--cells",
+    type=click.IntRange(1),
+    default=300_000,
+    show_default=True,
+    help="Triangles: in all (strong), or for each rank (weak).",
+)
+@click.option("--steps", type=click.IntRange(1), default=100, show_default=True)
+@click.option(
+    "--repeats", type=click.IntRange(1), default=1, help="Runs a point; the fastest counts."
+)
+@click.option(
+    "--case", help="For strong scaling: your own case, whose mesh and end time then apply."
+)
+@options.settings
+@click.option("--slurm", is_flag=True, help="Submit the study as a job, and do not run it here.")
+@click.option(
+    "--jobs",
+    "scripts",
+    type=options.PATH,
+    default="jobs",
+    show_default=True,
+    help="For --slurm: the folder of `pbouss jobs`, with your site.sh.",
+)
+@click.option("-o", "--output", type=options.PATH, help="[default: results/KIND]")
+def scaling(
+    kind: str,
+    ranks: str | None,
+    cells: int,
+    steps: int,
+    repeats: int,
+    case: str | None,
+    settings: tuple[str, ...],
+    slurm: bool,
+    scripts: Path,
+    output: Path | None,
+) -> None:
+    """Run a scaling study, and write scaling.csv and scaling.png. Start this without mpiexec.
+
+    Weak scaling lengthens a channel at a fixed mesh size, so the condition number holds still.
+    """
+    from pbouss.jobs.scaling import CHANNEL, study
+
+    counts, output = _rank_counts(ranks), output or Path("results", kind)
+    if case and kind == "weak":
+        raise InputError("--case is for strong scaling: a weak study must grow its own domain")
+    options.case_with(case or str(CHANNEL), settings)  # refuse bad input before any queue
+    if slurm:
+        if ranks is None:
+            raise InputError("--slurm needs --ranks, to know how many tasks to ask for")
+        passed = {
+            "ranks": ranks,
+            "cells": cells,
+            "steps": steps,
+            "repeats": repeats,
+            "case": case,
+            "output": output,
+        }
+        arguments = [f"--{name}={value}" for name, value in passed.items() if value is not None]
+        _submit(scripts, kind, counts[-1], [*arguments, *(f"--set={text}" for text in settings)])
+        return
+
+    from pbouss.postproc.scaling import plot_scaling
+    from pbouss.postproc.style import save
+
+    speak_on(0)
+    with writing(output):
+        output.mkdir(parents=True, exist_ok=True)
+    changes = dict(text.split("=", 1) for text in settings)
+    study(kind, counts, output, cells, steps, repeats, case, changes)
+    log.info(
+        f"{output / 'scaling.csv'}\n{save(plot_scaling(output / 'scaling.csv'), output / 'scaling.png')}"
+    )
+
+
+def _submit(scripts: Path, kind: str, tasks: int, arguments: list[str]) -> None:
+    if not (scripts / "site.sh").exists():
+        if scripts != Path("jobs"):
+            raise InputError(f"{scripts} has no site.sh; `pbouss jobs` writes one")
+        scripts = SCRIPTS
+    os.environ.setdefault("PBOUSS", str(Path(sys.executable).with_name("pbouss")))
+    command = [
+        "bash",
+        scripts / "submit",
+        f"--ntasks={tasks}",
+        scripts / f"{kind}.sbatch",
+        *arguments,
+    ]
+    click.echo(launch.output_of(command).strip())

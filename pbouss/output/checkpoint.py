@@ -1,0 +1,86 @@
+"""All that a run needs to go on, on any number of ranks."""
+
+import json
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+
+from pbouss import formats
+from pbouss.arrays import Array
+from pbouss.case.identity import identity, require_same
+from pbouss.errors import InputError
+from pbouss.hdf5 import open_file, read_record, read_rows, write_blocks
+from pbouss.observers.base import Observer
+from pbouss.output.fields import block_of
+from pbouss.parallel import on_root
+from pbouss.partition.route import Ledger
+from pbouss.partition.store import fingerprint
+from pbouss.simulation import Simulation
+
+
+class Checkpoint:
+    def __init__(self, simulation: Simulation, observers: Sequence[Observer], folder: Path) -> None:
+        self.simulation, self.space = simulation, simulation.space
+        self.observers = {type(observer).__name__.lower(): observer for observer in observers}
+        self.path = folder / formats.CHECKPOINT
+        space = self.space
+        mesh = fingerprint(space.comm, space.mesh, space.own_cells)
+        self.identity = on_root(space.comm, lambda: identity(simulation.case, mesh))
+
+    @cached_property
+    def nodes(self) -> Ledger:
+        space = self.space
+        return Ledger(space.comm, space.dof_ids[: space.owned], space.node_count)
+
+    def _nodal_arrays(self) -> Iterator[tuple[str, Array]]:
+        """Views, as [node, component]."""
+        model, values = self.simulation.model, self.simulation.state.values
+        for name, width in model.widths.items():
+            yield name, values[model.stretches[name]].reshape(-1, width)
+        for owner, observer in self.observers.items():
+            for name, field in observer.fields.items():
+                yield f"{owner}.{name}", field[:, None]
+
+    def write(self) -> None:
+        simulation, state, comm = self.simulation, self.simulation.state, self.space.comm
+        for observer in self.observers.values():
+            observer.save(state)
+        record = {
+            "kind": "checkpoint",
+            "identity": self.identity,
+            "time": state.time,
+            "steps": state.steps,
+            "chosen": simulation.chosen(),
+            "stepper": simulation.stepper.memory,
+            "solves": simulation.model.solvers.counts(),
+            "timings": comm.bcast(dict(simulation.timings.seconds)),
+            "observers": {name: observer.memory for name, observer in self.observers.items()},
+        }
+        blocks = {
+            name: block_of(self.nodes, array[: self.space.owned])
+            for name, array in self._nodal_arrays()
+        }
+        attributes = {"format": formats.CHECKPOINT_VERSION, "record": json.dumps(record)}
+        write_blocks(comm, self.path, blocks, attributes)
+
+    def restore(self) -> None:
+        simulation, state, space = self.simulation, self.simulation.state, self.space
+        record = read_record(space.comm, self.path, "checkpoint", formats.CHECKPOINT_VERSION)
+        require_same(record["identity"], self.identity)
+        if record["time"] > simulation.schedule.end:
+            raise InputError(
+                f"cannot resume: time.end is before the checkpoint's {record['time']:g}"
+            )
+
+        with open_file(space.comm, self.path, "r") as file:
+            for name, array in self._nodal_arrays():
+                array[: space.owned] = self.nodes.fetch(read_rows(file[name], self.nodes.block))
+                space.halo.refresh(array.reshape(-1), array.shape[1])
+        state.time, state.steps = record["time"], record["steps"]
+        simulation.go_on(record["chosen"])
+        simulation.stepper.memory = record["stepper"]
+        simulation.model.solvers.restart_counts(record["solves"])
+        for phase, seconds in record["timings"].items():
+            simulation.timings.seconds[phase] += seconds
+        for name, observer in self.observers.items():
+            observer.memory = record["observers"].get(name, {})

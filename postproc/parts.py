@@ -1,0 +1,21 @@
+"""The picture of a partition."""
+
+from matplotlib import colormaps
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+from pbouss.arrays import Array
+from pbouss.postproc.plan import plan_panels
+
+
+def plot_parts(corners: Array, parts: Array, is_sample: bool, title: str) -> Figure:
+    (x0, y0), (x1, y1) = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
+    figure, (axes,) = plan_panels(1, (x0, x1, y0, y1))
+    colours = colormaps["tab20"](parts * 7 % 20)
+    if is_sample:
+        axes.scatter(*corners.mean(axis=1).T, c=colours, s=4, linewidths=0)
+    else:
+        axes.add_collection(PolyCollection(list(corners), color=colours, linewidths=0.2))
+    axes.set(xlim=(x0, x1), ylim=(y0, y1), aspect="equal", xlabel="x", ylabel="y")
+    axes.set_title(title, fontsize=9)
+    return figure

@@ -1,0 +1,55 @@
+"""Plots of a scaling study."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from pbouss.postproc import style
+
+PHASES = ("elements", "solves", "other")
+
+
+def plot_scaling(table: Path) -> Figure:
+    """From the CSV file of `pbouss scaling`. Hollow, crossed points were oversubscribed."""
+    with table.open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    data = {n: np.array([row[n] for row in rows], float) for n in rows[0] if n != "study"}
+    ranks, crowded = data["ranks"], data["oversubscribed"] > 0
+    figure, panels = style.panels(6, 3, (3.8, 3))
+    figure.suptitle(f"{rows[0]['study'].capitalize()} scaling")
+    curves = {
+        "speed_up": "speed-up" if rows[0]["study"] == "strong" else "scaled speed-up",
+        "efficiency": "efficiency",
+        "iterations": "iterations a solve",
+        "largest_halo": "largest halo [nodes]",
+        "imbalance": "imbalance (largest part over mean)",
+    }
+    for axes, (name, label) in zip(panels[[0, 1, 3, 4, 5]], curves.items(), strict=True):
+        axes.plot(ranks, data[name], "-", color="C0")
+        axes.plot(ranks[~crowded], data[name][~crowded], "o", color="C0", label="measured")
+        if crowded.any():
+            axes.plot(
+                ranks[crowded], data[name][crowded], "X", c="C3", mfc="w", label="oversubscribed"
+            )
+        axes.set(xlabel="ranks", ylabel=label, xscale="log")
+        axes.set_xticks(ranks, ranks.astype(int))
+        axes.set_xticks([], minor=True)
+        axes.grid(alpha=0.3)
+    panels[0].plot(ranks, ranks / ranks[0], "k:", label="ideal")
+    panels[0].set_yscale("log", base=2)
+    panels[1].plot(ranks, data["bandwidth_efficiency"], "k:", label="memory bandwidth")
+    panels[1].set_ylim(bottom=0)
+
+    names = [f"{n:.0f}{'*' * bool(flag)}" for n, flag in zip(ranks, crowded, strict=True)]
+    below = np.zeros(len(ranks))
+    for phase in PHASES:
+        panels[2].bar(names, data[phase], bottom=below, label=phase)
+        below += data[phase]
+    panels[2].set(
+        xlabel="ranks" + " (* oversubscribed)" * bool(crowded.any()), ylabel="time a step [s]"
+    )
+    for axes in panels[:3]:
+        axes.legend(fontsize=8)
+    return figure

@@ -1,0 +1,180 @@
+"""Stopping, by request or by force, and going on."""
+
+import os
+import random
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from support import (
+    BASIN,
+    assert_same_results,
+    cli,
+    python_command,
+    sets,
+    solve,
+    summary,
+    wait_for,
+    write_case,
+)
+
+from pbouss import InputError, load_case
+from pbouss.postproc import Results
+from pbouss.stopping import seconds_in
+
+LONG = {"time.end": 60, "output.every": 2, "solver.rtol": 1e-11}
+
+
+def start(*arguments, ranks=1):
+    command = python_command("-m", "pbouss", "run", *arguments, ranks=ranks)
+    return subprocess.Popen(command, env=os.environ, stdout=subprocess.PIPE, text=True)
+
+
+def rows_in(folder):
+    path = Path(folder, "gauges.csv")
+    return path.read_bytes().count(b"\n") if path.exists() else 0
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"mesh.degree": 2, "boundary.left": "dirichlet"},
+        {"boundary.default": "periodic", "time.method": "adaptive", "time.step": 0.5},
+    ],
+)
+def test_stop_on_two_ranks_and_resume_on_three(here, settings):
+    settings = settings | {"solver.rtol": 1e-12}
+    run = "run", write_case("a.toml"), "-o", "broken", *sets(settings)
+    cli(*run, ranks=2)
+    Path("broken").rename("moved")
+    cli(*run, "-o", "moved", "--resume", "--set", "time.end=3", ranks=3)
+    assert_same_results("moved", solve("whole", BASIN, settings | {"time.end": 3}), 1e-8)
+
+
+@pytest.mark.parametrize(
+    ("number", "ranks"), [(signal.SIGUSR1, 2), (signal.SIGTERM, 1), (signal.SIGINT, 1)]
+)
+def test_a_signal_stops_with_a_checkpoint_and_status_75(here, number, ranks):
+    job = start(write_case("a.toml"), "-o", "out", "--set", "time.end=1e5", ranks=ranks)
+    wait_for(lambda: rows_in("out") > 10)
+    assert (
+        "another run is writing" in cli("run", "a.toml", "-o", "out", "--resume", status=2).stderr
+    )
+    assert Results("out").snapshot().time > 0  # readable while it runs
+    job.send_signal(number)
+    assert f"stopped by {number.name}" in job.communicate(timeout=30)[0]
+    assert job.returncode == 75
+    steps = summary("out")["steps"]
+    resumed = solve("out", BASIN, {"time.end": (steps + 5) / 10}, resume=True)
+    assert resumed.gauges["t"] == pytest.approx(np.arange(steps + 6) / 10)
+
+
+def test_a_wall_time_stops_the_run(here):
+    arguments = "run", write_case("a.toml"), "--set", "time.end=1e5", "--wall-time", "0:03"
+    assert "stopped by the wall-time limit" in cli(*arguments, ranks=2, status=75).stdout
+    job_limit = {"SLURM_JOB_END_TIME": str(int(time.time()) + 2)}
+    cli(*arguments[:-2], "--resume", env=job_limit, status=75)
+    durations = {"90": 90, "2.5m": 150, "10:05": 605, "1:00:01": 3601, "2-03": 183600}
+    assert {text: seconds_in(text) for text in durations} == durations
+
+
+@pytest.mark.parametrize(
+    ("settings", "name"),
+    [
+        ({"model.theta2": 1}, "model.theta2 was 0.81"),
+        ({"mesh.degree": 2}, "mesh.degree"),
+        ({"mesh.rectangle.x": [0, 8.001]}, "mesh was"),
+        ({"boundary.left": "slip"}, "boundary.left.type was not set"),
+        ({"initial.u": "x"}, "initial.u"),
+        ({"gauges.wall": None}, "gauges was .*wall"),
+        ({"time.end": 0.5}, "time.end"),
+    ],
+)
+def test_a_change_that_voids_the_checkpoint_is_refused_by_name(tmp_path, settings, name):
+    solve(tmp_path)
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*.*")}
+    with pytest.raises(InputError, match=f"cannot resume: {name}"):
+        solve(tmp_path, load_case(BASIN, {"time.end": 2}), settings, resume=True)
+    assert before == {path: path.read_bytes() for path in tmp_path.rglob("*.*")}
+
+
+def test_a_newer_damaged_or_missing_checkpoint_is_refused(tmp_path):
+    solve(tmp_path)
+    path = tmp_path / "checkpoint.h5"
+    with h5py.File(path, "r+") as file:
+        file.attrs["format"] = 99
+    with pytest.raises(InputError, match="format 99"):
+        solve(tmp_path, resume=True)
+    path.write_bytes(path.read_bytes()[:3000])
+    with pytest.raises(InputError, match="damaged"):
+        solve(tmp_path, resume=True)
+    path.unlink()
+    with pytest.raises(InputError, match="no checkpoint"):
+        solve(tmp_path, resume=True)
+
+
+def kill_ranks(job):
+    children = Path(f"/proc/{job.pid}/task/{job.pid}/children").read_text().split()
+    for pid in map(int, children or [job.pid]):
+        os.kill(pid, signal.SIGKILL)
+    job.communicate()
+
+
+def test_twenty_kills_lose_nothing(here):
+    settings = LONG | {"time.end": 1e5, "checkpoint.every": 0.5}
+    arguments = write_case("a.toml"), "-o", "out", "--resume", *sets(settings)
+    chance, during_a_write = random.Random(2026), 0
+    drafts = ["checkpoint.h5.part", "snapshots/*.part", "fields.xdmf.part"]
+    for kill in range(20):
+        job = start(*arguments, ranks=chance.choice([1, 2]))
+        assert "triangles" in job.stdout.readline()
+        if kill:  # the first kill strikes before there is any checkpoint
+            wanted = rows_in("out") + chance.randrange(1, 15)
+            wait_for(lambda wanted=wanted: rows_in("out") > wanted, pause=0.001)
+        if kill % 2:
+            draft = drafts[kill % 3]
+            wait_for(lambda draft=draft: any(Path("out").glob(draft)), pause=0)
+        time.sleep(chance.random() * (0.001 if kill % 2 else 0.01))
+        kill_ranks(job)
+        assert job.returncode != 0
+        for leftover in Path("out").rglob("*.part"):
+            during_a_write += 1
+            leftover.rename(leftover.with_suffix(".seen"))
+        for snapshot in Path("out/snapshots").glob("*.h5"):
+            with h5py.File(snapshot) as file:
+                assert np.abs(file["eta"][()]).max() > 0
+    assert during_a_write >= 3
+    settings["time.end"] = Results("out").times[-1] + 4
+    cli("run", *arguments, *sets(settings), ranks=3)
+    assert_same_results("out", solve("whole", BASIN, settings | {"checkpoint.every": 0}), 1e-8)
+
+
+@pytest.fixture
+def small_disk(here):
+    Path("disk").mkdir()
+    mount = ["mount", "-t", "tmpfs", "-o", "size=400k", "tmpfs", "disk"]
+    if not shutil.which("mount") or subprocess.run(mount, capture_output=True).returncode:
+        pytest.skip("mounting a small disk needs root")
+    yield here / "disk"
+    subprocess.run(["umount", "--lazy", here / "disk"], check=True)
+
+
+def test_a_full_disk_loses_only_the_work_since_the_checkpoint(small_disk):
+    settings = LONG | {"checkpoint.every": 3}
+    arguments = "run", write_case("a.toml"), "-o", "disk/out", *sets(settings)
+    assert cli(*arguments, ranks=2, status=1).stderr.count("No space left on device") == 1
+    broken = Results("disk/out")
+    assert 0 < [broken.snapshot(t) for t in broken.times][-1].time < 60
+    subprocess.run(["mount", "-o", "remount,size=20m", small_disk], check=True)
+    assert "resuming at t = 0\n" not in cli(*arguments, "--resume", ranks=2).stdout
+    assert_same_results("disk/out", solve("whole", BASIN, settings), 1e-8)
+
+
+def test_copies_started_by_the_wrong_launcher_refuse_to_run(here):
+    done = cli("run", write_case("a.toml"), env={"SLURM_STEP_NUM_TASKS": "4"}, status=2)
+    assert "srun --mpi=pmix" in done.stderr
