@@ -31,7 +31,7 @@ test: setup test-tools
 
 benchmark: setup
 	@scripts/debian-install python3-dolfinx python3-dolfinx-real freefem++ libfreefem++
-	$(BIN)/python -m pbouss.jobs.benchmarks
+	$(BIN)/python -m pbouss.jobs.benchmarks $(PARTS)
 
 # mypy needs the packages laid out as they are installed.
 lint: setup

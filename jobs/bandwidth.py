@@ -10,7 +10,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pbouss.stack import MPI, PETSc
+from pbouss.kernels.vectors import combine
+from pbouss.simulation import load_kernels
+from pbouss.stack import MPI
 
 BEYOND_ANY_CACHE = 400_000_000
 
@@ -28,10 +30,11 @@ def seconds_for(comm: MPI.Comm, action: Callable[[], object], repeats: int) -> f
 
 
 def triad(comm: MPI.Comm, footprint: int = BEYOND_ANY_CACHE) -> float:
-    """Bytes a second of all ranks. In place, so that all traffic is counted: two reads, one write."""
+    """Bytes a second of all ranks. In place, so that the traffic is two reads and one write."""
+    load_kernels(comm, 1)
     length = footprint // 16
-    x, y = (PETSc.Vec().createWithArray(np.ones(length), comm=MPI.COMM_SELF) for _ in range(2))
-    seconds = seconds_for(comm, lambda: y.aypx(0.5, x), 1 + BEYOND_ANY_CACHE // footprint)
+    x, y, weight = np.ones((1, length)), np.ones(length), np.ones(1)
+    seconds = seconds_for(comm, lambda: combine(weight, x, y, y), 1 + BEYOND_ANY_CACHE // footprint)
     return 24 * length * comm.size / seconds
 
 

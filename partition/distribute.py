@@ -8,6 +8,9 @@ from pbouss.partition.route import as_bytes, row_type
 from pbouss.stack import MPI, PETSc
 
 GRAPH_PARTITIONERS = ("ptscotch", "parmetis", "chaco")
+# Cells a rank. Above this a halo is a few percent of its part, however it is cut, and a graph
+# partitioner would take as long as a hundred time steps.
+GRAPH_PAYS_BELOW = 50_000
 
 
 def graph_partitioner() -> str | None:
@@ -15,7 +18,7 @@ def graph_partitioner() -> str | None:
     return next(filter(PETSc.Sys.hasExternalPackage, GRAPH_PARTITIONERS), None)
 
 
-def distribute(comm: MPI.Comm, whole: Mesh | None, geometric: bool) -> tuple[Mesh, str]:
+def distribute(comm: MPI.Comm, whole: Mesh | None, choice: str) -> tuple[Mesh, str]:
     """From rank 0's whole mesh to a part on each rank. Also names the partitioner used."""
     if whole is not None and comm.size == 1:
         return whole, "none"
@@ -30,7 +33,8 @@ def distribute(comm: MPI.Comm, whole: Mesh | None, geometric: bool) -> tuple[Mes
 
     partitioner = plex.getPartitioner()
     # Graph partitioners gain nothing on a few cells a rank, and some of them fail there.
-    graph = None if geometric or info.cell_count < 16 * comm.size else graph_partitioner()
+    most = {"auto": GRAPH_PAYS_BELOW, "graph": np.inf, "geometric": 0}[choice]
+    graph = graph_partitioner() if 16 <= info.cell_count / comm.size < most else None
     partitioner.setType(graph or "shell")
     partitioner.setFromOptions()
     name = partitioner.getType()

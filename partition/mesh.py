@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field, replace
 
+from functools import cached_property
+
 import numpy as np
 
 from pbouss.arrays import Array, cross, find
@@ -97,10 +99,14 @@ class Mesh:
         return cls(cells, boundary[np.argsort(boundary["edge"])], info)
 
     def reordered(self, order: Array) -> "Mesh":
-        return replace(self, cells=self.cells[order])
+        return replace(self, cells=self.cells.take(order))
 
     def boundary_sides(self) -> tuple[Array, Array]:
         """For each boundary edge: the index of its cell, and which side of the cell it is."""
+        return self._boundary_sides
+
+    @cached_property
+    def _boundary_sides(self) -> tuple[Array, Array]:
         edges = self.cells["edges"]
         cell, side = np.nonzero(np.isin(edges, self.boundary["edge"]))
         order = np.argsort(find(self.boundary["edge"], edges[cell, side]))

@@ -21,3 +21,13 @@ def find(sorted_keys: Array, keys: Array) -> Array:
         return np.full(np.shape(keys), -1)
     position = np.minimum(np.searchsorted(sorted_keys, keys), len(sorted_keys) - 1)
     return np.where(sorted_keys[position] == keys, position, -1)
+
+
+def renumber(ids: Array) -> tuple[Array, Array]:
+    """The distinct ids in order, and each id's index among them."""
+    if ids.size and ids.max() < 2 * ids.size:  # a table is quicker than a sort, and no larger
+        present = np.zeros(ids.max() + 1, bool)
+        present[ids] = True
+        return np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[ids]
+    distinct, index = np.unique(ids.ravel(), return_inverse=True)
+    return distinct, index.astype(np.int32).reshape(ids.shape)

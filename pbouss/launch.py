@@ -38,10 +38,14 @@ def output_of(command: Sequence[object]) -> str:
     return done.stdout
 
 
+def pbouss_command(*arguments: object) -> list[str]:
+    return [sys.executable, "-m", "pbouss", *map(str, arguments)]
+
+
 def run_command(case: object, folder: object, settings: Mapping[str, object]) -> list[str]:
     """`pbouss run`. A setting's text must read as TOML, or else as a string."""
     sets = [word for key, value in settings.items() for word in ("--set", f"{key}={value}")]
-    return [sys.executable, "-m", "pbouss", "run", str(case), "-o", str(folder), *sets]
+    return pbouss_command("run", case, "-o", folder, *sets)
 
 
 def physical_cores() -> int:

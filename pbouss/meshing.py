@@ -20,13 +20,13 @@ from pbouss.text import read_bytes
 
 def load_part(comm: MPI.Comm, settings: MeshSection) -> tuple[Mesh, str]:
     """Also names the partitioner."""
-    if settings.file and on_root(comm, lambda: is_stored_mesh(settings.file)):
+    if settings.file and is_stored_mesh(settings.file):
         with blame("mesh.file"):
             part, partitioner = store.read_part(comm, settings.file)
     else:
         with together(comm):
             whole = whole_mesh(settings) if comm.rank == 0 else None
-        part, partitioner = distribute(comm, whole, settings.partitioner == "geometric")
+        part, partitioner = distribute(comm, whole, settings.partitioner)
         del whole
     for _ in range(settings.refine):
         part = refined(part)

@@ -29,11 +29,12 @@ from pbouss.timing import Timings
 def load_kernels(comm: MPI.Comm, degree: int) -> None:
     """Rank 0 fills the cache; then one rank a node, in case it is not shared; then the rest."""
     node = comm.Split_type(MPI.COMM_TYPE_SHARED)
-    for my_turn in (comm.rank == 0, node.rank == 0, True):
+    for my_turn in (comm.rank == 0, node.rank == 0):
         if my_turn:
             compile_kernels(degree)
         comm.Barrier()
     node.Free()
+    compile_kernels(degree)
 
 
 class Simulation:
@@ -46,6 +47,7 @@ class Simulation:
         self.space = space = Space(comm, part, case.mesh.degree, boundaries.of_type("periodic"))
         del part
         self.model = FORMS[case.model.form](case, space, boundaries, self.timings)
+        self.model.solvers.release_matrices()
         self.layout = Layout(space.node_count, space.info.cell_count, space.degree)
 
         every = case.time.end / 10 if case.output.every is None else case.output.every
@@ -116,4 +118,5 @@ class Simulation:
     def write_mesh(self, folder: Path) -> None:
         """Once, before the first file that needs it."""
         if not on_root(self.space.comm, (folder / formats.MESH).exists):
-            self.writer.write_mesh(folder / formats.MESH, self.model.depth)
+            with self.timings.phase("mesh_file"):
+                self.writer.write_mesh(folder / formats.MESH, self.model.depth)

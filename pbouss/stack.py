@@ -15,7 +15,8 @@ try:
     import h5py
     import petsc4py
 
-    petsc4py.init(["pbouss", *environment.petsc_arguments])
+    # PETSc would take SIGTERM, or a closed pipe, for a crash.
+    petsc4py.init(["pbouss", "-no_signal_handler", *environment.petsc_arguments])
     from petsc4py import PETSc
 except (ImportError, RuntimeError) as error:
     raise PboussError(

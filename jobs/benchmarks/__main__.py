@@ -1,10 +1,40 @@
 """python -m pbouss.jobs.benchmarks"""
 
+import platform
+import re
 from pathlib import Path
 
-from pbouss.jobs.benchmarks.contest import Contest
+import click
 
-contest = Contest(Path("results/benchmark"), 200)
-ours = contest.pbouss("start", 2)["seconds_per_step"]
-theirs = contest.dolfinx("start", 2, "cg")["seconds_per_step"]
-print(f"pbouss {ours:.4f} s a step, DOLFINx {theirs:.4f}: {theirs / ours:.1f} times faster")
+from pbouss import launch
+from pbouss.files import write_text
+from pbouss.jobs.benchmarks import choices, growth, speed
+
+PARTS = {
+    "peers": speed.peers,
+    "solvers": choices.solvers,
+    "degrees": choices.degrees,
+    "efficiency": growth.efficiency,
+    "size": growth.size,
+}
+
+
+def hardware() -> str:
+    cpuinfo = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", cpuinfo.read_text() if cpuinfo.exists() else "")
+    return f"{model[1] if model else platform.machine()}, {launch.physical_cores()} cores"
+
+
+@click.command()
+@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+@click.option("-o", "--output", type=click.Path(path_type=Path), default="results/benchmark")
+def main(parts: tuple[str, ...], output: Path) -> None:
+    """Run the named parts, or all, and write PART.md for each. Leave the machine otherwise idle."""
+    output.mkdir(parents=True, exist_ok=True)
+    for part in parts or PARTS:
+        text = "\n\n".join([f"# {part}: {hardware()}", *PARTS[part](output)]) + "\n"
+        write_text(output / f"{part}.md", text)
+        click.echo(text)
+
+
+main()

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from pbouss.errors import PboussError
-from pbouss.jobs.benchmarks import __name__ as package
 from pbouss.launch import on_ranks, output_of, run_command
 from pbouss.postproc import Results
 
@@ -56,11 +55,9 @@ class Contest:
             _, eta, velocity = results.snapshot(time)
             np.savetxt(self.state(start), np.column_stack([results.points, eta, velocity]))
 
-    def pbouss(self, start: str, ranks: int, *settings: str) -> Outcome:
-        arguments = self.mesh, self.steps, self.state(start), self.folder / "steps", *settings
-        return self._run(
-            start, on_ranks(ranks, sys.executable, "-m", f"{package}.paper_steps", *arguments)
-        )
+    def pbouss(self, start: str, ranks: int) -> Outcome:
+        program = sys.executable, "-m", "pbouss.jobs.benchmarks.paper_steps"
+        return self._run(start, on_ranks(ranks, *program, self.mesh, self.steps, self.state(start)))
 
     def dolfinx(self, start: str, ranks: int, solver: str) -> Outcome:
         python = os.environ.get("DOLFINX_PYTHON", "/usr/bin/python3")

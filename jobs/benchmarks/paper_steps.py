@@ -1,51 +1,82 @@
-"""pbouss on the peers' problem, with their arguments and their line of JSON.
+"""pbouss on the peers' problem, with their arguments, their timing and their line of JSON.
 
-Usage: python -m pbouss.jobs.benchmarks.paper_steps MESH STEPS STATE FOLDER [KEY=VALUE]...
+Usage: python -m pbouss.jobs.benchmarks.paper_steps MESH STEPS STATE
 """
 
 import json
 import sys
+import time
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-import pbouss
+from pbouss import load_case
 from pbouss.arrays import Function
-from pbouss.case.load import parse_setting
-from pbouss.postproc import Results
+from pbouss.jobs.bandwidth import seconds_for, triad
+from pbouss.models.velocity import VelocityForm
+from pbouss.simulation import Simulation
+from pbouss.solvers.fused import FusedCG
 from pbouss.stack import MPI
 
-PEERS_PROBLEM = {"mesh.size": None, "boundary.sides": "neumann", "output.every": 0}
 
-
-def main(mesh: str, steps: str, state: str, folder: str, *settings: str) -> None:
+def start(mesh: str, state: str) -> Simulation:
     table = np.loadtxt(state)
     vertices = cKDTree(table[:, :2])
 
     def column(index: int) -> Function:
         return lambda x, y: table[vertices.query(np.stack([x, y], axis=-1))[1], index]
 
-    end = (int(steps) + 1) / 100  # the peers take one step before they start the clock
-    start = {"eta": column(2), "u": column(3), "v": column(4), "projection": "interpolation"}
-    changes = {"mesh.file": mesh, "initial": start, "time.end": end, "output.times": [end]}
-    changes |= dict(map(parse_setting, settings))
-    summary = pbouss.run(
-        pbouss.load_case("cylinder-paper", PEERS_PROBLEM | changes), folder, overwrite=True
-    )
-    if MPI.COMM_WORLD.rank == 0:
-        _, eta, velocity = Results(folder).snapshot()
-        timings = summary["timings"]
-        loop = (
-            timings["stepping"] + timings["output"] - timings["snapshots"] - timings["checkpoints"]
-        )
-        outcome = {
-            "seconds_per_step": loop / summary["steps"],
-            "max_eta": eta.max(),
-            "norms": np.linalg.norm([eta, *velocity.T], axis=1).tolist(),
-            "iterations": summary["iterations_per_solve"],
-        }
+    initial = {"eta": column(2), "u": column(3), "v": column(4), "projection": "interpolation"}
+    settings = {"mesh": {"file": mesh}, "boundary.sides": "neumann", "initial": initial}
+    simulation = Simulation(load_case("cylinder-paper", settings), MPI.COMM_WORLD)
+    simulation.begin()
+    return simulation
+
+
+def traffic(model: VelocityForm, seconds_per_element_loop: float) -> dict[str, float]:
+    """Bytes a second, counting each array once for a read and once for a write in each pass."""
+    space, method = model.space, model.v_solver.method
+    assert isinstance(method, FusedCG)
+    geometry = sum(cells.arguments[0].nbytes + cells.arguments[1].nbytes for cells in model.batches)
+    element_bytes = geometry + 8 * space.size * (4 + 2 * 3)
+    matrix = sum(part.nbytes for part in method.matrix.lower) + 3 * method.inverse.nbytes
+    iteration_bytes = matrix + method.r.nbytes * (6 + 3)
+
+    load = model.loads[model.v][: len(method.r)]
+    seconds = seconds_for(space.comm, lambda: method.solve(load, np.zeros(2 * space.size)), 1)
+    elements, iteration = space.sum([element_bytes, iteration_bytes])
+    return {
+        "triad": triad(space.comm),
+        "elements": elements / seconds_per_element_loop,
+        "iteration": iteration * (len(method.steps) + 1) / seconds,
+    }
+
+
+def main(mesh: str, steps: int, state: str) -> None:
+    simulation = start(mesh, state)
+    model, space, phases = simulation.model, simulation.space, simulation.timings.seconds
+    assert isinstance(model, VelocityForm)
+    simulation.advance()
+    model.solvers.restart_counts()
+    phases.clear()
+    began = time.perf_counter()
+    for _ in range(steps):
+        simulation.advance()
+    seconds = (time.perf_counter() - began) / steps
+
+    fields = [field[: space.owned] for field in model.unknowns(simulation.state.values).values()]
+    solves, iterations = model.solvers.counts()
+    outcome = {
+        "seconds_per_step": seconds,
+        "max_eta": space.max(fields[0]),
+        "norms": np.sqrt(space.sum([field @ field for field in fields])).tolist(),
+        "iterations": iterations / solves,
+        "shares": {phase: total / steps / seconds for phase, total in phases.items()},
+        "traffic": traffic(model, phases["elements"] / (2 * steps)),
+    }
+    if space.comm.rank == 0:
         print(json.dumps(outcome))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(sys.argv[1], int(sys.argv[2]), sys.argv[3])

@@ -22,7 +22,10 @@ class MeshBuilder:
 
     def indices(self, nodes: Array) -> Array:
         nodes = np.asarray(nodes).astype(np.int64)
-        index = find(self.numbers, nodes)
+        if len(self.numbers) and self.numbers[-1] - self.numbers[0] == len(self.numbers) - 1:
+            index = np.where(nodes <= self.numbers[-1], nodes - self.numbers[0], -1)
+        else:
+            index = find(self.numbers, nodes)
         if (index < 0).any():
             raise InputError(f"an element uses node {nodes[index < 0][0]}, which is not defined")
         return index
@@ -44,3 +47,8 @@ class MeshBuilder:
     def add_tagged_edges(self, ends: Array, tags: Array | int) -> None:
         rows = np.column_stack([self.indices(ends), np.broadcast_to(tags, len(ends))])
         self.mesh.tagged_edges = np.concatenate([self.mesh.tagged_edges, rows.astype(np.int64)])
+
+    def add_translation(self, copy: int, original: int) -> None:
+        """From a pair of periodic nodes."""
+        to, start = self.mesh.points[self.indices(np.array([copy, original]))][:, :2]
+        self.mesh.translations.append((to - start).tolist())

@@ -95,10 +95,7 @@ def _extract(gmsh: Any) -> RawMesh:
     for _, curve in model.getEntities(1):
         _, copies, originals, _ = model.mesh.getPeriodicNodes(1, curve)
         if len(copies):
-            copy, original = builder.mesh.points[
-                builder.indices(np.array([copies[0], originals[0]]))
-            ][:, :2]
-            builder.mesh.translations.append((copy - original).tolist())
+            builder.add_translation(copies[0], originals[0])
     return builder.mesh
 
 

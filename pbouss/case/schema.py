@@ -42,8 +42,10 @@ class MeshSection(Section):
         0, "Uniform refinements, made after distribution. Each makes four cells of one."
     )
     degree: Annotated[Whole, Field(ge=1, le=3)] = key(1, "Of the elements: 1, 2 or 3.")
-    partitioner: Literal["graph", "geometric"] = key(
-        "graph", "`graph` falls back to `geometric` where PETSc has no graph partitioner."
+    partitioner: Literal["auto", "graph", "geometric"] = key(
+        "auto",
+        "For DMPlex. `auto` is `graph` below 50,000 cells a rank. `graph` is PT-Scotch, ParMETIS "
+        "or Chaco, and falls back to `geometric` where PETSc has none.",
     )
 
     @model_validator(mode="after")
@@ -184,8 +186,11 @@ class Time(Section):
 
 
 class Solver(Section):
-    """The linear solves."""
+    """The linear solves. Any PETSc option hands them to PETSc's KSP."""
 
+    method: Literal["cg", "cholesky", "multigrid", "chebyshev"] = key(
+        "cg", "`cg` is CG with Jacobi. See [when to take the others](performance.md#solvers)."
+    )
     rtol: Annotated[Number, Field(gt=0, lt=1)] = key(
         1e-7, "The residual's norm, relative to that of the right-hand side."
     )

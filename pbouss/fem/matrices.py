@@ -38,21 +38,3 @@ def from_rows(space: Space, starts: Array, columns: Array, values: Array) -> PET
     matrix = PETSc.Mat().createAIJ((size, size), csr=csr, comm=space.comm)
     matrix.setOption(PETSc.Mat.Option.SYMMETRIC, True)
     return matrix
-
-
-class Product:
-    """Applies a matrix to NumPy fields, with no copy of them."""
-
-    def __init__(self, matrix: PETSc.Mat) -> None:
-        self.matrix = matrix
-        self.rows = matrix.getLocalSize()[0]
-        self.argument, self.result = matrix.createVecs()
-
-    def __call__(self, field: Array, out: Array) -> Array:
-        """Sets the owned entries of `out`, and returns them."""
-        self.argument.placeArray(field[: self.rows])
-        self.result.placeArray(out[: self.rows])
-        self.matrix.mult(self.argument, self.result)
-        self.argument.resetArray()
-        self.result.resetArray()
-        return out[: self.rows]

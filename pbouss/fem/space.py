@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from pbouss.arrays import Array
+from pbouss.arrays import Array, renumber
 from pbouss.errors import InputError, place
 from pbouss.fem import numbering
 from pbouss.fem.element import lagrange
@@ -59,9 +59,8 @@ class Space:
 
     def _unknowns(self, mesh: Mesh) -> tuple[Array, Array]:
         """The global ids in use, and each cell's indices into them."""
-        ids = self.periodicity.dof_ids(numbering.node_ids(mesh.cells, self.info, self.degree))
-        unique, index = np.unique(ids.ravel(), return_inverse=True)
-        return unique, index.astype(np.int32).reshape(ids.shape)
+        nodes = numbering.node_ids(mesh.cells, self.info, self.degree)
+        return renumber(self.periodicity.dof_ids(nodes))
 
     def _with_overlap(self, part: Mesh) -> tuple[Mesh, Array]:
         """The lowest rank that has an unknown owns it, and gets every cell around it."""

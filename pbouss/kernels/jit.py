@@ -12,7 +12,7 @@ import numba
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-MODULES = ("assembly", "velocity", "vectors")
+MODULES = ("assembly", "conjugate_gradients", "velocity", "vectors")
 DEGREES = (1, 2, 3)
 
 # Sums may be reordered, but NaN and infinity keep their meaning: a run must notice them.
@@ -26,12 +26,14 @@ _registered: list[tuple[Any, str, int | None]] = []
 helper = numba.njit(forceinline=True, **_OPTIONS)
 
 
-def kernel(signature: str, degree: int | None = None) -> Callable[[Callable[..., Any]], Any]:
+def kernel(
+    signature: str, degree: int | None = None, variant: int | None = None
+) -> Callable[[Callable[..., Any]], Any]:
     """Register a function for `compile_kernels`; with a degree, only runs of that degree use it."""
 
     def register(function: Callable[..., Any]) -> Any:
-        if degree is not None:
-            function.__qualname__ += f"_degree{degree}"  # a cache file of its own
+        if degree or variant:
+            function.__qualname__ += f"_{degree or variant}"  # a cache file of its own
         try:
             compiled = numba.njit(cache=True, **_OPTIONS)(function)
         except RuntimeError:  # neither the package nor the home folder can be written

@@ -5,23 +5,33 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.kernels.jit import kernel
 
-STRIP = 512  # entries summed at a time, so that the sum stays in the first-level cache
+STRIP = 2048  # entries summed at a time, so that the sum stays in the first-level cache
 
 
 @kernel("void(f8[::1], f8[:, ::1], f8[::1], f8[::1])")
 def combine(weights: Array, rows: Array, base: Array, out: Array) -> None:
     """out = base + Σ weights[j] rows[j]. An empty base is zero, and `out` may be `base`."""
+    grouped = len(weights) // 4 * 4  # four streams at a time keep the memory busy
     for start in range(0, len(out), STRIP):
-        total = out[start : start + STRIP]
-        first = base[start : start + STRIP]
-        if len(base):
-            for i in range(len(total)):
-                total[i] = first[i]
-        else:
+        total, first = out[start : start + STRIP], base[start : start + STRIP]
+        if len(base) == 0:
             for i in range(len(total)):
                 total[i] = 0.0
-        for j in range(len(weights)):
-            weight, row = weights[j], rows[j, start : start + STRIP]
+        elif base.ctypes.data != out.ctypes.data:
+            for i in range(len(total)):
+                total[i] = first[i]
+        for j in range(0, grouped, 4):
+            a, b, c, d = (
+                rows[j, start:],
+                rows[j + 1, start:],
+                rows[j + 2, start:],
+                rows[j + 3, start:],
+            )
+            w_a, w_b, w_c, w_d = weights[j], weights[j + 1], weights[j + 2], weights[j + 3]
+            for i in range(len(total)):
+                total[i] += w_a * a[i] + w_b * b[i] + w_c * c[i] + w_d * d[i]
+        for j in range(grouped, len(weights)):
+            weight, row = weights[j], rows[j, start:]
             if weight != 0.0:
                 for i in range(len(total)):
                     total[i] += weight * row[i]
@@ -68,6 +78,30 @@ def least_squares(rows: Array, triangle: Array, weights: Array) -> None:
         for later in range(j + 1, count):
             rest -= triangle[j, later] * weights[later]
         weights[j] = rest / triangle[j, j] if triangle[j, j] > 0 else 0.0
+
+
+@kernel("i8(f8[:, ::1], f8[::1], i8, f8[::1])")
+def least_useful(triangle: Array, weights: Array, spared: int, row: Array) -> int:
+    """Which row, other than the first `spared`, the last least-squares fit would miss least.
+
+    Dropping row j adds weights[j]² / ‖row j of the triangle's inverse‖² to the squared residual.
+    """
+    count = len(weights)
+    for j in range(count - 1, -1, -1):
+        if triangle[j, j] == 0:
+            return j
+    chosen, least = count - 1, np.inf
+    for j in range(spared, count):
+        squares = 0.0
+        for k in range(j, count):
+            rest = 1.0 if k == j else 0.0
+            for i in range(j, k):
+                rest -= row[i] * triangle[i, k]
+            row[k] = rest / triangle[k, k]
+            squares += row[k] ** 2
+        if weights[j] ** 2 < least * squares:
+            chosen, least = j, weights[j] ** 2 / squares
+    return chosen
 
 
 @kernel("i8(f8[::1], f8[::1], f8[::1])")

@@ -15,13 +15,16 @@ from pbouss.kernels.cells import (
     scatter,
     scatter_pair,
 )
-from pbouss.kernels.jit import DEGREES, kernel, stack_array
+from pbouss.kernels.jit import DEGREES, helper, kernel, stack_array
+from pbouss.kernels.quad import add_pair, quad
+
+_LOADS = f"void({CELL_ARGUMENTS}, f8, f8[::1], f8[::1], f8[::1], f8[::1], f8[::1])"
 
 
 def _loads(degree: int) -> Any:
     n = node_count(degree)
 
-    @kernel(f"void({CELL_ARGUMENTS}, f8, f8[::1], f8[::1], f8[::1], f8[::1], f8[::1])", degree)
+    @kernel(_LOADS, degree)
     def loads(
         dofs: Array,
         maps: Array,
@@ -63,6 +66,53 @@ def _loads(degree: int) -> Any:
     return loads
 
 
+U, V, ETA, HEAD = range(4)
+
+
+@helper
+def _fields(dof: int, velocity: Array, eta: Array, head: Array) -> Any:
+    return quad(velocity[2 * dof], velocity[2 * dof + 1], eta[dof], head[dof])
+
+
+@kernel(_LOADS, degree=1)
+def _linear_loads(
+    dofs: Array,
+    maps: Array,
+    basis: Array,
+    weights: Array,
+    depth: float,
+    eta: Array,
+    velocity: Array,
+    head: Array,
+    eta_load: Array,
+    velocity_load: Array,
+) -> None:
+    """The same loads exactly: an integrand f is linear, so (f, χᵢ) = |T|(fᵢ + Σf)/12."""
+    for batch in range(len(dofs)):
+        chart = maps[batch, 0]
+        for lane in range(LANES):  # with so little arithmetic, vectors run over fields, not cells
+            i, j, k = dofs[batch, 0, lane], dofs[batch, 1, lane], dofs[batch, 2, lane]
+            first = _fields(i, velocity, eta, head)
+            second = _fields(j, velocity, eta, head)
+            third = _fields(k, velocity, eta, head)
+            weight = chart[4, lane] * (-1 / 24)
+            d_r, d_s = (second - first) * weight, (third - first) * weight
+            d_x = d_r * chart[0, lane] + d_s * chart[2, lane]
+            d_y = d_r * chart[1, lane] + d_s * chart[3, lane]
+            # The three integrands are: u times, v times, and 1 or D + η times these.
+            with_u = quad(d_x[U], d_y[U], d_x[ETA], 0.0)
+            with_v = quad(d_x[V], d_y[V], d_y[ETA], 0.0)
+            alone = quad(d_x[HEAD], d_y[HEAD], d_x[U] + d_y[V], 0.0)
+            total = first + second + third
+            for dof, corner in ((i, first), (j, second), (k, third)):
+                f = corner + total
+                load = (
+                    with_u * f[U] + with_v * f[V] + alone * quad(4.0, 4.0, 4 * depth + f[ETA], 0.0)
+                )
+                add_pair(velocity_load, 2 * dof, load[U], load[V])
+                eta_load[dof] += load[ETA]
+
+
 def _invariants(degree: int) -> Any:
     n = node_count(degree)
 
@@ -100,5 +150,5 @@ def _invariants(degree: int) -> Any:
     return invariants
 
 
-loads = {degree: _loads(degree) for degree in DEGREES}
+loads = {1: _linear_loads, 2: _loads(2), 3: _loads(3)}
 invariants = {degree: _invariants(degree) for degree in DEGREES}

@@ -3,9 +3,11 @@
 import numpy as np
 
 from pbouss.arrays import Array, Function
-from pbouss.fem.matrices import Product, assemble
+from pbouss.fem.matrices import assemble
 from pbouss.fem.patches import boundary_patches
+from pbouss.kernels.vectors import combine
 from pbouss.models.base import Model
+from pbouss.solvers.symmetric import SymmetricRows
 from pbouss.stack import PETSc
 
 
@@ -17,7 +19,7 @@ class WallFlux:
     """
 
     def __init__(self, model: Model, a: PETSc.Mat, bd2: float) -> None:
-        self.model, self.a, self.bd2 = model, Product(a), bd2
+        self.model, self.a, self.bd2 = model, model.solvers.rows(a), bd2
         self.stretch = model.add_field("wall_flux")
         self.nodes = np.flatnonzero(model.boundaries.fixed_elevation(model.space))
         self.scratch = np.zeros(model.space.size)
@@ -25,7 +27,7 @@ class WallFlux:
     def unbalanced(self, eta: Array, wall_load: Array, out: Array) -> None:
         """Set F, or its rate, from what η, or its rate, leaves of the load at the wall."""
         out[self.stretch][self.nodes] = (
-            self.a(eta, self.scratch)[self.nodes] - wall_load
+            self.a.multiply(eta, self.scratch)[self.nodes] - wall_load
         ) / self.bd2
 
     def add_initial(self, eta: Function, state: Array) -> None:
@@ -36,8 +38,8 @@ class WallFlux:
         state[self.stretch][self.nodes] += flux[self.nodes]
 
 
-class Laplacian:
-    """(Δ_h η, χ) = -(∇η, ∇χ) - (β/α)∮ηχ + F(χ) for every χ.
+class Head:
+    """gη + cgD² Δ_h η, where (Δ_h η, χ) = -(∇η, ∇χ) - (β/α)∮ηχ + F(χ) for every χ.
 
     Degree 1 lumps the mass matrix, as the paper does. That would lose accuracy at a Dirichlet
     wall, and with higher degrees, whose row sums may even vanish.
@@ -45,26 +47,33 @@ class Laplacian:
 
     def __init__(self, model: Model, flux: WallFlux | None) -> None:
         self.space = space = model.space
-        self.flux = flux
-        operator = assemble(space, stiffness=-1.0, boundary=model.boundaries.robin(-1.0))
-        mass = assemble(space, mass=1.0)
+        self.flux, self.g = flux, model.physics.g
+        self.weight = model.physics.c * self.g * model.depth_scale**2
+        robin = model.boundaries.robin(-self.weight)
+        self.operator = SymmetricRows(
+            space, assemble(space, stiffness=-self.weight, boundary=robin)
+        )
         if model.case.model.laplacian == "lumped" and space.degree == 1 and not flux:
-            row_sums = mass.getRowSum()
-            row_sums.reciprocal()
-            operator.diagonalScale(L=row_sums)
-            mass.destroy()
-            self.solver = None
+            areas = space.mesh.areas().repeat(3)
+            lumped = np.bincount(space.cell_dofs.ravel(), areas / 3, space.size)[: space.owned]
+            self.operator.diagonal += self.g * lumped
+            self.solver, self.inverse_mass = None, 1 / lumped
         else:
-            self.solver = model.solvers.make("the Laplacian", mass)
+            self.solver = model.solvers.make(
+                "the Laplacian", assemble(space, mass=1.0), is_mass=True
+            )
             self.load = np.zeros(space.size)
-        self.product = Product(operator)
 
     def __call__(self, eta: Array, state: Array, out: Array) -> None:
         if self.solver:
-            self.product(eta, self.load)
+            self.operator.multiply(eta, self.load)
             if self.flux:
-                self.load += state[self.flux.stretch]
+                self.load[self.flux.nodes] += (
+                    self.weight * state[self.flux.stretch][self.flux.nodes]
+                )
             self.solver.solve(self.load, out)
+            combine(np.array([self.g]), eta[None], out, out)
         else:
-            self.product(eta, out)
+            owned = self.operator.multiply(eta, out)
+            owned *= self.inverse_mass
             self.space.halo.refresh(out)

@@ -14,7 +14,7 @@ from pbouss.kernels import velocity as kernels
 from pbouss.models.base import Model
 from pbouss.models.boundaries import Boundaries
 from pbouss.models.initial import initial_fields
-from pbouss.models.laplacian import Laplacian, WallFlux
+from pbouss.models.laplacian import Head, WallFlux
 from pbouss.models.sources import Sources
 from pbouss.parallel import together
 from pbouss.timing import Timings
@@ -45,7 +45,7 @@ class VelocityForm(Model):
         self.v_solver = self.solvers.make("the velocity", a, boundaries.fixed_velocity(space))
         needs_flux = self.physics.c and boundaries.of_type("dirichlet")
         self.flux = WallFlux(self, a_eta, self.bd2) if needs_flux else None
-        self.laplacian = Laplacian(self, self.flux) if self.physics.c else None
+        self.dispersive_head = Head(self, self.flux) if self.physics.c else None
         self.loads = np.zeros(3 * space.size)
         self.head = np.zeros(space.size)
         u, v = (slice(self.v.start + axis, self.v.stop, 2) for axis in (0, 1))
@@ -55,11 +55,8 @@ class VelocityForm(Model):
     def rate(self, time: float, state: Array, out: Array) -> None:
         eta, v, head = state[self.eta], state[self.v], self.head
         eta_load, v_load = self.loads[self.eta], self.loads[self.v]
-        if self.laplacian:
-            self.laplacian(eta, state, head)
-            head *= self.physics.c * self.flat_depth**2
-            head += eta
-            head *= self.physics.g
+        if self.dispersive_head:
+            self.dispersive_head(eta, state, head)
         else:
             np.multiply(eta, self.physics.g, out=head)
 

@@ -20,8 +20,8 @@ class Snapshots(Observer):
                 self._write(state)
 
     def _write(self, state: State) -> None:
-        times, writer = self.memory["times"], self.simulation.writer
         self.simulation.write_mesh(self.folder)
+        times, writer = self.memory["times"], self.simulation.writer
         fields = {
             "eta": self.model.elevation(state.values),
             "velocity": self.model.velocity(state.values),

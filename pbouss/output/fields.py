@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from pbouss import formats
-from pbouss.arrays import Array
+from pbouss.arrays import Array, renumber
 from pbouss.fem.numbering import node_ids
 from pbouss.fem.space import Space, in_chunks
 from pbouss.hdf5 import Block, write_blocks
@@ -24,8 +24,9 @@ class FieldWriter:
     def __init__(self, space: Space) -> None:
         self.space = space
         self.layout = Layout(space.node_count, space.info.cell_count, space.degree)
-        ids, first = np.unique(self._cell_nodes().ravel(), return_index=True)
-        self.ids, self.dofs = ids, space.cell_dofs.ravel()[first]
+        ids, index = renumber(self._cell_nodes())
+        self.dofs = np.empty(len(ids), np.int32)
+        self.dofs[index] = space.cell_dofs[: space.own_cells]
         self.nodes = Ledger(space.comm, ids, space.node_count)
 
     def _cell_nodes(self) -> Array:
@@ -34,9 +35,9 @@ class FieldWriter:
 
     def write_mesh(self, path: Path, depth: Array) -> None:
         space, cell_nodes = self.space, self._cell_nodes()
-        points = np.empty((len(self.ids), 2))
+        points, (_, index) = np.empty((len(self.dofs), 2)), renumber(cell_nodes)
         for chunk in in_chunks(np.arange(space.own_cells)):
-            rows = np.searchsorted(self.ids, cell_nodes[chunk])
+            rows = index[chunk]
             points[rows] = space.geometry.points(chunk, space.element.nodes)
             points[rows[:, :3]] = space.geometry.corners[chunk]  # free of rounding
         ledger = Ledger(

@@ -48,7 +48,7 @@ class Summary:
                 "largest_halo": self._most(space.size - space.owned),
                 "most_neighbours": self._most(space.halo.neighbours),
             },
-            "solver": simulation.model.solvers.made[0].method.description,
+            "solver": simulation.model.solvers.description,
             "versions": versions(),
         }
 

@@ -6,7 +6,8 @@ from pbouss.arrays import Array
 from pbouss.kernels import vectors
 from pbouss.stack import MPI
 
-DEPTH = 12
+DEPTH = 16  # solutions kept
+ALWAYS_KEPT = 3  # of the newest
 BUCKETS = 128
 _NOTHING = np.zeros(0)
 
@@ -43,7 +44,16 @@ class History:
     def remember(self, solution: Array, residual: Array) -> None:
         """The outcome of the solve that the last guess began."""
         slots = self.newest_first
-        slots.insert(0, slots.pop() if len(slots) == DEPTH else len(slots))
+        if len(slots) < DEPTH:
+            slots.insert(0, len(slots))
+        else:  # this spreads those kept over a longer time, and their fit amplifies less noise
+            weights = self.weights[slots]
+            slots.insert(
+                0,
+                slots.pop(
+                    vectors.least_useful(self.triangle, weights, ALWAYS_KEPT, np.empty(DEPTH))
+                ),
+            )
         self.solutions[slots[0]] = solution
         self.images[slots[0]] = self.sketches[0]
         vectors.sketch(residual, self.signs, self.sketches[1])

@@ -1,11 +1,16 @@
 """Solves through PETSc's KSP, which takes PETSc's options."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from scipy.sparse import csr_matrix, identity, kron
 
 from pbouss.arrays import Array
+from pbouss.case import schema
 from pbouss.errors import InputError, SolutionError
-from pbouss.fem.matrices import Product, from_rows
+from pbouss.fem.matrices import from_rows
 from pbouss.fem.space import Space
 from pbouss.stack import PETSc
 
@@ -24,22 +29,41 @@ def constrained(space: Space, matrix: PETSc.Mat, fixed: Array) -> PETSc.Mat:
     return result
 
 
+def _configure(ksp: PETSc.KSP, choice: str) -> None:
+    has = PETSc.Sys.hasExternalPackage
+    ksp.setType({"cholesky": "preonly", "chebyshev": "chebyshev"}.get(choice, "cg"))
+    if choice == "multigrid":
+        ksp.pc.setType("hypre" if has("hypre") else "gamg")
+    elif choice == "cholesky":
+        ksp.pc.setType("cholesky")
+        if ksp.comm.size == 1:
+            ksp.pc.setFactorOrdering("nd")
+        elif has("mumps"):
+            ksp.pc.setFactorSolverType("mumps")
+        elif not PETSc.Options().hasName("pc_factor_mat_solver_type"):
+            raise InputError("solver.method: on several ranks, cholesky needs a PETSc with MUMPS")
+    else:
+        ksp.pc.setType("jacobi")
+
+
 class Krylov:
     def __init__(
-        self, space: Space, matrix: PETSc.Mat, fixed: Array, rtol: float, max_iterations: int
+        self, space: Space, matrix: PETSc.Mat, fixed: Array, settings: schema.Solver, choice: str
     ) -> None:
         operator = constrained(space, matrix, fixed)
-        self.product = Product(operator)
+        operator.setOption(PETSc.Mat.Option.SPD, True)
+        self.operator = operator
         self.x, self.b = operator.createVecs()
         self.residual = np.zeros(fixed.size)
         self.ksp = ksp = PETSc.KSP().create(space.comm)
         ksp.setOperators(operator)
-        ksp.setType("cg")
-        ksp.pc.setType("jacobi")
-        ksp.setTolerances(rtol=rtol, atol=1e-150, max_it=max_iterations)
+        _configure(ksp, choice)
+        ksp.setTolerances(rtol=settings.rtol, atol=1e-150, max_it=settings.max_iterations)
         try:
             ksp.setFromOptions()
-            if ksp.getType() == "cg" and not PETSc.Options().hasName("ksp_norm_type"):
+            if ksp.getType() in ("cg", "chebyshev") and not PETSc.Options().hasName(
+                "ksp_norm_type"
+            ):
                 ksp.setNormType(PETSc.KSP.NormType.UNPRECONDITIONED)
             self.iterative = ksp.getType() != "preonly"
             ksp.setInitialGuessNonzero(self.iterative)
@@ -50,19 +74,32 @@ class Krylov:
 
     def solve(self, load: Array, x: Array) -> int:
         """Improve the owned entries of `x` in place, and return the iterations taken."""
-        self.b.placeArray(load)
-        self.x.placeArray(x[: len(load)])
-        self.ksp.solve(self.b, self.x)
-        self.b.resetArray()
-        self.x.resetArray()
+        with self._holding(load, x):
+            self.ksp.solve(self.b, self.x)
+            size = 0.0 if self.iterative else self.x.norm()
         reason, iterations = self.ksp.getConvergedReason(), self.ksp.getIterationNumber()
         if reason < 0:
             name = next(n for n, code in vars(self.ksp.ConvergedReason).items() if code == reason)
             raise SolutionError(f"{name} after {iterations} iterations")
+        if not math.isfinite(size):  # a direct solve does not look
+            raise SolutionError("its result is not finite")
         return iterations
 
     def final_residual(self, load: Array, x: Array) -> Array:
-        return np.subtract(load, self.product(x, self.residual), out=self.residual)
+        with self._holding(self.residual, x):
+            self.operator.mult(self.x, self.b)
+        return np.subtract(load, self.residual, out=self.residual)
+
+    @contextmanager
+    def _holding(self, b: Array, x: Array) -> Iterator[None]:
+        """Lend the arrays to the PETSc vectors, with no copy."""
+        self.b.placeArray(b)
+        self.x.placeArray(x[: len(b)])
+        try:
+            yield
+        finally:
+            self.b.resetArray()
+            self.x.resetArray()
 
 
 def _cause(error: PETSc.Error) -> str:

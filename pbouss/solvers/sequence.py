@@ -1,17 +1,15 @@
-"""A solver for one field, and the run's set of them."""
+"""A solver for one field."""
 
 from collections import Counter
-from collections.abc import Sequence
 
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.case import schema
 from pbouss.errors import SolutionError, place
 from pbouss.fem.space import Space
+from pbouss.solvers.fused import FusedCG
 from pbouss.solvers.guess import History
 from pbouss.solvers.krylov import Krylov
-from pbouss.stack import PETSc
 from pbouss.timing import Timings
 
 
@@ -22,13 +20,19 @@ class Solver:
     """
 
     def __init__(
-        self, name: str, space: Space, method: Krylov, fixed: Array, family: "Solvers"
+        self,
+        name: str,
+        space: Space,
+        method: FusedCG | Krylov,
+        fixed: Array,
+        tally: Counter[str],
+        timings: Timings,
     ) -> None:
         self.name, self.space, self.method = name, space, method
         self.width, self.length = fixed.shape[1], fixed.size
         self.fixed = np.flatnonzero(fixed)
         self.history = History(space.comm, self.length) if method.iterative else None
-        self.tally, self.timings = family.tally, family.timings
+        self.tally, self.timings = tally, timings
 
     def solve(self, load: Array, out: Array) -> None:
         """Sets all of `out`, ghosts too. Zeroes the fixed entries of `load`."""
@@ -58,25 +62,3 @@ class Solver:
             what, badness = "the residual is largest", np.nan_to_num(np.abs(residual))
         _, point = self.space.argmax(badness.reshape(-1, self.width).max(axis=1))
         return f"{what} at {place(point)}"
-
-
-class Solvers:
-    def __init__(self, space: Space, settings: schema.Solver, timings: Timings) -> None:
-        self.space, self.settings, self.timings = space, settings, timings
-        self.made: list[Solver] = []
-        self.tally: Counter[str] = Counter()
-
-    def make(self, name: str, matrix: PETSc.Mat, fixed: Array | None = None) -> Solver:
-        """`fixed[unknown, component]` marks the owned entries that are held at zero."""
-        space, settings = self.space, self.settings
-        fixed = np.zeros((space.owned, 1), bool) if fixed is None else fixed
-        method = Krylov(space, matrix, fixed, settings.rtol, settings.max_iterations)
-        self.made.append(Solver(name, space, method, fixed, self))
-        return self.made[-1]
-
-    def counts(self) -> tuple[int, int]:
-        """Solves and iterations."""
-        return self.tally["solves"], self.tally["iterations"]
-
-    def restart_counts(self, counts: Sequence[int] = (0, 0)) -> None:
-        self.tally["solves"], self.tally["iterations"] = counts

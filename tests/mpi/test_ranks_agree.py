@@ -19,6 +19,8 @@ CASES = {
     "mixed": {"boundary": {"left": "neumann", "top": "slip"}, "time.method": "heun"},
     "bbm": {"model.theta2": "2/3", "mesh.partitioner": "geometric", "time.step": None},
     "two cells": {"mesh.rectangle.cells": [1, 1], "boundary.default": "neumann"},
+    "chebyshev": {"solver.method": "chebyshev", "boundary.top": "slip", "mesh.degree": 2},
+    "multigrid": {"solver.method": "multigrid"},
     "curved": ANNULUS,
     "dirichlet and robin": ANNULUS
     | {

@@ -1,0 +1,119 @@
+"""pbouss against DOLFINx and FreeFem++."""
+
+import time
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pbouss.errors import PboussError
+from pbouss.jobs.benchmarks.contest import STARTS, Contest
+from pbouss.jobs.scaling import summary_of
+from pbouss.studies.paper import EXPERIMENTS
+from pbouss.tables import markdown
+
+STEPS = 200
+FREEFEM_STEPS = 5  # its direct solves cost the same at every step
+FACTORISATIONS = {1: ("petsc", "cholmod"), 2: ("mumps",)}
+
+
+def peers(folder: Path) -> Iterator[str]:
+    contest, brief = Contest(folder, STEPS), Contest(folder, FREEFEM_STEPS)
+    columns: dict[tuple[str, int], dict[str, Any]] = {}
+    for start in STARTS:
+        for ranks in (1, 2):
+            # Before and after its rival, since a shared machine's speed drifts.
+            before = contest.pbouss(start, ranks)
+            rival = contest.dolfinx(start, ranks, "cg")["seconds_per_step"]
+            after = contest.pbouss(start, ranks)
+            ours = (before["seconds_per_step"] + after["seconds_per_step"]) / 2
+            columns[start, ranks] = after | {"ours": ours, "cg": rival}
+
+    direct = {}
+    for ranks, packages in FACTORISATIONS.items():
+        trials = {
+            name: brief.dolfinx("start", ranks, name)["seconds_per_step"] for name in packages
+        }
+        best = min(trials, key=trials.__getitem__)
+        for start in STARTS:
+            direct[start, ranks] = contest.dolfinx(start, ranks, best)["seconds_per_step"], best
+    freefem = {}
+    for start in STARTS:
+        brief.pbouss(start, 1)
+        freefem[start, 1] = brief.freefem(start)["seconds_per_step"]
+
+    def versus(seconds: float, key: tuple[str, int]) -> str:
+        return f"{seconds:.3f} ({seconds / columns[key]['ours']:.1f}×)"
+
+    def share(column: dict[str, Any], name: str) -> str:
+        return f"{column['traffic'][name] / column['traffic']['triad']:.0%}"
+
+    header = [f"{start}, {ranks} rank(s)" for start, ranks in columns]
+    each = columns.values()
+    yield markdown(
+        ["Seconds a step", *header],
+        [
+            ["pbouss", *(f"{column['ours']:.4f}" for column in each)],
+            ["DOLFINx, Jacobi-CG", *(versus(columns[key]["cg"], key) for key in columns)],
+            ["DOLFINx, Cholesky", *(f"{versus(direct[k][0], k)}, {direct[k][1]}" for k in columns)],
+            [
+                "FreeFem++, factorised",
+                *(versus(freefem[k], k) if k in freefem else "" for k in columns),
+            ],
+        ],
+    )
+    yield f"The answers agree to {max(contest.disagreement, brief.disagreement):.0e}."
+    yield markdown(
+        ["pbouss", *header],
+        [
+            ["Iterations a solve", *(f"{column['iterations']:.1f}" for column in each)],
+            *(
+                [f"Share of time in {n}", *(f"{c['shares'][n]:.0%}" for c in each)]
+                for n in ("solves", "elements")
+            ),
+            ["Memory bandwidth, GB/s", *(f"{c['traffic']['triad'] / 1e9:.0f}" for c in each)],
+            ["CG iteration, share of it", *(share(column, "iteration") for column in each)],
+            ["Element loop, share of it", *(share(column, "elements") for column in each)],
+        ],
+    )
+    yield from _whole_runs(contest, {ranks: columns["start", ranks]["cg"] for ranks in (1, 2)})
+
+
+def _timed(
+    case: str, ranks: int, folder: Path, settings: Mapping[str, object]
+) -> tuple[float, Any]:
+    """The whole process: launcher, imports and exit included."""
+    began = time.perf_counter()
+    summary = summary_of(case, ranks, folder / "whole", settings)
+    return time.perf_counter() - began, summary
+
+
+def _whole_runs(contest: Contest, rival_step: dict[int, float]) -> Iterator[str]:
+    seconds, summary = _timed("cylinder", 2, contest.folder, {})
+    miss = max(
+        abs(summary["gauges"][gauge]["max"] / height - 1)
+        for (system, gauge), (height, _) in EXPERIMENTS["cylinder"].run_ups.items()
+        if system == "Bona-Smith"
+    )
+    if miss > 0.01:
+        raise PboussError(f"the cylinder's run-ups are {miss:.1%} off the paper's")
+    rival = 4000 * rival_step[2]
+    rows = [
+        [
+            f"`cylinder` to t = 40 on 2 ranks, run-ups within {miss:.2%}",
+            f"{seconds:.1f} s",
+            f"1/{rival / seconds:.0f} of DOLFINx's 4,000 steps ({rival:.0f} s)",
+        ]
+    ]
+    for ranks in (1, 2):
+        settings = contest.on_this_mesh() | {"time.end": 0}
+        seconds, _ = _timed("cylinder-paper", ranks, contest.folder, settings)
+        steps = f"{seconds / rival_step[ranks]:.1f} of DOLFINx's steps"
+        rows.append([f"Set-up from the .msh file on {ranks} rank(s)", f"{seconds:.1f} s", steps])
+    _, summary = _timed(
+        "cylinder-paper", 2, contest.folder, contest.on_this_mesh() | {"time.end": 6}
+    )
+    timings = summary["timings"]
+    each = (timings["snapshots"] - timings["mesh_file"]) / summary["snapshots"]
+    added = each / (100 * timings["stepping"] / summary["steps"])
+    rows.append(["A snapshot on 2 ranks", f"{each:.3f} s", f"{added:.1%} of 100 steps"])
+    yield markdown(["", "Time", "Compared"], rows)

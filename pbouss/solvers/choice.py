@@ -1,0 +1,64 @@
+"""A run's solvers: which method each system gets, and what they have all cost."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.case import schema
+from pbouss.fem.space import Space
+from pbouss.solvers.chebyshev import Chebyshev
+from pbouss.solvers.fused import FusedCG
+from pbouss.solvers.krylov import Krylov
+from pbouss.solvers.sequence import Solver
+from pbouss.solvers.symmetric import SymmetricRows
+from pbouss.stack import PETSc
+from pbouss.timing import Timings
+
+FUSED = {"cg": FusedCG, "chebyshev": Chebyshev}
+
+
+def has_petsc_options() -> bool:
+    return bool(PETSc.Options().getAll().keys() - {"no_signal_handler"})
+
+
+class Solvers:
+    def __init__(self, space: Space, settings: schema.Solver, timings: Timings) -> None:
+        self.space, self.settings, self.timings = space, settings, timings
+        self.tally: Counter[str] = Counter()
+        self.description = ""
+        self._rows: dict[int, tuple[PETSc.Mat, SymmetricRows]] = {}
+
+    def make(
+        self, name: str, matrix: PETSc.Mat, fixed: Array | None = None, is_mass: bool = False
+    ) -> Solver:
+        """`fixed[unknown, component]` marks the owned entries that are held at zero."""
+        space, settings = self.space, self.settings
+        fixed = np.zeros((space.owned, 1), bool) if fixed is None else fixed
+        # A mass matrix is well conditioned on any mesh, so multigrid has nothing to add.
+        choice = "cg" if is_mass and settings.method == "multigrid" else settings.method
+        method: FusedCG | Krylov
+        if choice in FUSED and not has_petsc_options():
+            method = FUSED[choice](space, self.rows(matrix), fixed, settings)
+        else:
+            method = Krylov(space, matrix, fixed, settings, choice)
+        self.description = self.description or method.description
+        return Solver(name, space, method, fixed, self.tally, self.timings)
+
+    def rows(self, matrix: PETSc.Mat) -> SymmetricRows:
+        if id(matrix) not in self._rows:
+            self._rows[id(matrix)] = matrix, SymmetricRows(self.space, matrix)
+        return self._rows[id(matrix)][1]
+
+    def release_matrices(self) -> None:
+        """After set-up: free the PETSc matrices that no KSP holds."""
+        self._rows.clear()
+        PETSc.garbage_cleanup(self.space.comm)
+
+    def counts(self) -> tuple[int, int]:
+        """Solves and iterations."""
+        return self.tally["solves"], self.tally["iterations"]
+
+    def restart_counts(self, counts: Sequence[int] = (0, 0)) -> None:
+        self.tally["solves"], self.tally["iterations"] = counts

@@ -1,0 +1,85 @@
+"""Every method against SciPy's direct solve, and the fused CG against PETSc's own."""
+
+import numpy as np
+import pytest
+from scipy.sparse import csr_matrix, identity, kron
+from scipy.sparse.linalg import spsolve
+from support import BASIN, SHAPES, cli, solve, summary, write_case
+
+from pbouss import SolutionError, load_case
+from pbouss.fem.matrices import assemble
+from pbouss.postproc import Results
+from pbouss.simulation import Simulation
+from pbouss.stack import MPI, PETSc
+
+
+@pytest.fixture(params=["cg", "ksp", "chebyshev", "multigrid", "cholesky"])
+def method(request):
+    if request.param == "ksp":
+        PETSc.Options().setValue("ksp_type", "cg")
+    yield request.param.replace("ksp", "cg")
+    PETSc.Options().delValue("ksp_type")
+
+
+def system(degree, width, **solver):
+    """A solver, and its matrix in SciPy's form with the fixed entries struck out."""
+    mesh = {"file": SHAPES / "disc.geo", "size": 0.1 * degree, "degree": degree}
+    simulation = Simulation(load_case(BASIN, {"mesh": mesh, "solver": solver}), MPI.COMM_SELF)
+    matrix = assemble(simulation.space, 1.0, 0.3)
+    fixed = simulation.space.points[:, :width] > 0.8
+    free = ~fixed.ravel()
+    full = kron(csr_matrix(matrix.getValuesCSR()[::-1]), identity(width), format="csr")
+    return simulation.model.solvers.make("x", matrix, fixed), full[free][:, free], free
+
+
+@pytest.mark.parametrize(("degree", "width"), [(1, 1), (1, 2), (3, 2)])
+def test_the_true_residual_meets_the_tolerance_solve_after_solve(method, degree, width):
+    solver, matrix, free = system(degree, width, method=method)
+    phases, x = np.random.default_rng(0).random(len(free)), np.zeros(len(free))
+    for scale, time in zip([0, 1e-9, *[1] * 40, 0, 1e9], np.arange(44) / 50, strict=True):
+        load = scale * np.cos(6 * phases * time)
+        solver.solve(load.copy(), x)
+        assert np.linalg.norm(load[free] - matrix @ x[free]) <= 1.0001e-7 * np.linalg.norm(
+            load[free]
+        )
+        assert not x[~free].any()
+    exact = spsolve(matrix, load[free])
+    assert np.linalg.norm(x[free] - exact) < 1e-6 * np.linalg.norm(exact)
+
+
+def test_a_load_that_is_not_finite_is_reported_with_its_place(method):
+    solver, _, free = system(1, 1, method=method)
+    load, node = np.ones(len(free)), np.flatnonzero(free)[5]
+    load[node] = np.inf
+    with pytest.raises(SolutionError, match=f"not finite at .{solver.space.points[node, 0]:.9g}"):
+        solver.solve(load, np.zeros(len(free)))
+
+
+def test_the_fused_cg_takes_the_iterations_of_petscs(here):
+    fused = solve("fused", BASIN, {"time.end": 0.1})
+    cli("run", write_case("a.toml"), "-o", "ksp", "--set", "time.end=0.1", "--", "-ksp_type", "cg")
+    assert (fused.summary["solver"], summary("ksp")["solver"]) == (
+        "CG with Jacobi",
+        "PETSc cg with jacobi",
+    )
+    assert fused.summary["iterations_per_solve"] == summary("ksp")["iterations_per_solve"]
+    assert fused.snapshot().eta == pytest.approx(Results("ksp").snapshot().eta, abs=1e-12)
+
+
+def test_guesses_save_most_iterations_at_small_steps(tmp_path):
+    def iterations(end):
+        settings = {"time": {"end": end, "step": 0.01, "method": "heun"}, "mesh.refine": 1}
+        return solve(tmp_path / str(end), BASIN, settings).summary["iterations_per_solve"]
+
+    assert iterations(1) < iterations(0.01) / 8
+
+
+def test_a_solve_that_does_not_converge_stops_the_run(tmp_path):
+    with pytest.raises(SolutionError, match="no convergence after 3 iterations"):
+        solve(tmp_path, BASIN, {"solver.max_iterations": 3})
+
+
+@pytest.mark.skipif(not PETSc.Sys.hasExternalPackage("mumps"), reason="PETSc has no MUMPS")
+def test_cholesky_on_three_ranks(here):
+    cli("run", write_case("a.toml"), "-o", "out", "--set", "solver.method=cholesky", ranks=3)
+    assert Results("out").snapshot().eta == pytest.approx(solve("cg").snapshot().eta, abs=1e-7)
