@@ -8,7 +8,7 @@ export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 export OMPI_MCA_rmaps_base_oversubscribe := 1
 export PRTE_MCA_rmaps_default_mapping_policy := :oversubscribe
 
-.PHONY: setup demo test test-tools lint benchmark
+.PHONY: setup demo test test-tools lint benchmark validate
 
 setup: .venv/ready
 
@@ -32,6 +32,13 @@ test: setup test-tools
 benchmark: setup
 	@scripts/debian-install python3-dolfinx python3-dolfinx-real freefem++ libfreefem++
 	$(BIN)/python -m pbouss.jobs.benchmarks $(PARTS)
+
+# The paper at full resolution, every convergence study, and the wave tanks, whose data are in LAB.
+LAB ?= ../shared/lab
+validate: setup
+	$(MPIEXEC) $(BIN)/pbouss verify
+	$(MPIEXEC) $(BIN)/pbouss reproduce
+	$(MPIEXEC) $(BIN)/python -m pbouss.jobs.validation $(LAB) results/tanks
 
 # mypy needs the packages laid out as they are installed.
 lint: setup

@@ -1,7 +1,6 @@
 """Triangle meshes, as read and as computed on."""
 
 from dataclasses import dataclass, field, replace
-
 from functools import cached_property
 
 import numpy as np

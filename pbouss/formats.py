@@ -13,9 +13,12 @@ INVARIANTS = "invariants.csv"
 XDMF = "fields.xdmf"
 MESH = "fields-mesh.h5"
 CHECKPOINT = "checkpoint.h5"
+MAPS = "maps.h5"
+MAPS_XDMF = "maps.xdmf"
+RUNUP = "runup.csv"
 SNAPSHOTS = "snapshots"
 PLOTS = "plots"
-RESULT_FILES = (CHECKPOINT, SUMMARY, GAUGES, INVARIANTS, XDMF, MESH, CASE)
+RESULT_FILES = (CHECKPOINT, SUMMARY, GAUGES, INVARIANTS, XDMF, MAPS_XDMF, MAPS, RUNUP, MESH, CASE)
 
 
 def snapshot_name(index: int) -> str:

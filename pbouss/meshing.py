@@ -14,12 +14,13 @@ from pbouss.partition.readers import read_mesh
 from pbouss.partition.rectangle import rectangle
 from pbouss.partition.refine import refined
 from pbouss.partition.report import in_parts, report
-from pbouss.stack import MPI
+from pbouss.stack import MPI, hold_communicator
 from pbouss.text import read_bytes
 
 
 def load_part(comm: MPI.Comm, settings: MeshSection) -> tuple[Mesh, str]:
     """Also names the partitioner."""
+    hold_communicator(comm)
     if settings.file and is_stored_mesh(settings.file):
         with blame("mesh.file"):
             part, partitioner = store.read_part(comm, settings.file)

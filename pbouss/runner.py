@@ -19,8 +19,10 @@ from pbouss.observers.base import Observer
 from pbouss.observers.errors import Errors
 from pbouss.observers.gauges import Gauges
 from pbouss.observers.invariants import Invariants
+from pbouss.observers.maps import Maps
 from pbouss.observers.progress import Progress
 from pbouss.observers.snapshots import Snapshots
+from pbouss.observers.watch import RangeWatch
 from pbouss.output.checkpoint import Checkpoint
 from pbouss.output.folder import Folder
 from pbouss.output.summary import Summary
@@ -30,7 +32,7 @@ from pbouss.stack import MPI, require_parallel_hdf5
 from pbouss.stopping import catching_signals
 from pbouss.timing import Timings
 
-OBSERVERS = (Gauges, Invariants, Snapshots, Errors, Progress)
+OBSERVERS = (Gauges, Invariants, Snapshots, Maps, Errors, RangeWatch, Progress)
 
 
 def run(

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pbouss import formats
+from pbouss import formats, resources
 from pbouss.case import Case
 from pbouss.errors import InputError, SolutionError
 from pbouss.fem.space import Space
@@ -21,6 +21,7 @@ from pbouss.parallel import on_root
 from pbouss.stack import MPI
 from pbouss.steppers import METHODS
 from pbouss.steppers.adaptive import Adaptive
+from pbouss.steppers.relaxation import Relaxation
 from pbouss.steppers.runge_kutta import RungeKutta, State
 from pbouss.steppers.schedule import Schedule
 from pbouss.timing import Timings
@@ -53,8 +54,9 @@ class Simulation:
         every = case.time.end / 10 if case.output.every is None else case.output.every
         self.schedule = Schedule(case.time.end, every, case.output.times)
         # A source may vary faster than any wave, which only error control would notice.
-        forced = bool(case.source.given() or case.exact and case.exact.derive_sources)
-        self.method = case.time.method or ("adaptive" if forced and not case.time.step else "rk4")
+        self.method = case.time.method or (
+            "adaptive" if case.has_sources and not case.time.step else "rk4"
+        )
         self.state = State(np.zeros(self.model.size))
 
     def begin(self) -> None:
@@ -69,7 +71,7 @@ class Simulation:
             raise InputError(f"initial: {error}") from None
         self.model.solvers.restart_counts()
         self.timings.seconds.pop("solves", None)  # from here on, a share of the stepping
-        self.use_step(self.case.time.step or self._accurate_step())
+        self.use_step(self.case.time.step or self.accurate_step())
 
     def go_on(self, earlier: dict[str, dict[str, Any]]) -> None:
         """After a checkpoint is read. Keys left out of the case keep what was chosen before."""
@@ -77,7 +79,7 @@ class Simulation:
         if output.every is None and earlier["output"]["every"]:
             self.schedule = Schedule(time.end, earlier["output"]["every"], output.times)
         same_step = earlier["time"]["step"] if earlier["time"]["method"] == self.method else None
-        self.use_step(time.step or same_step or self._accurate_step())
+        self.use_step(time.step or same_step or self.accurate_step())
 
     def chosen(self) -> dict[str, dict[str, Any]]:
         """By table, the values in use for keys that a case may leave out."""
@@ -87,16 +89,29 @@ class Simulation:
         }
 
     def use_step(self, step: float) -> None:
-        model = self.model
+        model, tableau = self.model, METHODS[self.method]
         self.stepper: RungeKutta
         if self.method == "adaptive":
             self.stepper = Adaptive(
                 model.rate, model.size, step, model.norm, self.case.time.tolerance
             )
+        elif self.case.time.relaxation:
+            self.stepper = Relaxation(
+                tableau, model.rate, model.size, step, lambda values: model.invariants(values)[1]
+            )
         else:
-            self.stepper = RungeKutta(METHODS[self.method], model.rate, model.size, step)
+            self.stepper = RungeKutta(tableau, model.rate, model.size, step)
+        if step * model.layers.strongest > tableau.stable_decay:
+            longest = tableau.stable_decay / model.layers.strongest
+            raise InputError(f"time.step: a layer this narrow needs a step below {longest:.3g}")
 
-    def _accurate_step(self) -> float:
+    def disk_needed(self) -> float:
+        space, steps = self.space, self.schedule.end / self.stepper.step
+        return resources.disk_needed(
+            self.case, space.info.cell_count, space.node_count, self.schedule.snapshot_count, steps
+        )
+
+    def accurate_step(self) -> float:
         """One that resolves the fastest wave, and divides the time between snapshots."""
         frequency = self.model.fastest_frequency(self.state.values)
         longest = METHODS[self.method].accurate_phase / frequency

@@ -23,7 +23,19 @@ except (ImportError, RuntimeError) as error:
         f"the parallel libraries do not load ({error}); run `pbouss doctor`"
     ) from None
 
-__all__ = ["MPI", "PETSc", "h5py", "require_parallel_hdf5", "versions"]
+__all__ = ["MPI", "PETSc", "h5py", "hold_communicator", "require_parallel_hdf5", "versions"]
+
+
+_held: list[PETSc.Comm] = []
+
+
+def hold_communicator(comm: MPI.Comm) -> None:
+    """Keep PETSc's private copy of `comm` for good.
+
+    PETSc frees it with the last object that uses it, and garbage collection reaches that point at
+    different times on different ranks. The next run in the process would then hang.
+    """
+    _held.append(PETSc.Comm(comm).duplicate())
 
 
 def require_parallel_hdf5(comm: MPI.Comm) -> None:

@@ -18,6 +18,9 @@ _NUMBER = re.compile(
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"  # as with a thousands separator
 _TIDY = str.maketrans({"−": "-", "d": "e", "D": "e"} | dict.fromkeys(" '’\u00a0\u202f"))
 
+EAST = ("east", "easting", "lon", "long", "longitude")
+NORTH = ("north", "northing", "lat", "latitude")
+
 Row = tuple[int, list[str]]
 """A line's number, and its cells."""
 
@@ -92,9 +95,7 @@ class Table:
 
     def find(self, wanted: Mapping[str, Sequence[str]]) -> list[int]:
         """The columns with these headings; or, in a table of just as many columns, those in order."""
-        words = [
-            re.sub(r"\s*[\[(].*|[ _/](m|s)$", "", cell).casefold() for cell in self.header or []
-        ]
+        words = [bare_heading(cell) for cell in self.header or []]
         found = {
             name: next((words.index(word) for word in (name, *synonyms) if word in words), None)
             for name, synonyms in wanted.items()
@@ -176,3 +177,8 @@ def _decimal_mark(cells: Sequence[tuple[int, str]]) -> str:
 
 def is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text))
+
+
+def bare_heading(cell: str) -> str:
+    """Without its unit, and in one letter case."""
+    return re.sub(r"\s*[\[(].*|[ _/](m|s)$", "", cell.casefold())

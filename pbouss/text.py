@@ -49,3 +49,9 @@ def read_text(path: Path, names_matter: bool = True) -> str:
             "save the file as UTF-8"
         ) from None
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+
+
+def opening_text(path: Path) -> str:
+    """Enough of any file to tell its format by."""
+    data = read_bytes(path, 4096)
+    return data.decode(encoding_of(data), "replace").replace("\r\n", "\n").replace("\r", "\n")

@@ -4,17 +4,32 @@ Each plotting function takes runs or their folders, and returns a Matplotlib fig
 """
 
 from pbouss.postproc.curves import plot_gauges, plot_invariants, plot_section
+from pbouss.postproc.harbour import (
+    amplification,
+    plot_harmonics,
+    plot_map,
+    plot_runup,
+    plot_spectra,
+)
 from pbouss.postproc.results import Results, Snapshot
+from pbouss.postproc.signals import harmonics, spectrum
 from pbouss.postproc.surfaces import animate, plot_contours, plot_relief, plot_surface
 
 __all__ = [
     "Results",
     "Snapshot",
+    "amplification",
     "animate",
+    "harmonics",
     "plot_contours",
     "plot_gauges",
+    "plot_harmonics",
     "plot_invariants",
+    "plot_map",
     "plot_relief",
+    "plot_runup",
     "plot_section",
+    "plot_spectra",
     "plot_surface",
+    "spectrum",
 ]

@@ -1,15 +1,19 @@
 """Line plots. Several runs share each panel."""
 
+import os
 from collections.abc import Sequence
-from itertools import cycle
+from itertools import count, cycle
+from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from pbouss.errors import InputError
+from pbouss.arrays import Array
+from pbouss.errors import InputError, blame
 from pbouss.postproc import plan, style
 from pbouss.postproc.results import Results, Source, opened
 from pbouss.postproc.surfaces import Times, chosen_times
+from pbouss.tabular import Table, bare_heading
 
 
 def styled(runs: Sequence[Results]) -> list[tuple[Results, dict[str, str | float]]]:
@@ -25,16 +29,44 @@ def gauge_names(run: Results) -> list[str]:
     return list(run.gauges)[1:]
 
 
-def plot_gauges(runs: Source | Sequence[Source]) -> Figure:
-    """η over time, in a panel for each gauge."""
+def read_measurements(path: Path, names: Sequence[str]) -> dict[str, tuple[Array, Array]]:
+    """A table of time, then columns headed by gauges' names; or with no header, one for each."""
+    with blame(path):
+        table = Table.read(path, 2, names_matter=True)
+        if table.header is None:
+            if len(table.rows[0][1]) != len(names) + 1:
+                raise InputError(f"with no header, it needs a time and {len(names)} more column(s)")
+            columns = dict(zip(names, count(1)))
+        else:
+            headings = [bare_heading(cell) for cell in table.header]
+            columns = {
+                n: headings.index(bare_heading(n), 1)
+                for n in names
+                if bare_heading(n) in headings[1:]
+            }
+        if not columns:
+            raise InputError(f"no column is headed by a gauge's name: {', '.join(names)}")
+        times, *records = table.numbers([0, *columns.values()]).T
+        return {name: (times, record) for name, record in zip(columns, records, strict=True)}
+
+
+def plot_gauges(
+    runs: Source | Sequence[Source],
+    measured: str | os.PathLike[str] | None = None,
+    shift: float = 0,
+) -> Figure:
+    """η over time, in a panel for each gauge. `shift` is added to the times of `measured`."""
     results = opened(runs)
     first, names = results[0], gauge_names(results[0])
+    records = read_measurements(Path(measured), names) if measured else {}
     columns = int(np.ceil((len(names) / 6) ** 0.5))
     figure, panels = style.panels(len(names), columns, (7 if columns == 1 else 5, 2.2))
     for axes, name in zip(panels, names, strict=True):
         for run, line in styled(results):
             if name in run.gauges:
                 axes.plot(run.gauges["t"], run.gauges[name], **line)
+        if name in records:
+            axes.plot(records[name][0] + shift, records[name][1], "k.", ms=2, label="measured")
         x, y = first.case["gauges"][name]
         axes.set_title(f"{style.plain(name)} at ({x:.8g}, {y:.8g})", fontsize=10)
         axes.set(xlabel=style.label(first, "t", "time"), ylabel=style.label(first, "η"))

@@ -1,5 +1,6 @@
 """A run's folder, read a piece at a time."""
 
+import csv
 import json
 import os
 import tomllib
@@ -100,6 +101,26 @@ class Results:
     def invariants(self) -> dict[str, Array]:
         """The columns `t`, `mass` and `energy`."""
         return self._table(formats.INVARIANTS, ["t", "mass", "energy"])
+
+    @cached_property
+    def maps(self) -> dict[str, Array]:
+        """`max_eta`, `time_of_max`, `arrival_time` and `significant_height`, at the nodes."""
+        if "maps" not in self.case:
+            raise InputError(f"{self.folder} has no maps; the case needs a [maps] table")
+        return self._datasets(formats.MAPS)
+
+    @cached_property
+    def runup(self) -> dict[str, dict[str, Array]]:
+        """For each wall of `maps.runup`: `distance`, `x`, `y` and the maps."""
+        with self._reading(formats.RUNUP) as path, path.open(encoding="utf-8", newline="") as file:
+            (_, *columns), *rows = csv.reader(file)
+            walls = {}
+            for name in map(str, self.case["maps"]["runup"]):
+                table = np.array(
+                    [row[1:] for row in rows if row[0] == formats.as_csv_text(name)], float
+                )
+                walls[name] = dict(zip(columns, table.T, strict=True))
+            return walls
 
     def _table(self, name: str, columns: Sequence[str]) -> dict[str, Array]:
         with self._reading(name) as path:

@@ -50,16 +50,17 @@ def python_command(*arguments, ranks=1):
     return [*start, sys.executable, *map(str, arguments)]
 
 
-def python(*arguments, ranks=1, env=None, timeout=120, **options):
+def python(*arguments, ranks=1, env=None, timeout=120):
     # os.environ lacks the variables that MPI has set in this process, which a child must not see.
-    return subprocess.run(
-        python_command(*arguments, ranks=ranks),
-        capture_output=True,
-        text=True,
-        env={**os.environ, **(env or {})},
-        timeout=timeout,
-        **options,
-    )
+    variables, pipe = {**os.environ, **(env or {})}, subprocess.PIPE
+    command = python_command(*arguments, ranks=ranks)
+    with subprocess.Popen(command, stdout=pipe, stderr=pipe, text=True, env=variables) as process:
+        try:
+            output = process.communicate(timeout=timeout)
+        except subprocess.TimeoutExpired:
+            process.terminate()  # and not a kill, which would leave mpiexec's ranks running
+            pytest.fail("timed out:\n" + "".join(process.communicate(timeout=30)))
+    return subprocess.CompletedProcess(command, process.returncode, *output)
 
 
 def cli(*arguments, status=0, **options):

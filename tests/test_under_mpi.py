@@ -10,7 +10,16 @@ from support import python
 @pytest.mark.parametrize("ranks", [2, 3, 4])
 def test_on_several_ranks(ranks):
     folder = Path(__file__).parent / "mpi"
-    options = "--with-mpi", "-x", "-q", "--color=no", "-p", "no:cacheprovider", "--timeout=100"
-    done = python("-m", "pytest", *options, folder, ranks=ranks, timeout=280)
+    options = (
+        "--with-mpi",
+        "-x",
+        "-q",
+        "--color=no",
+        "-p",
+        "no:cacheprovider",
+        "-o",
+        "faulthandler_timeout=100",
+    )
+    done = python("-m", "pytest", *options, folder, ranks=ranks, timeout=200)
     assert done.returncode == 0, done.stdout + done.stderr
     assert len(re.findall(r"\d+ passed in", done.stdout)) == ranks

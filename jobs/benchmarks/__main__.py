@@ -12,6 +12,7 @@ from pbouss.jobs.benchmarks import choices, growth, speed
 
 PARTS = {
     "peers": speed.peers,
+    "whole": speed.whole_runs,
     "solvers": choices.solvers,
     "degrees": choices.degrees,
     "efficiency": growth.efficiency,

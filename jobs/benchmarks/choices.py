@@ -49,7 +49,7 @@ def solvers(folder: Path) -> Iterator[str]:
 
 def degrees(folder: Path) -> Iterator[str]:
     rows = []
-    forms: list[dict[str, object]] = [{}, {"model.form": "potential", "boundary": "{}"}]
+    forms: list[dict[str, object]] = [{}, {"model.form": "potential"}]
     for degree in (1, 2, 3):
         settings = LONG_STEPS | _mesh_once(folder, round(0.2 * degree, 1)) | {"mesh.degree": degree}
         runs = [summary_of("cylinder-paper", 2, folder / "run", settings | form) for form in forms]

@@ -75,19 +75,23 @@ def peers(folder: Path) -> Iterator[str]:
             ["Element loop, share of it", *(share(column, "elements") for column in each)],
         ],
     )
-    yield from _whole_runs(contest, {ranks: columns["start", ranks]["cg"] for ranks in (1, 2)})
 
 
 def _timed(
     case: str, ranks: int, folder: Path, settings: Mapping[str, object]
 ) -> tuple[float, Any]:
-    """The whole process: launcher, imports and exit included."""
-    began = time.perf_counter()
-    summary = summary_of(case, ranks, folder / "whole", settings)
-    return time.perf_counter() - began, summary
+    """The whole process, launcher, imports and exit included: the median of three."""
+    seconds = []
+    for _ in range(3):
+        began = time.perf_counter()
+        summary = summary_of(case, ranks, folder / "whole", settings)
+        seconds.append(time.perf_counter() - began)
+    return sorted(seconds)[1], summary
 
 
-def _whole_runs(contest: Contest, rival_step: dict[int, float]) -> Iterator[str]:
+def whole_runs(folder: Path) -> Iterator[str]:
+    contest = Contest(folder, STEPS // 4)
+    rival_step = {n: contest.dolfinx("start", n, "cg")["seconds_per_step"] for n in (1, 2)}
     seconds, summary = _timed("cylinder", 2, contest.folder, {})
     miss = max(
         abs(summary["gauges"][gauge]["max"] / height - 1)
@@ -109,8 +113,8 @@ def _whole_runs(contest: Contest, rival_step: dict[int, float]) -> Iterator[str]
         seconds, _ = _timed("cylinder-paper", ranks, contest.folder, settings)
         steps = f"{seconds / rival_step[ranks]:.1f} of DOLFINx's steps"
         rows.append([f"Set-up from the .msh file on {ranks} rank(s)", f"{seconds:.1f} s", steps])
-    _, summary = _timed(
-        "cylinder-paper", 2, contest.folder, contest.on_this_mesh() | {"time.end": 6}
+    summary = summary_of(
+        "cylinder-paper", 2, folder / "whole", contest.on_this_mesh() | {"time.end": 6}
     )
     timings = summary["timings"]
     each = (timings["snapshots"] - timings["mesh_file"]) / summary["snapshots"]

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from pbouss.errors import InputError
 from pbouss.partition.mesh import RawMesh
-from pbouss.partition.readers.gmsh_files import mesh_geometry, read_gmsh
 from pbouss.partition.readers.gmsh2 import read_gmsh2
+from pbouss.partition.readers.gmsh_files import mesh_geometry, read_gmsh
 from pbouss.text import read_bytes
 
 

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 
 from pbouss import cases
 from pbouss.case.formula import FUNCTIONS
+from pbouss.case.rules import require_consistent
 from pbouss.case.schema import Case
 from pbouss.case.values import Context, is_file, number
 from pbouss.errors import InputError, blame, suggest
@@ -41,6 +42,7 @@ def load_case(source: CaseSource, settings: Mapping[str, Any] | None = None) -> 
         for dotted, value in (settings or {}).items():
             _assign(data, dotted, value)
         case = _validate(data, folder)
+        require_consistent(case)
     case._origin, case._folder, case._given = origin, folder, data
     return case
 

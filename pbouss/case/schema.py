@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
 from pbouss.arrays import Function
+from pbouss.case.depth import Depth
+from pbouss.case.forcing import Absorber, WaveMaker
 from pbouss.case.values import (
     Count,
     FieldOfXY,
@@ -69,8 +71,16 @@ class ModelSection(Section):
     theta2: Annotated[Number, AfterValidator(_theta2)] = key(
         "9/11", 'θ², from "2/3" (BBM-BBM) to 1.'
     )
-    form: Literal["velocity"] = key("velocity", "The paper's system, for a flat bottom.")
-    depth: Positive = key(1.0, "Of the still water.")
+    form: Literal["velocity", "potential"] = key(
+        "velocity",
+        "`velocity` is the paper's system, for a flat bottom. `potential` takes a variable depth "
+        "and slip walls of any shape.",
+    )
+    depth: Depth = key(
+        1.0,
+        "Of the still water. With `potential`, also a formula in `x` and `y`, a file or a table.",
+    )
+    minimum_depth: Positive | None = key(None, "Shallower and dry points get this depth.")
     gravity: Positive = key(1.0, "9.81 for metres and seconds. With 1, plots are nondimensional.")
     laplacian: Literal["lumped", "consistent"] = key(
         "lumped",
@@ -139,6 +149,7 @@ class Initial(Section):
     eta: FieldOfXY = key("0", "The surface elevation η.")
     u: FieldOfXY = key("0", "The velocity along x.")
     v: FieldOfXY = key("0", "The velocity along y.")
+    phi: FieldOfXY = key("0", "With `potential`: φ, to which that of `u` and `v` is added.")
     wave: Wave | None = key(None, "A named wave.")
     projection: Literal["elliptic", "interpolation"] = key(
         "elliptic", "How the data enter the finite-element space."
@@ -151,6 +162,7 @@ class Source(Section):
     eta: FieldOfXYT | None = key(None, "For the equation of η.")
     u: FieldOfXYT | None = key(None, "For that of u.")
     v: FieldOfXYT | None = key(None, "For that of v.")
+    phi: FieldOfXYT | None = key(None, "For that of φ, in the potential form.")
 
     def given(self) -> dict[str, Function]:
         return {name: value for name, value in self if callable(value)}
@@ -165,6 +177,7 @@ class Exact(Source):
     eta: FieldOfXYT | None = key(None, "The exact η.")
     u: FieldOfXYT | None = key(None, "The exact u.")
     v: FieldOfXYT | None = key(None, "The exact v.")
+    phi: FieldOfXYT | None = key(None, "The exact φ, in the potential form.")
     derive_sources: bool = key(True, "Add the sources that make it a solution.")
 
 
@@ -179,6 +192,9 @@ class Time(Section):
         None,
         "`heun` is the paper's; `adaptive` is Dormand-Prince 5(4). Left out: `rk4`, or "
         "`adaptive` where there are sources and no `step`.",
+    )
+    relaxation: bool = key(
+        False, "Conserve the energy exactly: for `potential` with `heun` or `rk4`, and no forcing."
     )
     tolerance: Annotated[Number, Field(ge=1e-13, lt=1)] = key(
         1e-6, "For `adaptive`: a step's largest error, relative to the largest value."
@@ -206,6 +222,16 @@ class Output(Section):
     times: list[NotNegative] = key([], "Further times for snapshots.")
 
 
+class Maps(Section):
+    """With this table, statistics of η are gathered at every node."""
+
+    start: NotNegative = key(0, "When to begin, such as after a sea has filled the harbour.")
+    arrival_height: Positive | None = key(
+        None, "The size of η that counts as arrival. Left out, a thousandth of the greatest depth."
+    )
+    runup: list[str | int] = key([], "Walls to list the maps along, in runup.csv.")
+
+
 class Checkpoint(Section):
     """One is also written at the start, at the end, and on stopping early."""
 
@@ -229,11 +255,14 @@ class Case(Section):
     )
     boundary: dict[str, Boundary] = key({}, "")
     initial: Initial = key({}, "")
+    wavemaker: dict[str, WaveMaker] = key({}, "")
+    absorber: dict[str, Absorber] = key({}, "")
     source: Source = key({}, "")
     exact: Exact | None = key(None, "")
     time: Time
     solver: Solver = key({}, "")
     output: Output = key({}, "")
+    maps: Maps | None = key(None, "")
     checkpoint: Checkpoint = key({}, "")
     gauges: dict[Annotated[str, AfterValidator(_gauge_name)], Point] = key(
         {}, "`name = [x, y]`: points where η is recorded after every step."
@@ -245,8 +274,13 @@ class Case(Section):
 
     @model_validator(mode="after")
     def _default_boundary(self) -> Self:
-        self.boundary.setdefault("default", Boundary(type="reflective"))
+        is_potential = self.model.form == "potential"
+        self.boundary.setdefault("default", Boundary(type="slip" if is_potential else "reflective"))
         return self
+
+    @property
+    def has_sources(self) -> bool:
+        return bool(self.source.given() or self.exact and self.exact.derive_sources)
 
     @property
     def origin(self) -> str:

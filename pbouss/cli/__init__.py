@@ -6,7 +6,7 @@ import sys
 import click
 
 from pbouss import __version__, environment
-from pbouss.cli import cases, cluster, doctor, plot, run, studies
+from pbouss.cli import cases, check, cluster, doctor, plot, run, studies
 from pbouss.errors import PboussError
 
 
@@ -18,6 +18,7 @@ def commands() -> None:
 
 for command in (
     run.run,
+    check.check,
     cases.cases,
     cases.init,
     plot.plot,

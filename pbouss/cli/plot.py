@@ -2,7 +2,10 @@
 
 import os
 import shutil
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -11,7 +14,11 @@ from pbouss.cli.options import PATH
 from pbouss.errors import InputError, PboussError
 from pbouss.files import writing
 
-KINDS = ("surface", "relief", "contours", "section", "gauges", "invariants", "animation")
+KINDS = (
+    *("surface", "relief", "contours", "section", "gauges", "invariants", "animation"),
+    *("spectra", "harmonics", "runup"),
+)
+MAPS = ("significant_height", "amplification", "max_eta", "time_of_max", "arrival_time", "depth")
 window_option = click.option(
     "--window", nargs=4, type=float, metavar="X0 X1 Y0 Y1", help="Zoom to this box."
 )
@@ -19,10 +26,17 @@ window_option = click.option(
 
 @click.command()
 @click.argument("folders", nargs=-1, required=True, type=PATH, metavar="DIR [DIR]...")
-@click.option("-k", "--kind", "kinds", multiple=True, type=click.Choice(KINDS), help="Repeatable.")
+@click.option(
+    "-k", "--kind", "kinds", multiple=True, type=click.Choice(KINDS + MAPS), help="Repeatable."
+)
 @click.option("-t", "--time", "times", multiple=True, type=float, help="Of a snapshot. Repeatable.")
 @window_option
 @click.option("--line", nargs=4, type=float, metavar="X0 Y0 X1 Y1", help="For a section.")
+@click.option("--measured", type=PATH, help="For gauges: a table of time and η, by gauge name.")
+@click.option("--shift", type=float, default=0.0, help="Added to the measured times.")
+@click.option("--start", type=float, help="For spectra and harmonics: the time to analyse from.")
+@click.option("--period", type=float, help="For harmonics.  [default: the wave maker's]")
+@click.option("--incident", type=float, help="For amplification: the incident significant height.")
 @click.option("--format", "suffix", default="png", type=click.Choice(["png", "pdf", "svg"]))
 @click.option("-o", "--output", type=PATH, help="Folder for the pictures.  [default: DIR/plots]")
 def plot(
@@ -31,6 +45,11 @@ def plot(
     times: tuple[float, ...],
     window: tuple[float, ...] | None,
     line: tuple[float, ...] | None,
+    measured: Path | None,
+    shift: float,
+    start: float | None,
+    period: float | None,
+    incident: float | None,
     suffix: str,
     output: Path | None,
 ) -> None:
@@ -40,15 +59,24 @@ def plot(
 
     runs = [postproc.Results(folder) for folder in folders]
     first, output = runs[0], output or folders[0] / formats.PLOTS
-    figures = {
+    figures: dict[str, Callable[[], Any]] = {
         "surface": lambda: postproc.plot_surface(runs, times, window),
         "relief": lambda: postproc.plot_relief(runs, times, window),
         "contours": lambda: postproc.plot_contours(runs, times, window),
         "section": lambda: postproc.plot_section(runs, times, line),
-        "gauges": lambda: postproc.plot_gauges(runs),
+        "gauges": lambda: postproc.plot_gauges(runs, measured, shift),
         "invariants": lambda: postproc.plot_invariants(runs),
+        "spectra": lambda: postproc.plot_spectra(runs, start),
+        "harmonics": lambda: postproc.plot_harmonics(first, period, start),
+        "runup": lambda: postproc.plot_runup(first),
+        **{name: partial(postproc.plot_map, first, name, window, incident) for name in MAPS},
     }
-    present = {"surface": len(first.times), "gauges": len(first.gauges) > 1}
+    present = {
+        "surface": len(first.times),
+        "gauges": len(first.gauges) > 1,
+        "significant_height": (first.folder / formats.MAPS).exists(),
+        "runup": (first.folder / formats.RUNUP).exists(),
+    }
     kinds = kinds or tuple(kind for kind in present if present[kind])
     if not kinds:
         raise InputError(f"{first.folder} has neither snapshots nor gauges; try --kind invariants")

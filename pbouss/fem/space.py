@@ -118,9 +118,16 @@ class Space:
         self.comm.Allreduce(MPI.IN_PLACE, total)
         return total
 
+    def count(self, chosen: Array) -> int:
+        """Of the unknowns that a mask picks, over all ranks."""
+        return self.comm.allreduce(int(chosen[: self.owned].sum()))
+
     def max(self, values: Array) -> float:
         """Over all ranks and entries."""
         return self.comm.allreduce(float(values.max(initial=-np.inf)), op=MPI.MAX)
+
+    def min(self, values: Array) -> float:
+        return self.comm.allreduce(float(values.min(initial=np.inf)), op=MPI.MIN)
 
     def argmax(self, values: Array) -> tuple[float, list[float]]:
         """The largest of the owned unknowns' values on any rank, and where it lies."""

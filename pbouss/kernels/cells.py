@@ -94,3 +94,12 @@ def against_gradients(
     f_s = f_x * chart[2, lane] + f_y * chart[3, lane]
     for node in range(n):
         load[node, lane] += f_r * basis[1, node] + f_s * basis[2, node]
+
+
+@helper
+def energy_density(
+    g: float, c: float, depth: float, e: float, e_x: float, e_y: float, u: float, v: float
+) -> float:
+    """½ (gη² + (D+η)|v|² - cgD²|∇η|²)"""
+    potential = g * (e * e - c * depth * depth * (e_x * e_x + e_y * e_y))
+    return 0.5 * (potential + (depth + e) * (u * u + v * v))

@@ -12,7 +12,7 @@ import numba
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-MODULES = ("assembly", "conjugate_gradients", "velocity", "vectors")
+MODULES = ("assembly", "conjugate_gradients", "nodal", "potential", "velocity", "vectors")
 DEGREES = (1, 2, 3)
 
 # Sums may be reordered, but NaN and infinity keep their meaning: a run must notice them.

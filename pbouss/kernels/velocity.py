@@ -8,6 +8,7 @@ from pbouss.kernels.cells import (
     LANES,
     against_basis,
     clear,
+    energy_density,
     evaluate,
     gather,
     gather_pair,
@@ -128,7 +129,7 @@ def _invariants(degree: int) -> Any:
         eta: Array,
         velocity: Array,
     ) -> tuple[float, float]:
-        """∫η and ½∫ gη² + (D+η)|v|² - cgD²|∇η|²."""
+        """∫η and H."""
         work = stack_array(3, n, LANES)
         etas, us, vs = work[0], work[1], work[2]
         mass = energy = 0.0
@@ -142,9 +143,8 @@ def _invariants(degree: int) -> Any:
                     u = evaluate(n, us, at, chart, lane)[0]
                     v = evaluate(n, vs, at, chart, lane)[0]
                     dx = weights[point] * chart[4, lane]
-                    potential = g * (e * e - c * depth * depth * (e_x * e_x + e_y * e_y))
                     mass += e * dx
-                    energy += 0.5 * (potential + (depth + e) * (u * u + v * v)) * dx
+                    energy += energy_density(g, c, depth, e, e_x, e_y, u, v) * dx
         return mass, energy
 
     return invariants

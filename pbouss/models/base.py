@@ -2,18 +2,22 @@
 
 from abc import ABC, abstractmethod
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from pbouss.arrays import Array, Function
+from pbouss.bathymetry import depth_at_nodes
 from pbouss.case import Case
 from pbouss.errors import SolutionError, place
+from pbouss.fem.batches import Batches
 from pbouss.fem.patches import patches
 from pbouss.fem.space import Space
+from pbouss.forcing.layers import Layers
 from pbouss.kernels import vectors
 from pbouss.models.boundaries import Boundaries
-from pbouss.models.physics import Physics
 from pbouss.parallel import together
+from pbouss.physics import Physics
 from pbouss.solvers import Solvers
 from pbouss.timing import Timings
 
@@ -21,7 +25,8 @@ from pbouss.timing import Timings
 class Model(ABC):
     """A state is one flat array, in which each field has a stretch, ghosts included."""
 
-    depth: Array  # of the still water, at the nodes
+    places: dict[str, slice]  # of the scalar unknowns in a state, by their names in a case
+    layers: Layers
 
     def __init__(self, case: Case, space: Space, boundaries: Boundaries, timings: Timings) -> None:
         self.case, self.space, self.boundaries = case, space, boundaries
@@ -31,18 +36,19 @@ class Model(ABC):
         self.stops_when_dry = case.model.stop_when_dry
         if self.stops_when_dry is None:
             self.stops_when_dry = not (case.exact and case.exact.derive_sources)
+        self.depth = depth_at_nodes(case, space)
+        self.constants: dict[str, Any] = {}  # found with the initial state, and kept in checkpoints
         self.size = 0
         self.widths: dict[str, int] = {}  # components of each nodal field
         self.stretches: dict[str, slice] = {}
 
     def add_field(self, name: str, width: int = 1) -> slice:
-        self.widths[name] = width
-        return self.add_stretch(name, width * self.space.size)
-
-    def add_stretch(self, name: str, length: int) -> slice:
-        self.stretches[name] = slice(self.size, self.size + length)
-        self.size += length
+        self.widths[name], self.stretches[name] = width, self.add_stretch(width * self.space.size)
         return self.stretches[name]
+
+    def add_stretch(self, length: int) -> slice:
+        self.size += length
+        return slice(self.size - length, self.size)
 
     @abstractmethod
     def initial_state(self) -> Array: ...
@@ -59,20 +65,23 @@ class Model(ABC):
     def velocity(self, state: Array) -> Array:
         """[node, (u, v)]"""
 
-    @abstractmethod
     def unknowns(self, state: Array) -> dict[str, Array]:
-        """The scalar fields that the equations are written for, by their names in a case."""
+        return {name: state[place] for name, place in self.places.items()}
+
+    def cell_fields(self, state: Array) -> dict[str, list[tuple[Batches, Array]]]:
+        """The parts of the state that lie at quadrature points: views, as [batch, ..., lane]."""
+        return {}
 
     def norm(self, state: Array) -> float:
-        """The largest value, in units of depth and gravity."""
-        depth, g = self.depth_scale, self.physics.g
-        speed = (g * depth) ** 0.5
-        scales = {"eta": depth, "velocity": speed, "phi": depth * speed}
-        fields = [(state[self.stretches[n]], scales[n]) for n in scales if n in self.stretches]
-        sizes = [
-            max(field.max(initial=0), -field.min(initial=0)) / scale for field, scale in fields
-        ]
-        return self.space.max(np.nan_to_num(sizes, nan=np.inf))
+        """The largest value, in units of depth and gravity. φ counts by its range."""
+        depth, sizes = self.depth_scale, []
+        speed = (self.physics.g * depth) ** 0.5
+        for name, scale in {"eta": depth, "velocity": speed, "phi": depth * speed}.items():
+            if name in self.stretches:
+                field = state[self.stretches[name]]
+                up, down = self.space.max(field), -self.space.min(field)
+                sizes.append(((up + down) / 2 if name == "phi" else max(up, down)) / scale)
+        return max(sizes)
 
     @cached_property
     def depth_scale(self) -> float:
@@ -95,7 +104,13 @@ class Model(ABC):
             k < shortest_wave, physics.highest_frequency(depth), physics.frequency(k, depth)
         )
         carried = speed * k / (1 + physics.b * (k * depth) ** 2)
-        return space.max(linear * np.sqrt(1 + height / depth) + carried)
+        made = [2 * maker.waves.typical_frequency for maker in self.layers.makers]
+        # A layer's decay must be stable, and need not be accurate.
+        return max(
+            space.max(linear * np.sqrt(1 + height / depth) + carried),
+            self.layers.strongest / 4,
+            *made,
+        )
 
     def check(self, state: Array) -> None:
         """Stop, on every rank, at a value that is not finite or a depth that is not positive."""

@@ -58,6 +58,7 @@ class Boundaries:
         if slanted.any():
             raise InputError(
                 f"boundary.{self.names[group]}: in the velocity form a slip wall must be parallel "
-                f"to an axis, and the edge at {place(ends[slanted][0].mean(axis=0))} is not"
+                f"to an axis, and the edge at {place(ends[slanted][0].mean(axis=0))} is not; "
+                'model.form = "potential" takes any shape'
             )
         return spans.argmin(axis=1)

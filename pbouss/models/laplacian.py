@@ -30,6 +30,9 @@ class WallFlux:
             self.a.multiply(eta, self.scratch)[self.nodes] - wall_load
         ) / self.bd2
 
+    def damp(self, damping: Array, state: Array, out: Array) -> None:
+        out[self.stretch][self.nodes] -= damping[self.nodes] * state[self.stretch][self.nodes]
+
     def add_initial(self, eta: Function, state: Array) -> None:
         model, flux = self.model, np.zeros(self.model.space.size)
         for patch in boundary_patches(model.space, model.boundaries.of_type("dirichlet")):

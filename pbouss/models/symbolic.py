@@ -37,7 +37,7 @@ def _number(value: float) -> Any:
     )
 
 
-def expression(name: str, value: Function | float) -> Any:
+def expression(name: str, value: object) -> Any:
     if isinstance(value, float):
         return _number(value)
     if not isinstance(value, Formula) or any(
@@ -54,6 +54,11 @@ def divergence(f_x: Any, f_y: Any) -> Any:
 def diffusion(weight: Any, f: Any) -> Any:
     """∇·(weight ∇f)"""
     return divergence(weight * sympy.diff(f, x), weight * sympy.diff(f, y))
+
+
+def inertia(weight: Any, f: Any) -> Any:
+    """f_t - ∇·(weight ∇f_t)"""
+    return f.diff(t) - diffusion(weight, f.diff(t))
 
 
 def numeric(expr: Any) -> Function:

@@ -10,6 +10,7 @@ from pbouss.fem.batches import batches
 from pbouss.fem.matrices import assemble
 from pbouss.fem.patches import boundary_patches
 from pbouss.fem.space import Space
+from pbouss.forcing.layers import Layers
 from pbouss.kernels import velocity as kernels
 from pbouss.models.base import Model
 from pbouss.models.boundaries import Boundaries
@@ -32,8 +33,7 @@ class VelocityForm(Model):
 
     def __init__(self, case: Case, space: Space, boundaries: Boundaries, timings: Timings) -> None:
         super().__init__(case, space, boundaries, timings)
-        self.flat_depth = case.model.depth
-        self.depth = np.full(space.size, self.flat_depth)
+        self.flat_depth = self.depth_scale
         self.eta, self.v = self.add_field("eta"), self.add_field("velocity", 2)
         self.batches = batches(space)
 
@@ -50,6 +50,7 @@ class VelocityForm(Model):
         self.head = np.zeros(space.size)
         u, v = (slice(self.v.start + axis, self.v.stop, 2) for axis in (0, 1))
         self.places = {"eta": self.eta, "u": u, "v": v}
+        self.layers = Layers(case, space, self.physics, self.depth, list(self.places))
         self.sources = Sources(self, self.places, len(self.loads), self._residuals)
 
     def rate(self, time: float, state: Array, out: Array) -> None:
@@ -67,6 +68,17 @@ class VelocityForm(Model):
                 add_loads(*cells.arguments, self.flat_depth, eta, v, head, eta_load, v_load)
         self.sources.add_to(self.loads, time)
         self._solve(self.loads, out)
+        if self.layers.strongest > 0:
+            for name, place in self.places.items():
+                self.layers.relax(name, time, state[place], out[place])
+            self._hold_walls(out)
+            if self.flux:
+                self.flux.damp(self.layers.damping, state, out)
+
+    def _hold_walls(self, values: Array) -> None:
+        for stretch, solver in ((self.eta, self.eta_solver), (self.v, self.v_solver)):
+            values[stretch][solver.fixed] = 0
+            self.space.halo.refresh(values[stretch], solver.width)
 
     def _solve(self, loads: Array, out: Array) -> None:
         wall_load = loads[self.eta_solver.fixed]
@@ -80,9 +92,7 @@ class VelocityForm(Model):
         if self.case.initial.projection == "interpolation":
             for name, function in fields.items():
                 state[self.places[name]] = self.interpolate(function)
-            for stretch, solver in ((self.eta, self.eta_solver), (self.v, self.v_solver)):
-                state[stretch][solver.fixed] = 0
-                self.space.halo.refresh(state[stretch], solver.width)
+            self._hold_walls(state)
         else:
             loads = np.zeros_like(self.loads)
             for name, function in fields.items():
@@ -115,21 +125,16 @@ class VelocityForm(Model):
 
     def _residuals(self, calculus: Any, eta: Any, u: Any, v: Any) -> dict[str, Any]:
         """What the differential equations leave over, for symbolic fields."""
-        x, y, t, depth = calculus.x, calculus.y, calculus.t, self.flat_depth
+        x, y, depth = calculus.x, calculus.y, self.flat_depth
         g, c = self.physics.g, self.physics.c
-
-        def inertia(f: Any) -> Any:
-            return f.diff(t) - calculus.diffusion(self.bd2, f.diff(t))
 
         head = g * eta + (u**2 + v**2) / 2 + calculus.diffusion(c * g * depth**2, eta)
         return {
-            "eta": inertia(eta) + calculus.divergence((depth + eta) * u, (depth + eta) * v),
-            "u": inertia(u) + head.diff(x),
-            "v": inertia(v) + head.diff(y),
+            "eta": calculus.inertia(self.bd2, eta)
+            + calculus.divergence((depth + eta) * u, (depth + eta) * v),
+            "u": calculus.inertia(self.bd2, u) + head.diff(x),
+            "v": calculus.inertia(self.bd2, v) + head.diff(y),
         }
-
-    def unknowns(self, state: Array) -> dict[str, Array]:
-        return {name: state[place] for name, place in self.places.items()}
 
     def velocity(self, state: Array) -> Array:
         return state[self.v].reshape(-1, 2)

@@ -5,10 +5,14 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from pbouss import formats
 from pbouss.arrays import Array
 from pbouss.case.identity import identity, require_same
 from pbouss.errors import InputError
+from pbouss.fem.batches import Batches, working_degree
+from pbouss.fem.quadrature import triangle_rule
 from pbouss.hdf5 import open_file, read_record, read_rows, write_blocks
 from pbouss.observers.base import Observer
 from pbouss.output.fields import block_of
@@ -41,6 +45,17 @@ class Checkpoint:
             for name, field in observer.fields.items():
                 yield f"{owner}.{name}", field[:, None]
 
+    @cached_property
+    def _cell_shape(self) -> tuple[int, int]:
+        """A vector at each quadrature point."""
+        return len(triangle_rule(working_degree(self.space))[1]), 2
+
+    def _cell_ledger(self, parts: Sequence[tuple[Batches, Array]]) -> Ledger:
+        cells = np.concatenate([np.zeros(0, int), *(batches.cells for batches, _ in parts)])
+        return Ledger(
+            self.space.comm, self.space.mesh.cells["id"][cells], self.space.info.cell_count
+        )
+
     def write(self) -> None:
         simulation, state, comm = self.simulation, self.simulation.state, self.space.comm
         for observer in self.observers.values():
@@ -51,6 +66,7 @@ class Checkpoint:
             "time": state.time,
             "steps": state.steps,
             "chosen": simulation.chosen(),
+            "constants": simulation.model.constants,
             "stepper": simulation.stepper.memory,
             "solves": simulation.model.solvers.counts(),
             "timings": comm.bcast(dict(simulation.timings.seconds)),
@@ -60,6 +76,13 @@ class Checkpoint:
             name: block_of(self.nodes, array[: self.space.owned])
             for name, array in self._nodal_arrays()
         }
+        for name, parts in simulation.model.cell_fields(state.values).items():
+            own = [(cells, values) for cells, values in parts if cells.own]
+            rows = [
+                np.zeros((0, *self._cell_shape)),
+                *(cells.unpack(values) for cells, values in own),
+            ]
+            blocks[name] = block_of(self._cell_ledger(own), np.concatenate(rows))
         attributes = {"format": formats.CHECKPOINT_VERSION, "record": json.dumps(record)}
         write_blocks(comm, self.path, blocks, attributes)
 
@@ -76,6 +99,12 @@ class Checkpoint:
             for name, array in self._nodal_arrays():
                 array[: space.owned] = self.nodes.fetch(read_rows(file[name], self.nodes.block))
                 space.halo.refresh(array.reshape(-1), array.shape[1])
+            for name, parts in simulation.model.cell_fields(state.values).items():
+                ledger = self._cell_ledger(parts)
+                rows = ledger.fetch(read_rows(file[name], ledger.block))
+                for cells, values in parts:
+                    values[:], rows = cells.pack(rows[: len(cells.cells)]), rows[len(cells.cells) :]
+        simulation.model.constants.update(record["constants"])
         state.time, state.steps = record["time"], record["steps"]
         simulation.go_on(record["chosen"])
         simulation.stepper.memory = record["stepper"]

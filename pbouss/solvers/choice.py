@@ -31,7 +31,12 @@ class Solvers:
         self._rows: dict[int, tuple[PETSc.Mat, SymmetricRows]] = {}
 
     def make(
-        self, name: str, matrix: PETSc.Mat, fixed: Array | None = None, is_mass: bool = False
+        self,
+        name: str,
+        matrix: PETSc.Mat,
+        fixed: Array | None = None,
+        is_mass: bool = False,
+        guesses: bool = True,
     ) -> Solver:
         """`fixed[unknown, component]` marks the owned entries that are held at zero."""
         space, settings = self.space, self.settings
@@ -44,7 +49,7 @@ class Solvers:
         else:
             method = Krylov(space, matrix, fixed, settings, choice)
         self.description = self.description or method.description
-        return Solver(name, space, method, fixed, self.tally, self.timings)
+        return Solver(name, space, method, fixed, guesses, self.tally, self.timings)
 
     def rows(self, matrix: PETSc.Mat) -> SymmetricRows:
         if id(matrix) not in self._rows:

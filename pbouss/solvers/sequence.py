@@ -25,13 +25,14 @@ class Solver:
         space: Space,
         method: FusedCG | Krylov,
         fixed: Array,
+        guesses: bool,
         tally: Counter[str],
         timings: Timings,
     ) -> None:
         self.name, self.space, self.method = name, space, method
         self.width, self.length = fixed.shape[1], fixed.size
         self.fixed = np.flatnonzero(fixed)
-        self.history = History(space.comm, self.length) if method.iterative else None
+        self.history = History(space.comm, self.length) if guesses and method.iterative else None
         self.tally, self.timings = tally, timings
 
     def solve(self, load: Array, out: Array) -> None:

@@ -23,6 +23,7 @@ DORMAND_PRINCE = Tableau(
     ],
     [*_FIFTH_ORDER, 0],
     accurate_phase=1.0,
+    stable_decay=np.inf,  # since the step adapts
 )
 CALM = 1e-6  # a state smaller than this is held to the error of one this large
 

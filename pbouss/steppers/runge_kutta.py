@@ -24,10 +24,12 @@ class Tableau:
     b: list[float]
     accurate_phase: float
     """The ω Δt, for the fastest wave of the system, at which time errors are negligible."""
+    stable_decay: float
+    """The largest σ Δt for which a decay at the rate σ is stable."""
 
 
-HEUN = Tableau([[], [1]], [1 / 2, 1 / 2], 0.04)
-RK4 = Tableau([[], [1 / 2], [0, 1 / 2], [0, 0, 1]], [1 / 6, 1 / 3, 1 / 3, 1 / 6], 0.35)
+HEUN = Tableau([[], [1]], [1 / 2, 1 / 2], 0.04, 2.0)
+RK4 = Tableau([[], [1 / 2], [0, 1 / 2], [0, 0, 1]], [1 / 6, 1 / 3, 1 / 3, 1 / 6], 0.35, 2.7)
 
 SLIVER = 0.01  # of a step: too short to be a step of its own
 

@@ -7,6 +7,11 @@ FOLDER = Path(__file__).parent
 
 _STILL_AT_WALLS = {"u": "x * cos(pi*x/2) * sin(pi*y)", "v": "y * cos(pi*y/2) * sin(pi*x)"}
 _LEVEL_AT_WALLS = "cos(pi*x) * cos(pi*y)"
+_OVER_A_BUMP = {"form": "potential", "depth": "1 + x * y / 2 - 0.3 * sin(2*x) * cos(3*y)"}
+_POTENTIAL_FLOW = {
+    "eta": _LEVEL_AT_WALLS,
+    "phi": "cos(pi*x) * (3 * y^2 - 2 * y^3) + cos(2*pi*y) / 4",
+}
 _R2 = "(x^2 + y^2)"
 
 
@@ -62,6 +67,10 @@ STUDIES: dict[str, dict[str, Any]] = {
         file=FOLDER / "annulus.geo",
         size=0.15,
     ),
+    **{
+        f"potential-{degree}": {"model": _OVER_A_BUMP} | _study({}, _POTENTIAL_FLOW, degree, cells)
+        for degree, cells in ((1, 16), (2, 8), (3, 6))
+    },
     "disc-2": _study(
         {},
         {

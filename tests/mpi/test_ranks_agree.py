@@ -1,10 +1,12 @@
 """The number of ranks changes nothing but rounding and solver tolerance."""
 
+import gc
+
 import numpy as np
 import pytest
 from support import BASIN, DATA, SHAPES, solve
 
-from pbouss.stack import MPI
+from pbouss.stack import MPI, PETSc
 
 pytestmark = pytest.mark.mpi(min_size=2)
 
@@ -20,6 +22,20 @@ CASES = {
     "bbm": {"model.theta2": "2/3", "mesh.partitioner": "geometric", "time.step": None},
     "two cells": {"mesh.rectangle.cells": [1, 1], "boundary.default": "neumann"},
     "chebyshev": {"solver.method": "chebyshev", "boundary.top": "slip", "mesh.degree": 2},
+    "potential": ANNULUS
+    | {
+        "model": {"form": "potential", "depth": "1 + x / 9"},
+        "initial.u": "x / 50",
+        "time.relaxation": True,
+    },
+    "layers": {"absorber.right": 3, "boundary.right": "dirichlet", "maps.runup": ["left"]},
+    "potential on two cells": {
+        "mesh.rectangle.cells": [1, 1],
+        "model.form": "potential",
+        "absorber.top": 4,
+        "maps.runup": ["top"],
+        "initial.u": "0.01",
+    },
     "multigrid": {"solver.method": "multigrid"},
     "curved": ANNULUS,
     "dirichlet and robin": ANNULUS
@@ -53,6 +69,17 @@ def test_fields_and_gauges_agree_with_one_rank(mpi_tmp_path, name):
         assert many.gauges[gauge] == pytest.approx(alone, abs=1e-9)
     for quantity in ("area", "mass", "energy", "boundary_edges"):
         assert many.summary[quantity] == pytest.approx(one.summary[quantity], abs=1e-8)
+
+
+def test_an_object_that_lingers_on_one_rank_does_not_hang_the_next_run(mpi_tmp_path):
+    comm = MPI.COMM_WORLD.Dup()
+    solve(mpi_tmp_path / "first", comm=comm)
+    gc.collect()
+    PETSc.garbage_cleanup(comm)
+    lingering = PETSc.Vec().create(comm)
+    if comm.rank:
+        lingering.destroy()
+    assert solve(mpi_tmp_path / "second", comm=comm).summary["status"] == "done"
 
 
 @pytest.mark.parametrize("wall", ["reflective", "slip"])

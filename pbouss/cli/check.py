@@ -1,0 +1,42 @@
+"""pbouss check"""
+
+import click
+
+from pbouss.cli import options
+from pbouss.errors import blame
+from pbouss.log import log
+
+
+@click.command()
+@click.argument("case")
+@options.settings
+def check(case: str, settings: tuple[str, ...]) -> None:
+    """Set CASE up without running it, and report its resolution, its range and its cost."""
+    with options.all_ranks() as comm:
+        from pbouss import resources, validity
+        from pbouss.runner import OBSERVERS, default_folder
+        from pbouss.simulation import Simulation
+
+        loaded = options.case_with(case, settings)
+        with blame(loaded.origin):
+            simulation = Simulation(loaded, comm)
+            for observer in OBSERVERS:
+                observer(simulation, default_folder(loaded))
+            simulation.begin()
+        space, model, step = simulation.space, simulation.model, simulation.stepper.step
+        memory = resources.memory_needed(space.info.cell_count, space.degree, comm.size)
+        memory += space.sum([sum(maker.table.nbytes for maker in model.layers.makers)])[0]
+        lines = [
+            f"mesh     {space.info.cell_count:,} triangles of degree {space.degree}, {space.total:,} nodes",
+            f"depth    {space.min(model.depth):.4g} to {model.depth_scale:.4g}",
+            f"step     {step:.4g} with {simulation.method}, about {loaded.time.end / step:,.0f} steps "
+            f"(left out, it would be {simulation.accurate_step():.4g})",
+            f"memory   about {resources.size_text(memory)} on {comm.size} rank(s)",
+            f"disk     about {resources.size_text(simulation.disk_needed())}, "
+            f"with {simulation.schedule.snapshot_count} snapshots",
+            *(
+                f"{'ok' if finding.in_range else 'WARNING':8} {finding.text}"
+                for finding in validity.assess(model, simulation.state.values)
+            ),
+        ]
+        log.info("\n".join(lines))

@@ -1,0 +1,93 @@
+"""The waves that a maker's layer relaxes towards."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.case.forcing import WaveMaker
+from pbouss.errors import InputError
+from pbouss.fem.space import in_chunks
+from pbouss.forcing.spectra import components
+from pbouss.forcing.zone import Zone
+from pbouss.kernels.nodal import superpose
+from pbouss.log import log
+from pbouss.parallel import on_root
+from pbouss.physics import Physics
+
+
+class Maker:
+    """Small waves of the model itself, on the layer's mean depth."""
+
+    def __init__(
+        self,
+        settings: WaveMaker,
+        zone: Zone,
+        share: Array,
+        physics: Physics,
+        depths: Array,
+        fields: Sequence[str],
+    ) -> None:
+        """`share` is this maker's part of the damping at each node, where layers overlap."""
+        space, self.nodes = zone.space, zone.nodes
+        self.depth = depth = _mean_depth(zone, depths)
+        heading = _heading(settings, zone)
+        inner_edge = zone.centre + settings.width * zone.inwards
+        origin = inner_edge if settings.at is None else np.array(settings.at)
+        offsets = space.points[self.nodes] - origin
+        crossing = (
+            space.max(np.abs(offsets @ [np.cos(heading), np.sin(heading)]))
+            / (physics.g * depth) ** 0.5
+        )
+        self.waves = waves = on_root(
+            space.comm, lambda: components(settings, physics, depth, crossing)
+        )
+        self.ramp = 2 * (settings.period or 0.0) if settings.ramp is None else settings.ramp
+
+        omega = waves.frequencies
+        k = physics.wavenumber(omega, depth)
+        cos, sin = np.cos(heading + waves.turns), np.sin(heading + waves.turns)
+        speed = omega * (1 + physics.b * (k * depth) ** 2) / (k * depth)
+        per_elevation = {"eta": 1, "u": speed * cos, "v": speed * sin, "phi": -1j * speed / k}
+        self.amplitudes = np.array([waves.amplitudes * per_elevation[name] for name in fields])
+
+        # exp(-ik·x) as pairs of reals: a dot product with it is the real part of a complex one.
+        table = np.empty((len(self.nodes), len(k)), np.complex64)
+        for rows in in_chunks(np.arange(len(self.nodes))):
+            phases = offsets[rows] @ [k * cos, k * sin]
+            table[rows] = share[self.nodes[rows], None] * np.exp(-1j * phases)
+        self.table = table.view(np.float32)
+
+    def add_to(self, targets: Array, time: float) -> None:
+        if time < self.waves.duration:
+            strength = np.sin(np.pi / 2 * time / self.ramp) ** 2 if time < self.ramp else 1.0
+            now = strength * self.amplitudes * np.exp(-1j * self.waves.frequencies * time)
+            superpose(self.nodes, self.table, now.view(float), targets)
+
+
+def _mean_depth(zone: Zone, depths: Array) -> float:
+    space = zone.space
+    reach = zone.reach[: space.owned]
+    total, weight = space.sum([reach @ depths[: space.owned], reach.sum()])
+    mean = float(total / weight)
+    spread = space.max(np.abs(depths[zone.reach > 0] / mean - 1))
+    if spread > 0.1:
+        log.warning(
+            f"a wave maker takes its layer's depth as {mean:.4g}, but it varies by {spread:.0%}"
+        )
+    return mean
+
+
+def _heading(settings: WaveMaker, zone: Zone) -> float:
+    encircles = np.linalg.norm(zone.inwards) < 0.1
+    if settings.direction is None:
+        if encircles:
+            raise InputError("this boundary faces no one way, so give a `direction`")
+        return float(np.arctan2(zone.inwards[1], zone.inwards[0]))
+    heading = float(np.radians(settings.direction))
+    if not encircles and zone.inwards @ [np.cos(heading), np.sin(heading)] <= 0:
+        raise InputError(
+            f"direction = {settings.direction:g} leads out of the water; it is the way that the "
+            "waves travel, anticlockwise from the x axis"
+        )
+    return heading

@@ -1,0 +1,63 @@
+"""Loops over nodes: wave makers, absorbing layers and maps."""
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.kernels.jit import kernel
+
+
+@kernel("void(i8[::1], f4[:, ::1], f8[:, ::1], f8[:, ::1])")
+def superpose(nodes: Array, waves: Array, weights: Array, fields: Array) -> None:
+    """fields[f, nodes[i]] += Σⱼ weights[f, j] waves[i, j]"""
+    for i in range(len(nodes)):
+        for field in range(len(weights)):
+            total = 0.0
+            for j in range(waves.shape[1]):
+                total += weights[field, j] * waves[i, j]
+            fields[field, nodes[i]] += total
+
+
+@kernel("void(i8[::1], f8[::1], f8[:], f8[::1], f8[:])")
+def relax(nodes: Array, damping: Array, field: Array, target: Array, rate: Array) -> None:
+    for i in range(len(nodes)):
+        node = nodes[i]
+        rate[node] -= damping[node] * (field[node] - target[node])
+
+
+MAP_ROWS = (
+    "max_eta",
+    "time_of_max",
+    "arrival_time",
+    "sum",
+    "sum_of_squares",
+    "last",
+    "before_last",
+)
+
+
+@kernel("void(f8[::1], UniTuple(f8, 3), i8, f8, f8[:, ::1])")
+def accumulate_maps(
+    eta: Array, times: tuple[float, float, float], samples: int, threshold: float, maps: Array
+) -> None:
+    """Take in η at the last of three times, after so many samples. `maps` has the MAP_ROWS."""
+    highest, when, arrival, total, squares = maps[0], maps[1], maps[2], maps[3], maps[4]
+    last, before_last = maps[5], maps[6]
+    t0, t1, t2 = times
+    for i in range(len(eta)):
+        f0, f1, f2 = before_last[i], last[i], eta[i]
+        if samples == 0 or f2 > highest[i]:
+            highest[i], when[i] = f2, t2
+        if samples >= 2 and f0 < f1 >= f2:  # a crest between steps: take the parabola's summit
+            rise = (f1 - f0) / (t1 - t0)
+            curvature = ((f2 - f1) / (t2 - t1) - rise) / (t2 - t0)
+            slope = rise + curvature * (t1 - t0)
+            shift = -slope / (2 * curvature)
+            if f1 + slope * shift / 2 > highest[i]:
+                highest[i], when[i] = f1 + slope * shift / 2, t1 + shift
+        if np.isnan(arrival[i]) and abs(f2) >= threshold:
+            share = (np.copysign(threshold, f2) - f1) / (f2 - f1) if samples else 1.0
+            arrival[i] = t1 + share * (t2 - t1)
+        if samples:
+            total[i] += (t2 - t1) * (f1 + f2) / 2
+            squares[i] += (t2 - t1) * (f1 * f1 + f2 * f2) / 2
+        before_last[i], last[i] = f1, f2

@@ -1,0 +1,74 @@
+"""The potential that comes closest to a given velocity."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from pbouss.arrays import Array, Function
+from pbouss.case import schema
+from pbouss.fem.matrices import assemble
+from pbouss.fem.patches import Patch, patches
+from pbouss.fem.space import Space
+from pbouss.log import log
+from pbouss.parallel import together
+from pbouss.solvers import Solvers
+from pbouss.timing import Timings
+
+
+def nearest_potential(space: Space, fields: Mapping[str, Function]) -> tuple[Array, Array]:
+    """The φ, and the uniform current along periodic directions, that minimise ‖∇φ + current - v‖.
+
+    A periodic φ alone could carry no flow around the domain.
+    """
+    directions = [shift / np.linalg.norm(shift) for shift in space.periodicity.translations[:2]]
+
+    def sample(patch: Patch) -> Array:
+        """[u or v, value or derivative, cell, point]"""
+        zero = np.zeros((3, *patch.measure.shape))
+        return np.array([patch.sample(fields[name]) if name in fields else zero for name in "uv"])
+
+    def flows(velocity: Array) -> list[Array]:
+        return [velocity, *(np.ones_like(velocity) * e[:, None, None] for e in directions)]
+
+    loads = np.zeros((1 + len(directions), space.size))
+    with together(space.comm):
+        for patch in patches(space, 2 * space.degree + 2):
+            for load, flow in zip(loads, flows(sample(patch)[:, 0]), strict=True):
+                patch.add_load(load, 0.0, list(flow))
+    potentials = _solve_neumann_problems(space, loads)
+
+    # What each potential leaves of its flow, and the sizes of the data.
+    gram, sizes = np.zeros((len(loads),) * 2), np.zeros(4)
+    for patch in patches(space, 2 * space.degree + 2, own=True):
+        data = sample(patch)
+        rests = np.array(flows(data[:, 0])) - [patch.evaluate(phi)[1:] for phi in potentials]
+        gram += np.einsum("iacp,jacp,cp->ij", rests, rests, patch.measure)
+        shear = (data[:, 1:] ** 2).sum(axis=(0, 1))
+        h2 = patch.measure.sum(axis=1, keepdims=True) / space.degree**2
+        squares = (data[:, 0] ** 2).sum(axis=0), (data[1, 1] - data[0, 2]) ** 2, shear, h2 * shear
+        sizes += [patch.integrate(square) for square in squares]
+    gram, (whole, curl, shear, unresolved) = space.sum(gram), space.sum(sizes)
+    speeds = (
+        np.linalg.lstsq(gram[1:, 1:], gram[1:, 0], rcond=1e-10)[0] if directions else np.zeros(0)
+    )
+
+    dropped = gram[0, 0] - speeds @ gram[1:, 0]
+    if dropped > 1e-6 * whole and (curl > 1e-4 * shear > 1e-20 * whole or dropped > 2 * unresolved):
+        log.warning(
+            "the initial velocity is not the gradient of a potential: "
+            f"{np.sqrt(dropped / whole):.1%} of it, in the L2 norm, is dropped"
+        )
+    return potentials[0] - speeds @ potentials[1:], speeds @ np.reshape(directions, (-1, 2))
+
+
+def _solve_neumann_problems(space: Space, loads: Array) -> Array:
+    """A trace of the mass matrix fixes the free constant of each separate pool of water."""
+    area = space.sum([space.mesh.areas()[: space.own_cells].sum()])[0]
+    span = area + sum(space.max(axis) - space.min(axis) for axis in space.points.T) ** 2
+    solvers = Solvers(space, schema.Solver(method="multigrid", rtol=1e-9), Timings())
+    solver = solvers.make("the initial potential", assemble(space, 1e-5 / span, 1.0), guesses=False)
+    potentials = np.zeros_like(loads)
+    for load, potential in zip(loads, potentials, strict=True):
+        if space.max(np.abs(load[: space.owned])) > 1e-11 * (area / space.total) ** 0.5:
+            solver.solve(load, potential)
+    return potentials

@@ -1,0 +1,52 @@
+"""Statistics at every node, gathered as the run goes."""
+
+from pathlib import Path
+
+import numpy as np
+
+from pbouss import formats
+from pbouss.arrays import Array
+from pbouss.files import write_text
+from pbouss.kernels.nodal import MAP_ROWS, accumulate_maps
+from pbouss.observers.base import Observer
+from pbouss.output.walls import Walls
+from pbouss.parallel import on_root
+from pbouss.simulation import Simulation
+from pbouss.steppers.runge_kutta import State
+
+
+class Maps(Observer):
+    def __init__(self, simulation: Simulation, folder: Path) -> None:
+        super().__init__(simulation, folder)
+        self.settings = settings = simulation.case.maps
+        if settings:
+            self.walls = Walls(simulation.space, [str(name) for name in settings.runup])
+            self.threshold = settings.arrival_height or self.model.depth_scale / 1000
+            self.maps = np.zeros((len(MAP_ROWS), simulation.space.size))
+            self.fields = dict(zip(MAP_ROWS, self.maps, strict=True))
+            self.fields["arrival_time"][:] = np.nan
+
+    def observe(self, state: State) -> None:
+        if self.settings and state.time >= self.settings.start:
+            memory, eta = self.memory, self.model.elevation(state.values)
+            memory.setdefault("first", state.time)
+            times = memory["times"] = [*memory.get("times", [0.0, 0.0])[-2:], state.time]
+            accumulate_maps(eta, tuple(times), memory.get("samples", 0), self.threshold, self.maps)
+            memory["samples"] = memory.get("samples", 0) + 1
+
+    def save(self, state: State) -> None:
+        if not self.memory:
+            return
+        simulation, maps = self.simulation, self._results(state.time - self.memory["first"])
+        simulation.write_mesh(self.folder)
+        simulation.writer.write(self.folder / formats.MAPS, maps, state.time)
+        index = simulation.layout.single(formats.MAPS, dict.fromkeys(maps, 1))
+        on_root(self.comm, lambda: write_text(self.folder / formats.MAPS_XDMF, index))
+        self.walls.write(self.folder / formats.RUNUP, maps)
+
+    def _results(self, span: float) -> dict[str, Array]:
+        mean, mean_square = (self.fields[name] / (span or 1) for name in ("sum", "sum_of_squares"))
+        return {
+            **{name: self.fields[name] for name in ("max_eta", "time_of_max", "arrival_time")},
+            "significant_height": 4 * np.sqrt(np.maximum(mean_square - mean**2, 0)),
+        }

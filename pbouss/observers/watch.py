@@ -1,0 +1,31 @@
+"""Warns, once of each thing, when the waves are outside the model's range."""
+
+from typing import Any
+
+from pbouss import validity
+from pbouss.log import log
+from pbouss.observers.base import Observer
+from pbouss.steppers.runge_kutta import State
+
+EVERY = 10  # steps
+
+
+class RangeWatch(Observer):
+    def observe(self, state: State) -> None:
+        if self.simulation.case.exact or state.steps % EVERY:
+            return
+        if state.steps == 0:
+            findings = validity.assess(self.model, state.values)
+        elif not self.memory.get("too_steep"):
+            findings = [validity.steepness(self.model, self.model.elevation(state.values))]
+        else:
+            return
+        self.memory["too_steep"] = not findings[-1].in_range
+        for finding in findings:
+            if not finding.in_range:
+                text = f"at t = {state.time:.4g}, " * (state.steps > 0) + finding.text
+                log.warning(text)
+                self.memory.setdefault("warnings", []).append(text)
+
+    def summary(self) -> dict[str, Any]:
+        return {"range_warnings": self.memory.get("warnings", [])}

@@ -1,0 +1,64 @@
+"""Relaxation Runge-Kutta, which conserves the energy."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.errors import SolutionError
+from pbouss.kernels.vectors import combine
+from pbouss.steppers.runge_kutta import Rate, RungeKutta, State, Tableau
+
+
+class Relaxation(RungeKutta):
+    """Scales each step by the γ, close to 1, that leaves the energy as it was.
+
+    Linear invariants survive any γ. Time advances by γ Δt, which keeps the method's order,
+    except in a step that must land on a stop.
+    """
+
+    def __init__(
+        self, tableau: Tableau, rate: Rate, size: int, step: float, energy: Callable[[Array], float]
+    ) -> None:
+        super().__init__(tableau, rate, size, step)
+        self.energy = energy
+        self.change = np.zeros((1, size))
+
+    def advance(self, state: State, stop: float) -> None:
+        target = self.next_time(state.time, stop)
+        dt = target - state.time
+        self.find_rates(state, dt)
+        combine(dt * self.b, self.rates, self.stage[:0], self.change[0])
+        gamma = self._gamma(state.values)
+        combine(np.array([gamma]), self.change, state.values, state.values)
+        state.time = stop if target == stop else min(state.time + gamma * dt, stop)
+        state.steps += 1
+
+    def _gamma(self, values: Array) -> float:
+        """The secant method, on the energy's gain over γ, which is nearly linear."""
+        before = self.energy(values)
+
+        def gain(gamma: float) -> float:
+            combine(np.array([gamma]), self.change, values, self.stage)
+            return (self.energy(self.stage) - before) / gamma
+
+        gamma, error = 1.0, gain(1.0)
+        if abs(error) <= 1e-15 * abs(before):
+            return gamma
+        last, last_error = 0.9, gain(0.9)
+        if abs(last_error - error) <= 1e-12 * abs(before):  # the flow is all but steady
+            return gamma
+        for _ in range(8):
+            if error == last_error or abs(error) <= 1e-15 * abs(before):
+                break
+            last, last_error, gamma = (
+                gamma,
+                error,
+                gamma - error * (gamma - last) / (error - last_error),
+            )
+            if not 0.5 < gamma < 1.5:
+                raise SolutionError("no relaxation keeps the energy; shorten time.step")
+            if abs(gamma - last) < 1e-9:
+                break
+            error = gain(gamma)
+        return gamma

@@ -1,0 +1,74 @@
+"""Whether a case's waves suit the model, and its mesh."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.errors import place
+from pbouss.fem.patches import patches
+from pbouss.models import Model
+from pbouss.physics import airy_frequency
+
+LARGEST_KD = 1.5
+LARGEST_STEEPNESS = 0.4  # amplitude over depth
+FEWEST_CELLS = {1: 15.0, 2: 4.0, 3: 2.5}  # a wavelength, by degree
+
+
+@dataclass(frozen=True)
+class Finding:
+    text: str
+    in_range: bool
+
+
+def steepness(model: Model, eta: Array) -> Finding:
+    ratio, point = model.space.argmax(np.abs(eta) / model.depth)
+    return Finding(
+        f"amplitude over depth reaches {ratio:.2g} at {place(point)}; the model is weakly "
+        f"nonlinear, and holds up to about {LARGEST_STEEPNESS}",
+        ratio <= LARGEST_STEEPNESS,
+    )
+
+
+def assess(model: Model, state: Array) -> list[Finding]:
+    """For the initial waves and those of the makers, at the worst place of each."""
+    space, depth, physics = model.space, model.depth, model.physics
+    amplitude = np.abs(model.elevation(state))
+    k = np.full(space.size, _typical_wavenumber(model, model.elevation(state)))
+    for maker in model.layers.makers:
+        omega = np.minimum(maker.waves.typical_frequency, 0.999 * physics.highest_frequency(depth))
+        k = np.maximum(k, physics.wavenumber(omega, depth))
+        shoaled = maker.waves.typical_amplitude * (maker.depth / depth) ** 0.25  # Green's law
+        amplitude = np.maximum(amplitude, shoaled)
+    if space.max(k) == 0:
+        return [steepness(model, amplitude)]
+
+    kd, deepest = space.argmax(k * depth)
+    slower = 1 - physics.frequency(kd, 1.0) / airy_frequency(kd, physics.g, 1.0)
+    sizes = np.zeros(space.size)
+    np.maximum.at(sizes, space.cell_dofs[:, :3].ravel(), np.sqrt(2 * space.mesh.areas()).repeat(3))
+    kh, coarsest = space.argmax(k * sizes)
+    cells, fewest = 2 * np.pi / kh, FEWEST_CELLS[space.degree]
+    return [
+        Finding(
+            f"a wavelength spans as few as {cells:.1f} cells, at {place(coarsest)}; degree "
+            f"{space.degree} needs about {fewest:g}",
+            cells >= fewest,
+        ),
+        Finding(
+            f"kD reaches {kd:.2f} at {place(deepest)}, where waves are {slower:.1%} too slow; the "
+            f"model is for long waves, up to about {LARGEST_KD}",
+            kd <= LARGEST_KD,
+        ),
+        steepness(model, amplitude),
+    ]
+
+
+def _typical_wavenumber(model: Model, eta: Array) -> float:
+    """‖∇η‖ / ‖η‖, which is k for a sine wave."""
+    sums = np.zeros(3)
+    if model.space.max(np.abs(eta)) > 0:
+        for patch in patches(model.space, 2 * model.space.degree, own=True):
+            sums += [patch.integrate(part**2) for part in patch.evaluate(eta)]
+    height, *slopes = model.space.sum(sums)
+    return float(np.sqrt(sum(slopes) / height)) if height else 0.0

@@ -1,0 +1,11 @@
+SetFactory("OpenCASCADE");
+Circle(1) = {0, 0, 0, 65};
+Circle(2) = {0, 0, 0, 4};
+Curve Loop(1) = {1};
+Curve Loop(2) = {2};
+Plane Surface(1) = {1, 2};
+MeshSize{1} = size;
+MeshSize{2} = size / 3;
+Physical Curve("rim") = {1};
+Physical Curve("pile") = {2};
+Physical Surface("water") = {1};

@@ -1,0 +1,221 @@
+"""Wave makers, absorbing layers, and the maps that measure them."""
+
+import numpy as np
+import pytest
+from support import BASIN, assert_same_results, cli, shared, solve, write_case
+
+from pbouss import InputError, load_case, postproc
+from pbouss.forcing.spectra import components
+from pbouss.jobs import validation
+from pbouss.physics import Physics
+
+both_forms = pytest.mark.parametrize("form", ["velocity", "potential"])
+WAVELENGTH, K = 12, 2 * np.pi / 12
+PERIOD = 2 * np.pi * (1 + 8 / 33 * K**2) / (K * np.sqrt(1 + 5 / 33 * K**2))  # at θ² = 9/11
+REGULAR = {"type": "regular", "amplitude": 1e-4, "period": PERIOD, "width": 2 * WAVELENGTH}
+SEA = {"type": "jonswap", "height": 1e-3, "period": PERIOD, "width": 2 * WAVELENGTH}
+FLUME = {
+    "mesh": {"rectangle": {"x": [0, 72], "y": [0, 1], "cells": [72, 1]}, "degree": 2},
+    "boundary": {"default": "slip"},
+    "wavemaker": {"left": REGULAR},
+    "absorber": {"right": 2 * WAVELENGTH},
+    "time": {"end": 16 * PERIOD, "step": PERIOD / 30},
+    "output": {"every": 0},
+    "maps": {"start": 13 * PERIOD - 1e-9},
+}
+
+
+def open_water(run):
+    return np.abs(run.points[:, 0] - 36) < 12
+
+
+@both_forms
+def test_a_makers_amplitude_is_right_and_a_layer_reflects_under_one_percent(tmp_path, form):
+    run = solve(tmp_path, FLUME, {"model.form": form})
+    envelope = run.maps["max_eta"][open_water(run)]
+    assert envelope == pytest.approx(1e-4, rel=0.02)
+    assert np.ptp(envelope) / (envelope.max() + envelope.min()) < 0.01
+    assert postproc.amplification(run)[open_water(run)] == pytest.approx(1, rel=0.02)
+
+
+@both_forms
+def test_a_layer_reflects_under_two_percent_of_a_solitary_wave(tmp_path, form):
+    """Against a flume so long that nothing comes back."""
+    settings = {
+        "model.form": form,
+        "wavemaker": {},
+        "initial.wave": {"type": "pulse", "amplitude": 0.1, "at": [40, 0]},
+        "absorber.right": 40,
+        "time": {"end": 200, "step": 0.4},
+        "gauges.g": [55, 0.5],
+    }
+    short, long = (
+        solve(
+            tmp_path / str(n),
+            FLUME,
+            settings | {"mesh.rectangle.x": [0, n], "mesh.rectangle.cells": [n, 1]},
+        )
+        for n in (100, 300)
+    )
+    assert long.gauges["g"].max() == pytest.approx(0.1, rel=0.05)
+    assert np.abs(short.gauges["g"] - long.gauges["g"]).max() < 0.02 * 0.1
+
+
+@both_forms
+def test_regular_waves_run_at_an_angle(tmp_path, form):
+    """30° off the axis of a periodic channel that is one wavelength across."""
+    settings = {
+        "model.form": form,
+        "mesh.rectangle": {"x": [0, 72], "y": [0, 24], "cells": [48, 12]},
+        "boundary": {"default": "slip", "top": "periodic", "bottom": "periodic"},
+        "wavemaker.left": REGULAR | {"direction": 30, "at": [0, 0]},
+        "time.end": 11 * PERIOD,
+        "maps": None,
+        "output.times": [11 * PERIOD],
+    }
+    run = solve(tmp_path, FLUME, settings)
+    exact = 1e-4 * np.cos(K * run.points @ [3**0.5 / 2, 1 / 2])
+    assert np.abs(run.snapshot().eta - exact)[open_water(run)].max() < 3e-6
+
+
+@pytest.mark.parametrize(("form", "kind"), [("velocity", "jonswap"), ("potential", "tma")])
+def test_a_seas_significant_height_and_peak(tmp_path, form, kind):
+    settings = {
+        "model.form": form,
+        "wavemaker.left": SEA | {"type": kind},
+        "time": {"end": 130 * PERIOD, "step": PERIOD / 24},
+        "gauges.g": [36, 0.5],
+    }
+    run = solve(tmp_path, FLUME, settings)
+    assert run.maps["significant_height"][open_water(run)] == pytest.approx(1e-3, rel=0.05)
+    frequency, density = postproc.spectrum(run.gauges["t"], run.gauges["g"])
+    assert frequency[density.argmax()] == pytest.approx(1 / PERIOD, rel=0.05)
+    assert 4 * np.sqrt(density.sum() * frequency[1]) == pytest.approx(1e-3, rel=0.1)
+
+
+def test_the_spectra_have_their_textbook_shapes_and_spreading():
+    def sea(**changes):
+        maker = load_case(FLUME, {"wavemaker.left": SEA | {"period": 60} | changes}).wavemaker[
+            "left"
+        ]
+        return components(maker, Physics(9 / 11, 1.0), 1.0, 0.0)
+
+    def energy(waves, ratio):
+        return np.interp(ratio * 2 * np.pi / 60, waves.frequencies, np.abs(waves.amplitudes) ** 2)
+
+    # From the peak to twice its frequency: f⁻⁵ exp(-1.25 f⁻⁴) / γ, and f⁻³ in shallow water.
+    fall = 2**-5 * np.exp(1.25 * 15 / 16) / 3.3
+    for waves, expected in ((sea(), fall), (sea(type="tma"), 4 * fall)):
+        assert energy(waves, 2) / energy(waves, 1) == pytest.approx(expected, rel=0.02)
+    spread = sea(spreading=20)
+    deviation = np.sqrt(np.average(spread.turns**2, weights=np.abs(spread.amplitudes) ** 2))
+    assert np.degrees(deviation) == pytest.approx(20, rel=0.05)
+    assert not np.allclose(sea(seed=1).amplitudes, sea(seed=2).amplitudes, atol=1e-6)
+
+
+@both_forms
+def test_a_record_is_reproduced_where_it_was_taken(here, form, caplog):
+    def record(t):
+        return 1e-4 * np.exp(-(((t - 70) / 14) ** 2)) * (0.5 + np.cos(0.5 * t))
+
+    times = np.arange(0, 130, 0.5)
+    np.savetxt("record.txt", np.column_stack([times + 1000, record(times)]))
+    maker = {"type": "series", "file": "record.txt", "at": [35, 0], "width": 24}
+    settings = {"model.form": form, "wavemaker.left": maker, "gauges.g": [35, 0.5], "time.end": 400}
+    gauges = solve("out", FLUME, settings).gauges
+    assert np.abs(gauges["g"] - record(gauges["t"])).max() < 0.02 * 1.5e-4
+    assert "delay" not in caplog.text
+    solve("too far", FLUME, settings | {"wavemaker.left.at": [70, 0], "time.end": 0, "maps": None})
+    assert "a `delay` of 70" in caplog.text
+
+
+def test_the_same_sea_and_maps_on_any_ranks_and_after_a_resume(here):
+    case = BASIN | {
+        "model": {"form": "potential", "depth": "1 + x / 80"},
+        "wavemaker": {
+            "left": SEA | {"width": 3, "spreading": 25, "seed": 7, "height": 0.1, "ramp": 1}
+        },
+        "absorber": {"right": 2},
+        "maps": {"start": 0.5, "runup": ["top"]},
+        "solver": {"rtol": 1e-12},
+    }
+    cli("run", write_case("a.toml", case), "-o", "out", ranks=2)
+    cli("run", "a.toml", "-o", "out", "--resume", "--set", "time.end=3", ranks=3)
+    whole, broken = solve("whole", case, {"time.end": 3}), postproc.Results("out")
+    assert_same_results("out", whole, 1e-9)
+    for name, field in whole.maps.items():
+        assert broken.maps[name] == pytest.approx(field, abs=1e-6, nan_ok=True)
+        assert broken.runup["top"][name] == pytest.approx(
+            whole.runup["top"][name], abs=1e-6, nan_ok=True
+        )
+
+    np.savetxt(
+        "measured.csv", [[0, 0.1], [1, 0.2]], delimiter=",", header="t,Wall [m]", comments=""
+    )
+    panel = postproc.plot_gauges("out", "measured.csv", shift=1).axes[1]
+    assert panel.lines[-1].get_xydata().tolist() == [[1, 0.1], [2, 0.2]]
+    cli("plot", "out", "-k", "amplification", "-k", "arrival_time", "-k", "runup", "-k", "depth")
+
+
+def test_maps_time_a_passing_wave(tmp_path):
+    """A long low hump travels at √(gD)."""
+    hump = "1e-5 * exp(-((x - 100) / 25)^2)"
+    case = FLUME | {"wavemaker": {}, "absorber": {}, "initial": {"eta": hump, "u": hump}}
+    settings = {"mesh.rectangle.x": [0, 360], "time": {"end": 100, "step": 1.3}}
+    run = solve(tmp_path, case, settings | {"maps": {"arrival_height": 1e-5 / np.e}})
+    x = run.points[:, 0]
+    passed = (x > 130) & (x < 190)
+    assert run.maps["max_eta"][passed] == pytest.approx(1e-5, rel=2e-3)
+    assert run.maps["time_of_max"][passed] == pytest.approx(x[passed] - 100, abs=0.2)
+    assert run.maps["arrival_time"][passed] == pytest.approx(x[passed] - 125, abs=0.2)
+    assert np.isnan(run.maps["arrival_time"][x > 230]).all()
+
+
+def test_a_layer_does_not_reach_through_a_breakwater():
+    from pbouss.simulation import Simulation
+    from pbouss.stack import MPI
+
+    simulation = Simulation(load_case("harbour", {"mesh.size": 40}), MPI.COMM_SELF)
+    (x, y), damping = simulation.space.points.T, simulation.model.layers.damping
+    assert damping[(y > 800) & (x <= 250)].min() > 0
+    assert damping[(y > 600) & (x >= 430) & (x <= 780)].max() == 0
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"model.theta2": "2/3", "wavemaker.left.period": 5}, "the period must exceed 5.13"),
+        ({"wavemaker.left": SEA | {"period": 4.3}}, "cannot carry"),
+        ({"wavemaker.left.direction": 180}, "leads out of the water"),
+        ({"wavemaker.left.height": 1}, "takes no `height`"),
+        ({"absorber.rihgt": 3}, "absorber.rihgt: .* did you mean 'right'"),
+        ({"absorber.right": 2}, "needs a step below 0.225"),
+    ],
+)
+def test_impossible_forcing_is_refused(tmp_path, settings, message):
+    with pytest.raises(InputError, match=message):
+        solve(tmp_path, FLUME, settings)
+
+
+def test_check_reports_without_running_and_a_run_warns(here):
+    report = cli("check", write_case("a.toml", FLUME), ranks=2).stdout
+    for expected in (
+        "12.0 cells",
+        "kD reaches 0.52",
+        "depth reaches 0.0001",
+        "480 steps",
+        "memory",
+        "disk",
+    ):
+        assert expected in report
+    assert "WARNING" not in report
+    assert [path.name for path in here.iterdir()] == ["a.toml"]
+    beyond = {"wavemaker.left": REGULAR | {"period": 4.5, "amplitude": 0.5}, "mesh.degree": 1}
+    warnings = solve("out", FLUME, beyond | {"time.end": 0, "maps": None}).summary["range_warnings"]
+    assert [text.split()[0] for text in warnings] == ["a", "kD", "amplitude"]
+
+
+@pytest.mark.parametrize("tank", ["dingemans", "composite-beach"])
+def test_against_a_wave_tank(tmp_path, tank):
+    comparison = validation.TANKS[tank](shared("lab"), tmp_path)
+    assert comparison.passed, comparison.table
