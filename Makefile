@@ -8,7 +8,7 @@ export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 export OMPI_MCA_rmaps_base_oversubscribe := 1
 export PRTE_MCA_rmaps_default_mapping_policy := :oversubscribe
 
-.PHONY: setup demo test test-tools lint benchmark validate
+.PHONY: setup demo test test-tools lint benchmark validate docs test-install test-current-stack
 
 setup: .venv/ready
 
@@ -39,6 +39,17 @@ validate: setup
 	$(MPIEXEC) $(BIN)/pbouss verify
 	$(MPIEXEC) $(BIN)/pbouss reproduce
 	$(MPIEXEC) $(BIN)/python -m pbouss.jobs.validation $(LAB) results/tanks
+
+docs: setup
+	$(BIN)/python -m pbouss.case.reference > docs/case.md
+
+test-install: setup
+	scripts/test-install
+
+# Builds the newest PETSc, petsc4py and h5py from source, which takes a quarter of an hour.
+test-current-stack: test-tools
+	scripts/build-current-stack
+	.venv-current/bin/python -m pytest
 
 # mypy needs the packages laid out as they are installed.
 lint: setup

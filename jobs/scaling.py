@@ -70,7 +70,8 @@ def study(
         write_text(folder / "scaling.csv", _as_csv(rows))
         log.info(
             f"{ranks} rank(s), {row['cells']:,} triangles: {row['seconds_per_step']:.4f} s a step, "
-            f"efficiency {row['efficiency']:.0%} (memory bandwidth {row['bandwidth_efficiency']:.0%})"
+            f"efficiency {row['efficiency']:.0%} "
+            f"(memory bandwidth {row['bandwidth_efficiency']:.0%})"
             + ", oversubscribed"
             * row["oversubscribed"]
         )

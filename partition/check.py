@@ -46,7 +46,9 @@ def checked(raw: RawMesh) -> Mesh:
 
     inner_tags = set(raw.tagged_edges[:, 2].tolist()).difference(*groups)
     counts = int(used.sum()), len(keys), len(cells)
-    info = MeshInfo(*counts, groups, raw.names, sorted(inner_tags), raw.translations)
+    info = MeshInfo(
+        *counts, groups, raw.names, sorted(inner_tags), raw.translations, raw.projection
+    )
     return Mesh(cells, boundary, info)
 
 
@@ -66,20 +68,20 @@ def _require_sound_nodes(raw: RawMesh) -> None:
 def _split(quadrilaterals: Array, xy: Array) -> Array:
     """Cut along the diagonal that leaves the larger least triangle, which suits darts too."""
     options = quadrilaterals[:, [[[0, 1, 2], [0, 2, 3]], [[0, 1, 3], [1, 2, 3]]]]
-    areas = _double_areas(xy[options])
+    areas = double_areas(xy[options])
     least = (areas * np.sign(areas.sum(axis=2, keepdims=True))).min(axis=2)
     second = least[:, 1] > least[:, 0] + 1e-6 * np.abs(least[:, 0])
     return options[np.arange(len(options)), second.astype(int)].reshape(-1, 3)
 
 
-def _double_areas(corners: Array) -> Array:
+def double_areas(corners: Array) -> Array:
     origin = corners[..., 0, :]
     return cross(corners[..., 1, :] - origin, corners[..., 2, :] - origin)
 
 
 def _anticlockwise(triangles: Array, xy: Array) -> Array:
     corners = xy[triangles]
-    areas = _double_areas(corners)
+    areas = double_areas(corners)
     sides = corners[:, 1:] - corners[:, :1]
     extent = np.sqrt(np.einsum("cij,cij->c", sides, sides))
     rounding = 4 * np.spacing(np.abs(corners[:, 0, 0]) + np.abs(corners[:, 0, 1]))

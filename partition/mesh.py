@@ -49,6 +49,7 @@ class RawMesh:
     """The inner nodes lie at 1/3 and 2/3, or are one node twice, at 1/2."""
     names: dict[int, str] = field(default_factory=dict)
     translations: list[list[float]] = field(default_factory=list)
+    projection: str | None = None
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,7 @@ class MeshInfo:
     names: dict[int, str]
     inner_tags: list[int]  # tags found on no boundary edge
     translations: list[list[float]]  # between periodic sides, where the file states them
+    projection: str | None  # that took longitude and latitude to these coordinates
 
     def groups_named(self, name: str) -> list[int]:
         """The groups of boundary edges that have this physical name or number."""

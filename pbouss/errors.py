@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
 
 
 class PboussError(Exception):
@@ -52,3 +54,11 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 def place(point: Iterable[float]) -> str:
     """A point for a message, with digits enough for map coordinates."""
     return "(" + ", ".join(f"{coordinate:.9g}" for coordinate in point) + ")"
+
+
+def optional(module: str, purpose: str) -> Any:
+    """A heavy library that only some cases need."""
+    try:
+        return import_module(module)
+    except ImportError:
+        raise InputError(f"{purpose} needs {module}: pip install {module}") from None

@@ -10,10 +10,12 @@ log = logging.getLogger("pbouss")
 
 class _Console(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        if record.levelno >= logging.WARNING:
-            print(f"warning: {record.getMessage()}", file=sys.stderr, flush=True)
-        else:
-            print(record.getMessage(), flush=True)
+        is_warning = record.levelno >= logging.WARNING
+        stream, text = sys.stderr if is_warning else sys.stdout, record.getMessage()
+        encoding = stream.encoding or "utf-8"  # a batch job's locale may be plain ASCII
+        text = text.encode(encoding, "backslashreplace").decode(encoding)
+        stream.write(f"warning: {text}\n" if is_warning else f"{text}\n")
+        stream.flush()
 
 
 def speak_on(rank: int) -> None:

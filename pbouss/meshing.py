@@ -1,7 +1,9 @@
 """From a case's [mesh] table to this rank's part."""
 
+import math
 from pathlib import Path
 
+from pbouss import memory
 from pbouss.case.schema import MeshSection
 from pbouss.errors import InputError, blame
 from pbouss.log import log
@@ -10,16 +12,22 @@ from pbouss.partition import store
 from pbouss.partition.check import checked
 from pbouss.partition.distribute import distribute
 from pbouss.partition.mesh import Mesh
+from pbouss.partition.projection import project
 from pbouss.partition.readers import read_mesh
 from pbouss.partition.rectangle import rectangle
 from pbouss.partition.refine import refined
 from pbouss.partition.report import in_parts, report
+from pbouss.resources import memory_needed, require_memory
 from pbouss.stack import MPI, hold_communicator
 from pbouss.text import read_bytes
 
+BYTES_A_BARE_CELL = 500  # while a mesh is checked, refined or sorted
 
-def load_part(comm: MPI.Comm, settings: MeshSection) -> tuple[Mesh, str]:
-    """Also names the partitioner."""
+
+def load_part(
+    comm: MPI.Comm, settings: MeshSection, is_stored_only: bool = False
+) -> tuple[Mesh, str]:
+    """Also names the partitioner. A mesh that `is_stored_only` needs no memory for a run."""
     hold_communicator(comm)
     if settings.file and is_stored_mesh(settings.file):
         with blame("mesh.file"):
@@ -29,27 +37,47 @@ def load_part(comm: MPI.Comm, settings: MeshSection) -> tuple[Mesh, str]:
             whole = whole_mesh(settings) if comm.rank == 0 else None
         part, partitioner = distribute(comm, whole, settings.partitioner)
         del whole
+    cells = part.info.cell_count * 4**settings.refine
+    what = f"mesh: {cells:,} triangles of degree {settings.degree}"
+    if is_stored_only:
+        require_memory(comm, what, cells * BYTES_A_BARE_CELL)
+    else:
+        require_memory(comm, what, memory_needed(cells, settings.degree, 0))
     for _ in range(settings.refine):
         part = refined(part)
     return part, partitioner
 
 
-def is_stored_mesh(path: Path | None) -> bool:
+def is_stored_mesh(path: Path) -> bool:
+    """HDF5, and not one of the formats that meshio builds on it."""
     with blame(f"mesh.file: {path}"):
-        return (
-            path is not None
-            and path.suffix.lower() in (".h5", ".hdf5")
-            and read_bytes(path, 4) == b"\x89HDF"
-        )
+        is_hdf5 = read_bytes(path, 4) == b"\x89HDF"
+    return is_hdf5 and path.suffix.lower() not in (
+        ".med",
+        ".h5m",
+        ".cgns",
+        ".hmf",
+        ".e",
+        ".exo",
+        ".ex2",
+    )
 
 
 def whole_mesh(settings: MeshSection) -> Mesh:
-    if settings.rectangle:
-        with blame("mesh.rectangle"):
-            return checked(rectangle(**dict(settings.rectangle)))
-    assert settings.file
-    with blame(f"mesh.file: {settings.file}"):
-        return checked(read_mesh(settings.file, settings.size))
+    with blame(f"mesh.file: {settings.file}" if settings.file else "mesh.rectangle"):
+        if settings.rectangle:
+            cells = 2 * math.prod(settings.rectangle.cells)
+            what = f"{cells:,} triangles, made on one rank (mesh.refine works in parallel),"
+            memory.require(
+                what, float(min(cells, 10**30)) * BYTES_A_BARE_CELL, memory.on_this_host()
+            )
+            raw = rectangle(**dict(settings.rectangle))
+        else:
+            assert settings.file
+            raw = read_mesh(settings.file, settings.size)
+        if settings.projection and settings.projection.lower() != "none":
+            project(raw, settings.projection)
+        return checked(raw)
 
 
 def write_partitioned(
@@ -62,7 +90,7 @@ def write_partitioned(
         raise InputError(f"{path} exists already; use --overwrite, or another name")
     if not path.parent.is_dir():
         raise InputError(f"there is no folder {path.parent}")
-    mesh, partitioner = load_part(comm, settings)
+    mesh, partitioner = load_part(comm, settings, is_stored_only=True)
     if parts > comm.size:
         partitioner = "geometric" if partitioner == "none" else f"{partitioner}, then geometric"
     mesh, sizes = in_parts(mesh, parts // comm.size)

@@ -1,23 +1,15 @@
-"""Estimates of the memory and the disk that a run needs, and what there is of each."""
+"""Estimates of the memory and the disk that a run needs."""
 
-import os
 import shutil
-from contextlib import suppress
 from pathlib import Path
 
+from pbouss import memory
 from pbouss.case import Case
 from pbouss.errors import InputError
+from pbouss.stack import MPI
 
 START_UP = 200e6  # bytes a rank
 BYTES_A_CELL = {1: 1100, 2: 3600, 3: 8000}  # at the peak, by degree
-
-
-def size_text(count: float) -> str:
-    for unit in ("B", "kB", "MB", "GB"):
-        if count < 1000:
-            return f"{count:.3g} {unit}"
-        count /= 1000
-    return f"{count:.3g} TB"
 
 
 def memory_needed(cells: float, degree: int, ranks: int) -> float:
@@ -39,25 +31,18 @@ def disk_needed(case: Case, cells: int, nodes: int, snapshots: int, steps: float
     )
 
 
-def host_memory() -> float:
-    """Physical memory, or the limit of this process's control group, as under SLURM."""
-    limits = [float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))]
-    with suppress(OSError):
-        group = Path(
-            "/sys/fs/cgroup" + Path("/proc/self/cgroup").read_text().split("::")[-1].strip()
-        )
-        for folder in (group, *group.parents):
-            with suppress(OSError, ValueError):
-                limits.append(float((folder / "memory.max").read_text()))
-    return min(limits)
+def require_memory(comm: MPI.Comm, what: str, needed: float) -> None:
+    """Against the memory of all of the job's hosts."""
+    host = comm.Split_type(MPI.COMM_TYPE_SHARED)
+    available = comm.allreduce(memory.on_this_host() if host.rank == 0 else 0.0)
+    host.Free()
+    memory.require(what, needed, available)
 
 
-def require_memory(what: str, needed: float, available: float) -> None:
-    if needed > available:
+def require_disk(folder: Path, needed: float, freed: float) -> None:
+    free = freed + shutil.disk_usage(next(p for p in (folder, *folder.parents) if p.exists())).free
+    if needed > free:
         raise InputError(
-            f"{what} would need about {size_text(needed)} of memory, and there is {size_text(available)}"
+            f"output: the results would take about {memory.size_text(needed)}, and {folder} has "
+            f"{memory.size_text(free)} free; write fewer snapshots, or take fewer steps"
         )
-
-
-def free_disk(folder: Path) -> int:
-    return shutil.disk_usage(next(path for path in (folder, *folder.parents) if path.exists())).free

@@ -108,6 +108,9 @@ class Run:
                 simulation.begin()
         self.summary = Summary(simulation, self.observers, folder.path)
 
+        to_come = 1 - simulation.state.time / case.time.end if resumed and case.time.end else 1
+        on_root(comm, lambda: folder.require_room(to_come * simulation.disk_needed(), not resumed))
+
         # Only now is the input known to be good enough to replace anything.
         if not resumed:
             on_root(comm, folder.acquire)

@@ -25,6 +25,7 @@ from pbouss.steppers.relaxation import Relaxation
 from pbouss.steppers.runge_kutta import RungeKutta, State
 from pbouss.steppers.schedule import Schedule
 from pbouss.timing import Timings
+from pbouss.validity import warn_of_degrees
 
 
 def load_kernels(comm: MPI.Comm, degree: int) -> None:
@@ -48,6 +49,7 @@ class Simulation:
         self.space = space = Space(comm, part, case.mesh.degree, boundaries.of_type("periodic"))
         del part
         self.model = FORMS[case.model.form](case, space, boundaries, self.timings)
+        warn_of_degrees(self.model)
         self.model.solvers.release_matrices()
         self.layout = Layout(space.node_count, space.info.cell_count, space.degree)
 

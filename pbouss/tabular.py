@@ -12,42 +12,53 @@ from pbouss.arrays import Array
 from pbouss.errors import InputError
 from pbouss.text import read_text
 
-_NUMBER = re.compile(
-    r"[-+−]?(?=[.,]?\d)[\d.,]+(?:[ '’\u00a0\u202f]\d{3}[\d.,]*)*(?:[eEdD][-+]?\d+)?"
-)
+_NUMBER = re.compile(r"[-+−]?(?=[.,]?\d)[\d.,]+(?:[ '’]\d{3}[\d.,]*)*(?:[eEdD][-+]?\d+)?")
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"  # as with a thousands separator
-_TIDY = str.maketrans({"−": "-", "d": "e", "D": "e"} | dict.fromkeys(" '’\u00a0\u202f"))
+_TIDY = str.maketrans({"−": "-", "d": "e", "D": "e"} | dict.fromkeys(" '’"))
 
-EAST = ("east", "easting", "lon", "long", "longitude")
-NORTH = ("north", "northing", "lat", "latitude")
+EAST = ("e", "east", "easting", "lon", "long", "longitude")
+NORTH = ("n", "north", "northing", "lat", "latitude")
 
 Row = tuple[int, list[str]]
 """A line's number, and its cells."""
 
 
-def read_rows(path: Path, names_matter: bool = True) -> list[Row]:
-    """Split at semicolons, tabs, bars, commas or spaces; without blank rows or # comments."""
+def read_rows(path: Path, names_matter: bool = True) -> tuple[list[Row], list[Row]]:
+    """The rows and the # comments, split at semicolons, tabs, bars, commas or spaces."""
+    text = read_text(path, names_matter).replace("\u00a0", " ").replace("\u202f", "'")
     lines = {
         number: line
-        for number, line in enumerate(read_text(path, names_matter).split("\n"), start=1)
-        if line.strip(' \t,;|"\u00a0')
-        and not re.match(r'\s*(#(?!\d)|"?sep=.)', line, re.IGNORECASE)
+        for number, line in enumerate(text.split("\n"), start=1)
+        if line.strip(' \t,;|"') and not re.match(r'\s*"?sep=.', line, re.IGNORECASE)
     }
-    delimiter = _delimiter(list(lines.values()))
-    rows = []
-    for number, line in lines.items():
-        line = line.strip().replace("\t", " ") if delimiter == " " else line
-        try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise InputError(f"line {number}: {error}") from None
-        cells = [cell.strip() for cell in cells]
-        while not cells[-1] and len(cells) > 1:
-            cells.pop()
-        rows.append((number, cells))
-    if not rows:
+    # #DIV/0! and #3 are cells, not comments.
+    comments = {
+        n: lines.pop(n).lstrip("# \t") for n in list(lines) if re.match(r"\s*#(\s|#|$)", lines[n])
+    }
+    if not lines:
         raise InputError("the file is empty")
-    return rows
+    delimiter = _delimiter(list(lines.values()))
+    for number, line in lines.items():
+        if line.count('"') % 2 and re.search(r'(^|[,;\t|])\s*"[^"]*$', line):
+            raise InputError(f"line {number}: a quoted cell runs on past the end of the line")
+    rows, remarks = (
+        [(n, _cells(n, line, delimiter)) for n, line in part.items()] for part in (lines, comments)
+    )
+    return rows, remarks
+
+
+def _cells(number: int, line: str, delimiter: str) -> list[str]:
+    line = line.strip().replace("\t", " ") if delimiter == " " else line
+    try:
+        cells = [
+            cell.strip()
+            for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        ]
+    except csv.Error as error:
+        raise InputError(f"line {number}: {error}") from None
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -59,13 +70,12 @@ def _delimiter(lines: list[str]) -> str:
 
     for delimiter in ";\t|":
         if most(re.escape(delimiter)):
-            return " " if delimiter == "\t" and most(r"\t\t|\d\.\d+ +-?\d") else delimiter
-    return (
-        ","
-        if most(",")
-        and not most(r"^([^\s,]+\s+)?[-\d][-+\d,eE]*\d(\s+[-+\d,eE]+)+$|^\d(\s+[-+\d,eE]+)+$")
-        else " "
-    )
+            only_aligns = delimiter == "\t" and most(r"\t\t|\d\.\d+ +-?\d")
+            return " " if only_aligns else delimiter
+    # "1,5 2,5" is numbers with decimal commas between spaces; "1, 5" and "a b,1,2" are not.
+    number = r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?"
+    between_spaces = most(rf"^([^\s,]+|{number})(\s+{number})+$")
+    return "," if most(",") and not between_spaces else " "
 
 
 @dataclass(frozen=True)
@@ -75,8 +85,8 @@ class Table:
 
     @classmethod
     def read(cls, path: Path, numbers: int, names_matter: bool = False) -> "Table":
-        """Data begin at the first row with this many numbers. A title may stand above the header."""
-        rows = read_rows(path, names_matter)
+        """Data begin at the first row with this many numbers. A title may top the header."""
+        rows, comments = read_rows(path, names_matter)
         counts = (sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) for _, cells in rows)
         first = next((index for index, count in enumerate(counts) if count >= numbers), None)
         if first is None:
@@ -91,17 +101,19 @@ class Table:
         headers = [cells for _, cells in rows[:first] if len(cells) >= min(width, numbers)]
         # A row of units may stand below the names.
         names = [cells for cells in headers if not all(re.match(r"[\[(]|m?$|s$", c) for c in cells)]
+        above = [cells for number, cells in comments if number < rows[first][0]]
+        names = names or [cells for cells in above[-1:] if len(cells) == width]
         return cls(names[-1] if names else None, rows[first:])
 
-    def find(self, wanted: Mapping[str, Sequence[str]]) -> list[int]:
-        """The columns with these headings; or, in a table of just as many columns, those in order."""
+    def find(self, wanted: Mapping[str, Sequence[str]], but: Sequence[int] = ()) -> list[int]:
+        """The columns with these headings; or else the spare ones, if just enough."""
         words = [bare_heading(cell) for cell in self.header or []]
         found = {
             name: next((words.index(word) for word in (name, *synonyms) if word in words), None)
             for name, synonyms in wanted.items()
         }
         width = len(self.rows[0][1])
-        spare = [column for column in range(width) if column not in found.values()]
+        spare = [column for column in range(width) if column not in (*found.values(), *but)]
         lost = [name for name in found if found[name] is None]
         if words and width > len(words):
             raise InputError(
@@ -181,4 +193,4 @@ def is_number(text: str) -> bool:
 
 def bare_heading(cell: str) -> str:
     """Without its unit, and in one letter case."""
-    return re.sub(r"\s*[\[(].*|[ _/](m|s)$", "", cell.casefold())
+    return re.sub(r"\s*[\[(].*|[ _/](m|s)$", "", cell.casefold().lstrip("#"))

@@ -7,7 +7,9 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.errors import place
 from pbouss.fem.patches import patches
+from pbouss.log import log
 from pbouss.models import Model
+from pbouss.partition.projection import could_be_degrees
 from pbouss.physics import airy_frequency
 
 LARGEST_KD = 1.5
@@ -62,6 +64,23 @@ def assess(model: Model, state: Array) -> list[Finding]:
         ),
         steepness(model, amplitude),
     ]
+
+
+def warn_of_degrees(model: Model) -> None:
+    """A mesh small enough to be in degrees, and far from the origin or narrower than it is deep."""
+    space, settings = model.space, model.case.mesh
+    if settings.projection or space.info.projection or not settings.file:
+        return
+    box = np.array(
+        [[extreme(axis) for axis in space.points.T] for extreme in (space.min, space.max)]
+    )
+    span, away = np.ptp(box, axis=0).max(), np.abs(np.clip(0, *box)).max()
+    is_deep = model.physics.g != 1 and model.depth_scale > span
+    if could_be_degrees(box) and (away > span or is_deep):
+        log.warning(
+            f"the mesh spans {place(box[0])} to {place(box[1])}, which looks like longitude and "
+            'latitude, but is taken as metres; set mesh.projection to "local" or to "none"'
+        )
 
 
 def _typical_wavenumber(model: Model, eta: Array) -> float:

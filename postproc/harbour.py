@@ -58,7 +58,8 @@ def plot_map(
     figure, (axes,) = plan.plan_panels(1, window)
     painted = plan.paint(axes, results, field, colours, low, high)
     plan.frame(axes, results, window, "")
-    for gauge, point in results.case.get("gauges", {}).items():
+    for gauge, facts in results.summary["gauges"].items():
+        point = facts["point"]
         axes.plot(*point, "o", c="w", mec="k", ms=4)
         label = {"boxstyle": "round,pad=0.15", "fc": "w", "alpha": 0.7, "lw": 0}
         axes.annotate(

@@ -17,7 +17,7 @@ from matplotlib.tri import LinearTriInterpolator, Triangulation
 
 from pbouss import formats
 from pbouss.arrays import Array
-from pbouss.errors import InputError, PboussError, blame
+from pbouss.errors import InputError, blame, optional
 
 
 class Snapshot(NamedTuple):
@@ -47,10 +47,7 @@ class Results:
                 raise InputError(f"is damaged: {error}") from None
 
     def _datasets(self, name: str, datasets: Sequence[str] | None = None) -> dict[str, Array]:
-        try:
-            import h5py
-        except ImportError:
-            raise PboussError("reading fields needs h5py: pip install h5py") from None
+        h5py = optional("h5py", "reading fields")
         with self._reading(name) as path, h5py.File(path, "r") as file:
             return {dataset: file[dataset][()] for dataset in datasets or file}
 

@@ -37,7 +37,8 @@ def points(path, z=GRID):
 
 
 def esri(path, z=GRID):
-    header = f"NCOLS 11\nNROWS 9\nXLLCORNER {X[0] - 0.5}\nYLLCORNER {Y[0] - 0.5}\nCELLSIZE 1\nNODATA_VALUE -99"
+    header = f"NCOLS 11\nNROWS 9\nXLLCORNER {X[0] - 0.5}\nYLLCORNER {Y[0] - 0.5}"
+    header += "\nCELLSIZE 1\nNODATA_VALUE -99"
     np.savetxt(path, np.nan_to_num(z[::-1], nan=-99), "%.6f", header=header, comments="")
 
 

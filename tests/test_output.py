@@ -124,3 +124,10 @@ def test_paraview_finds_the_right_values_at_the_right_points(here, degree, vtk_t
         assert last["area"] == pytest.approx(48)
         at_gauge = np.hypot(x - 4, y - 3).argmin()
         assert last["eta"][at_gauge] == pytest.approx(Results("out").gauges["middle"][-1])
+
+
+def test_a_run_can_speak_in_an_ascii_locale(here):
+    ascii_only = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    case = write_case("a.toml", BASIN | {"gauges": {"môle": [1, 1]}})
+    assert "largest" in cli("run", case, env=ascii_only).stdout
+    assert "môle" in Results("results/a").gauges

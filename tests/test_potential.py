@@ -59,7 +59,7 @@ def test_the_solitary_wave_carries_its_flow_round_a_periodic_channel(tmp_path, c
 
 
 def test_the_rotational_part_of_a_velocity_is_dropped_with_its_size(tmp_path, caplog):
-    # A gradient with norm² 0.01·24, plus a vortex, tangent to the walls, with norm² 0.01·12(1 + 9/16).
+    # A gradient with norm² 0.01·24, plus a vortex along the walls with norm² 0.01·12(1 + 9/16).
     u, v = "0.1 * sin(pi*x/8) * (1 + cos(pi*y/6))", "-0.075 * cos(pi*x/8) * sin(pi*y/6)"
     run = solve(
         tmp_path, BASIN, BUMPY | {"initial": {"u": u, "v": v}, "mesh.degree": 2, "time.end": 0}

@@ -32,7 +32,9 @@ LONG = {"time.end": 60, "output.every": 2, "solver.rtol": 1e-11}
 
 def start(*arguments, ranks=1):
     command = python_command("-m", "pbouss", "run", *arguments, ranks=ranks)
-    return subprocess.Popen(command, env=os.environ, stdout=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        command, env=os.environ, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    )
 
 
 def rows_in(folder):
@@ -157,7 +159,7 @@ def test_twenty_kills_lose_nothing(here):
 @pytest.fixture
 def small_disk(here):
     Path("disk").mkdir()
-    mount = ["mount", "-t", "tmpfs", "-o", "size=400k", "tmpfs", "disk"]
+    mount = ["mount", "-t", "tmpfs", "-o", "size=20m", "tmpfs", "disk"]
     if not shutil.which("mount") or subprocess.run(mount, capture_output=True).returncode:
         pytest.skip("mounting a small disk needs root")
     yield here / "disk"
@@ -167,10 +169,15 @@ def small_disk(here):
 def test_a_full_disk_loses_only_the_work_since_the_checkpoint(small_disk):
     settings = LONG | {"checkpoint.every": 3}
     arguments = "run", write_case("a.toml"), "-o", "disk/out", *sets(settings)
-    assert cli(*arguments, ranks=2, status=1).stderr.count("No space left on device") == 1
+    job = start(*arguments[1:], ranks=2)
+    wait_for(Path("disk/out/snapshots/000003.h5").exists, pause=0.001)
+    with pytest.raises(OSError, match="No space"):
+        Path("disk/ballast").write_bytes(bytes(20 << 20))
+    assert job.communicate(timeout=60)[1].count("No space left on device") == 1
+    assert job.returncode == 1
     broken = Results("disk/out")
     assert 0 < [broken.snapshot(t) for t in broken.times][-1].time < 60
-    subprocess.run(["mount", "-o", "remount,size=20m", small_disk], check=True)
+    Path("disk/ballast").unlink()
     assert "resuming at t = 0\n" not in cli(*arguments, "--resume", ranks=2).stdout
     assert_same_results("disk/out", solve("whole", BASIN, settings), 1e-8)
 

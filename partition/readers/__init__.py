@@ -1,19 +1,25 @@
-"""Mesh files of other programs."""
+"""Mesh files of other programs. The format is told by content: `.msh` alone has three meanings."""
 
 from pathlib import Path
 
 from pbouss.errors import InputError
 from pbouss.partition.mesh import RawMesh
-from pbouss.partition.readers.gmsh2 import read_gmsh2
-from pbouss.partition.readers.gmsh_files import mesh_geometry, read_gmsh
-from pbouss.text import read_bytes
+from pbouss.partition.readers import adcirc, freefem, gmsh_files, others, sms, triangle
+from pbouss.text import opening_text
+
+READERS = (gmsh_files, sms, freefem, triangle, adcirc)
+"""Each has `recognises(opening text)` and `read(path)`."""
 
 
 def read_mesh(path: Path, size: float | None = None) -> RawMesh:
-    if path.suffix.lower() == ".geo":
-        return mesh_geometry(path, size)
+    opening = opening_text(path)
+    if not opening.strip():
+        raise InputError("the file is empty")
+    if path.suffix.lower() == ".geo" and not gmsh_files.recognises(opening):
+        return gmsh_files.mesh_geometry(path, size)  # a program, so it is run only by this name
     if size is not None:
         raise InputError("mesh.size applies to a .geo file only; mesh.refine makes a mesh finer")
-    if read_bytes(path, 40).split()[1:2] == [b"2.2"]:
-        return read_gmsh2(read_bytes(path))
-    return read_gmsh(path)
+    for reader in READERS:
+        if reader.recognises(opening):
+            return reader.read(path)
+    return others.read(path, opening)

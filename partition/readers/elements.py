@@ -1,9 +1,11 @@
 """Gathering a file's numbered nodes and its elements of any order into a RawMesh."""
 
+from typing import NoReturn
+
 import numpy as np
 
 from pbouss.arrays import Array, find
-from pbouss.errors import InputError
+from pbouss.errors import InputError, place
 from pbouss.partition.mesh import RawMesh
 
 
@@ -52,3 +54,12 @@ class MeshBuilder:
         """From a pair of periodic nodes."""
         to, start = self.mesh.points[self.indices(np.array([copy, original]))][:, :2]
         self.mesh.translations.append((to - start).tolist())
+
+    def add_string(self, nodes: Array, tag: int) -> None:
+        """Tag the edges along a run of nodes. Mid-side nodes among them are passed over."""
+        nodes = nodes[~np.isin(self.indices(nodes), self.mesh.curved_edges[:, 2:])]
+        self.add_tagged_edges(np.column_stack([nodes[:-1], nodes[1:]]), tag)
+
+    def refuse_solid(self, node: int) -> NoReturn:
+        point = self.mesh.points[self.indices(np.array([node]))[0]]
+        raise InputError(f"the mesh is 3D: a solid cell lies at {place(point)}")

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.errors import InputError, place
+from pbouss.errors import InputError
 from pbouss.partition.mesh import RawMesh
 from pbouss.partition.readers.elements import MeshBuilder
 
@@ -71,7 +71,7 @@ def section(data: bytes, name: str) -> bytes:
     end = data.find(f"$End{name}".encode(), opening)
     if end < 0:
         raise InputError(f"the file is truncated: it ends inside ${name}, at byte {len(data)}")
-    return data[data.index(b"\n", opening) + 1 : end]
+    return data[data.find(b"\n", opening) + 1 : end]
 
 
 def _counted(data: bytes, name: str) -> tuple[int, bytes]:
@@ -123,8 +123,7 @@ def _runs(words: Array, count: int, binary: bool) -> Iterator[tuple[int, Array]]
 def _add(builder: MeshBuilder, kind: int, rows: Array) -> None:
     dimension, corners, order, _ = KINDS[kind]
     if dimension == 3:
-        point = builder.mesh.points[builder.indices(rows[0, 1:2])[0]]
-        raise InputError(f"the mesh is 3D: a solid cell lies at {place(point)}")
+        builder.refuse_solid(rows[0, 1])
     if dimension == 2:
         builder.add_cells(rows[:, 1:], corners, order)
     elif dimension == 1:

@@ -13,6 +13,7 @@ from pbouss.fem.element import barycentric
 from pbouss.fem.space import Space
 from pbouss.log import log
 from pbouss.parallel import on_root, together
+from pbouss.partition.projection import could_be_degrees, to_degrees, to_metres
 
 
 def depth_at_nodes(case: Case, space: Space) -> Array:
@@ -60,8 +61,15 @@ def _from_file(data: DepthData, space: Space) -> Array:
     source = on_root(
         space.comm, lambda: read_grid(path, data) or Survey.read(path, data.largest_gap)
     )
+    points, projection = space.points, space.info.projection
     with together(space.comm):
-        z, outside = source.at(space.points)
+        if projection and could_be_degrees(source.bounds()):
+            if isinstance(source, Survey):
+                source.points = to_metres(projection, source.points)
+            else:
+                points = to_degrees(projection, points)
+                points[:, 0] = source.bounds()[0, 0] + (points[:, 0] - source.bounds()[0, 0]) % 360
+        z, outside = source.at(points)
     (x0, y0), (x1, y1) = source.bounds()
     extent = f"x {x0:.9g} to {x1:.9g} and y {y0:.9g} to {y1:.9g}"
     _require_everywhere(space, outside, f"lie outside the data, which span {extent}")

@@ -2,16 +2,14 @@
 
 import re
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 from pbouss.arrays import Array
 from pbouss.case.depth import DepthData
-from pbouss.errors import InputError, suggest
+from pbouss.errors import InputError, optional, suggest
 from pbouss.tabular import EAST, NORTH, to_numbers
 from pbouss.text import opening_text, read_bytes, read_text
 
@@ -64,15 +62,6 @@ def read_grid(path: Path, data: DepthData) -> Grid | None:
     )
 
 
-def _optional(module: str, extra: str) -> Any:
-    try:
-        return import_module(module)
-    except ImportError:
-        raise InputError(
-            f"reading it needs {module}: pip install {module} (the extra '{extra}')"
-        ) from None
-
-
 def _esri(path: Path) -> Grid:
     lines = [
         (n, line.split()) for n, line in enumerate(read_text(path, False).split("\n"), start=1)
@@ -105,7 +94,7 @@ def _esri(path: Path) -> Grid:
 
 
 def _netcdf(path: Path, data: DepthData) -> Grid:
-    with _optional("netCDF4", "netcdf").Dataset(path) as file:
+    with optional("netCDF4", "reading it").Dataset(path) as file:
         grids = [name for name, variable in file.variables.items() if variable.ndim == 2]
         name = data.variable or (grids[0] if len(grids) == 1 else "")
         if name not in grids:
@@ -130,7 +119,7 @@ def _netcdf(path: Path, data: DepthData) -> Grid:
 
 
 def _geotiff(path: Path) -> Grid:
-    with _optional("rasterio", "geotiff").open(path) as file:
+    with optional("rasterio", "reading it").open(path) as file:
         place = file.transform
         if place.is_identity or place.b or place.d:
             raise InputError("the GeoTIFF must be georeferenced, and not rotated")

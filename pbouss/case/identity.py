@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from pbouss.case.save import input_files, plain
+from pbouss.case.save import plain
 from pbouss.case.schema import Case
 from pbouss.errors import InputError
 
@@ -15,7 +15,7 @@ FREE_TO_CHANGE = ("time", "solver", "output", "checkpoint")
 def identity(case: Case, mesh_fingerprint: str) -> dict[str, Any]:
     """By dotted key. Files count by their content, and the mesh by its cells, so both may move."""
     tables = {name: table for name, table in case if name not in (*FREE_TO_CHANGE, "mesh")}
-    digests = {str(path): _digest(path) for path in input_files(tables)}
+    digests = {str(path): _digest(path) for path in case.files if path != case.mesh.file}
     return {
         "mesh.degree": case.mesh.degree,
         "mesh": f"cells with fingerprint {mesh_fingerprint}",

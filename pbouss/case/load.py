@@ -120,7 +120,9 @@ def _validate(data: dict[str, Any], folder: Path) -> Case:
         except ValueError as error:
             raise InputError(f"parameters.{name}: {error}") from None
     try:
-        return Case.model_validate(data, context=context)
+        case = Case.model_validate(data, context=context)
+        case._files = context.files
+        return case
     except ValidationError as errors:
         first = errors.errors()[0]
         where = ".".join(part for part in first["loc"] if isinstance(part, str) and part != "[key]")

@@ -36,10 +36,3 @@ def as_toml(case: Case, chosen: Mapping[str, Mapping[str, Any]]) -> str:
     for table, values in chosen.items():
         data[table] |= values
     return HEADER + "\n" + tomli_w.dumps(data)
-
-
-def input_files(value: Any) -> list[Path]:
-    """Every file that a case, or a part of one, names."""
-    if isinstance(value, BaseModel | Mapping):
-        return [path for item in dict(value).values() for path in input_files(item)]
-    return [value] if isinstance(value, Path) else []

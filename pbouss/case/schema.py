@@ -3,11 +3,19 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    PrivateAttr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from pbouss.arrays import Function
 from pbouss.case.depth import Depth
 from pbouss.case.forcing import Absorber, WaveMaker
+from pbouss.case.gauge_list import read_gauges
 from pbouss.case.values import (
     Count,
     FieldOfXY,
@@ -20,8 +28,10 @@ from pbouss.case.values import (
     Positive,
     Section,
     Whole,
+    input_file,
     key,
 )
+from pbouss.errors import InputError
 
 
 class Rectangle(Section):
@@ -44,6 +54,11 @@ class MeshSection(Section):
         0, "Uniform refinements, made after distribution. Each makes four cells of one."
     )
     degree: Annotated[Whole, Field(ge=1, le=3)] = key(1, "Of the elements: 1, 2 or 3.")
+    projection: str | None = key(
+        None,
+        'For a mesh in longitude and latitude: `"local"`, or a system such as `"EPSG:32632"`. '
+        'See [your own files](files.md#longitude-and-latitude). `"none"` says it is in metres.',
+    )
     partitioner: Literal["auto", "graph", "geometric"] = key(
         "auto",
         "For DMPlex. `auto` is `graph` below 50,000 cells a rank. `graph` is PT-Scotch, ParMETIS "
@@ -265,22 +280,45 @@ class Case(Section):
     maps: Maps | None = key(None, "")
     checkpoint: Checkpoint = key({}, "")
     gauges: dict[Annotated[str, AfterValidator(_gauge_name)], Point] = key(
-        {}, "`name = [x, y]`: points where η is recorded after every step."
+        {},
+        '`name = [x, y]`: points where η is recorded after every step. `file = "list.csv"` adds '
+        "those of a table with the columns name, x and y.",
     )
 
     _origin: str = PrivateAttr("case")
+    _files: list[Path] = PrivateAttr([])
     _given: dict[str, Any] = PrivateAttr({})  # before validation, for further settings
     _folder: Path = PrivateAttr(Path())
+
+    @field_validator("gauges", mode="before")
+    @classmethod
+    def _with_listed_gauges(cls, table: Any, info: ValidationInfo) -> Any:
+        table = {"file": table} if isinstance(table, str | Path) else table
+        if not isinstance(table, dict) or not isinstance(table.get("file"), str | Path):
+            return table
+        path = input_file(table["file"], info)
+        try:
+            listed = read_gauges(path)
+        except InputError as error:
+            raise ValueError(f"{path}: {error}") from None
+        return listed | {name: point for name, point in table.items() if name != "file"}
 
     @model_validator(mode="after")
     def _default_boundary(self) -> Self:
         is_potential = self.model.form == "potential"
+        for name in [name for name in self.boundary if name.lower() == "default"]:
+            self.boundary["default"] = self.boundary.pop(name)
         self.boundary.setdefault("default", Boundary(type="slip" if is_potential else "reflective"))
         return self
 
     @property
     def has_sources(self) -> bool:
         return bool(self.source.given() or self.exact and self.exact.derive_sources)
+
+    @property
+    def files(self) -> list[Path]:
+        """Those that the case names."""
+        return self._files
 
     @property
     def origin(self) -> str:

@@ -12,11 +12,11 @@ from pbouss.tabular import is_number, read_rows, to_numbers
 def settings_in_row(path: Path, row: int) -> dict[str, Any]:
     """The header holds dotted keys, and row 1 is the first below it."""
     with blame(path):
-        rows = read_rows(path)
+        rows, _ = read_rows(path)
         while rows and not all(re.fullmatch(r"[A-Za-z]+\.\S+", cell) for cell in rows[0][1]):
             rows.pop(0)  # a title
         if not rows:
-            raise InputError("no line is a header of dotted keys, such as model.theta2")
+            raise InputError("no line is a header of dotted keys only, such as model.theta2")
         (_, keys), *rows = rows
         if not 1 <= row <= len(rows):
             raise InputError(f"there is no row {row}; the rows are 1 to {len(rows)}")

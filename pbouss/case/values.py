@@ -29,6 +29,7 @@ class Context:
 
     folder: Path = field(default_factory=Path.cwd)
     parameters: dict[str, float] = field(default_factory=dict)
+    files: list[Path] = field(default_factory=list)  # those met so far
 
 
 def context_of(info: ValidationInfo) -> Context:
@@ -77,6 +78,7 @@ def input_file(value: Any, info: ValidationInfo) -> Path:
     paths = [(context_of(info).folder / Path(name).expanduser()).absolute() for name in spellings]
     for path in paths:
         if is_file(path):
+            context_of(info).files.append(path)
             return path
     raise ValueError(f"there is no file {paths[0]}")
 

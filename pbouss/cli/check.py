@@ -5,6 +5,7 @@ import click
 from pbouss.cli import options
 from pbouss.errors import blame
 from pbouss.log import log
+from pbouss.memory import size_text
 
 
 @click.command()
@@ -27,12 +28,14 @@ def check(case: str, settings: tuple[str, ...]) -> None:
         memory = resources.memory_needed(space.info.cell_count, space.degree, comm.size)
         memory += space.sum([sum(maker.table.nbytes for maker in model.layers.makers)])[0]
         lines = [
-            f"mesh     {space.info.cell_count:,} triangles of degree {space.degree}, {space.total:,} nodes",
+            f"mesh     {space.info.cell_count:,} triangles of degree {space.degree}, "
+            f"{space.total:,} nodes",
             f"depth    {space.min(model.depth):.4g} to {model.depth_scale:.4g}",
-            f"step     {step:.4g} with {simulation.method}, about {loaded.time.end / step:,.0f} steps "
+            f"step     {step:.4g} with {simulation.method}, "
+            f"about {loaded.time.end / step:,.0f} steps "
             f"(left out, it would be {simulation.accurate_step():.4g})",
-            f"memory   about {resources.size_text(memory)} on {comm.size} rank(s)",
-            f"disk     about {resources.size_text(simulation.disk_needed())}, "
+            f"memory   about {size_text(memory)} on {comm.size} rank(s)",
+            f"disk     about {size_text(simulation.disk_needed())}, "
             f"with {simulation.schedule.snapshot_count} snapshots",
             *(
                 f"{'ok' if finding.in_range else 'WARNING':8} {finding.text}"

@@ -141,9 +141,8 @@ def scaling(
         output.mkdir(parents=True, exist_ok=True)
     changes = dict(text.split("=", 1) for text in settings)
     study(kind, counts, output, cells, steps, repeats, case, changes)
-    log.info(
-        f"{output / 'scaling.csv'}\n{save(plot_scaling(output / 'scaling.csv'), output / 'scaling.png')}"
-    )
+    table = output / "scaling.csv"
+    log.info(f"{table}\n{save(plot_scaling(table), table.with_suffix('.png'))}")
 
 
 def _submit(scripts: Path, kind: str, tasks: int, arguments: list[str]) -> None:

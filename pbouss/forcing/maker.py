@@ -13,7 +13,9 @@ from pbouss.forcing.zone import Zone
 from pbouss.kernels.nodal import superpose
 from pbouss.log import log
 from pbouss.parallel import on_root
+from pbouss.partition.projection import to_metres
 from pbouss.physics import Physics
+from pbouss.resources import require_memory
 
 
 class Maker:
@@ -33,7 +35,9 @@ class Maker:
         self.depth = depth = _mean_depth(zone, depths)
         heading = _heading(settings, zone)
         inner_edge = zone.centre + settings.width * zone.inwards
-        origin = inner_edge if settings.at is None else np.array(settings.at)
+        origin = (
+            inner_edge if settings.at is None else to_metres(space.info.projection, settings.at)
+        )
         offsets = space.points[self.nodes] - origin
         crossing = (
             space.max(np.abs(offsets @ [np.cos(heading), np.sin(heading)]))
@@ -52,6 +56,9 @@ class Maker:
         self.amplitudes = np.array([waves.amplitudes * per_elevation[name] for name in fields])
 
         # exp(-ik·x) as pairs of reals: a dot product with it is the real part of a complex one.
+        require_memory(
+            space.comm, f"its {len(k):,} components", 8 * len(k) * space.sum([len(self.nodes)])[0]
+        )
         table = np.empty((len(self.nodes), len(k)), np.complex64)
         for rows in in_chunks(np.arange(len(self.nodes))):
             phases = offsets[rows] @ [k * cos, k * sin]

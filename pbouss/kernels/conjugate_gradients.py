@@ -43,7 +43,7 @@ def _apply_row(
     p: Array,
     q: Array,
 ) -> float:
-    """Begin q = A p in this row, where p is `here`, and add to earlier rows. Returns a share of p·q."""
+    """Begin q = A p in this row, where p is `here`; add to earlier rows. Returns part of p·q."""
     start, stop, total = index(starts[row]), index(starts[row + index(1)]), (0.0, 0.0)
     if stop - start == 3:  # nearly every row of degree 1: worth unrolling
         for k in range(3):
@@ -158,7 +158,7 @@ def _residual(width: int) -> Any:
 def finish_product(
     width: int, rows: Array, ghosts: Array, values: Array, p: Array, q: Array, fixed: Array
 ) -> float:
-    """Add the couplings to ghosts to q = A p, and zero its fixed entries. Returns p·(what is added)."""
+    """Add the couplings to ghosts to q = A p, and zero its fixed entries. Returns part of p·q."""
     p_q = 0.0
     for entry in range(len(rows)):
         for k in range(width):

@@ -8,9 +8,10 @@ from pbouss.case.formula import NUMERIC, Formula
 from pbouss.case.schema import Wave
 from pbouss.case.values import checked_field
 from pbouss.errors import InputError
+from pbouss.partition.projection import to_metres
 
 
-def initial_fields(case: Case) -> dict[str, Function]:
+def initial_fields(case: Case, projection: str | None) -> dict[str, Function]:
     """Those that are not zero everywhere."""
     given = {
         name: checked_field(f"initial.{name}", function)
@@ -18,7 +19,7 @@ def initial_fields(case: Case) -> dict[str, Function]:
         if callable(function) and not (isinstance(function, Formula) and function.constant == 0)
     }
     if case.initial.wave:
-        for name, function in _line_wave(case, case.initial.wave).items():
+        for name, function in _line_wave(case, case.initial.wave, projection).items():
             given[name] = _sum(given[name], function) if name in given else function
     if case.exact is None:
         return given
@@ -30,7 +31,7 @@ def initial_fields(case: Case) -> dict[str, Function]:
     }
 
 
-def _line_wave(case: Case, wave: Wave) -> dict[str, Function]:
+def _line_wave(case: Case, wave: Wave, projection: str | None) -> dict[str, Function]:
     """In units of D and √(gD): η = A sech²(λs), and the speed along s is Bη + Cη²."""
     theta2, depth = case.model.theta2, wave.depth or case.model.depth
     if not isinstance(depth, float):
@@ -44,10 +45,11 @@ def _line_wave(case: Case, wave: Wave) -> dict[str, Function]:
         linear, quadratic = np.sqrt(2 * (1 - theta2) / (theta2 - 1 / 3)), 0.0
     else:
         raise InputError("initial.wave: the exact solitary wave needs 7/9 < theta2 < 1")
+    x0, y0 = to_metres(projection, wave.at)
     cos, sin = np.cos(np.radians(wave.direction)), np.sin(np.radians(wave.direction))
 
     def shape(x: Array, y: Array) -> Array:
-        s = ((x - wave.at[0]) * cos + (y - wave.at[1]) * sin) / depth
+        s = ((x - x0) * cos + (y - y0) * sin) / depth
         return height * NUMERIC["sech"](steepness * s) ** 2
 
     def speed(x: Array, y: Array) -> Array:

@@ -104,7 +104,7 @@ class PotentialForm(Model):
         self.layers.relax("eta", time, eta, out[self.eta])
 
     def initial_state(self) -> Array:
-        state, fields = np.zeros(self.size), initial_fields(self.case)
+        state, fields = np.zeros(self.size), initial_fields(self.case, self.space.info.projection)
         for name, solver in (("eta", self.eta_solver), ("phi", self.phi_solver)):
             if name in fields and self.case.initial.projection == "interpolation":
                 state[self.places[name]] = self.interpolate(fields[name])

@@ -88,7 +88,7 @@ class VelocityForm(Model):
             self.flux.unbalanced(out[self.eta], wall_load, out)
 
     def initial_state(self) -> Array:
-        state, fields = np.zeros(self.size), initial_fields(self.case)
+        state, fields = np.zeros(self.size), initial_fields(self.case, self.space.info.projection)
         if self.case.initial.projection == "interpolation":
             for name, function in fields.items():
                 state[self.places[name]] = self.interpolate(function)

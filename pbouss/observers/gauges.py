@@ -9,6 +9,7 @@ from pbouss import formats
 from pbouss.arrays import Array
 from pbouss.fem.probes import Probes
 from pbouss.observers.series import Series
+from pbouss.partition.projection import to_metres
 from pbouss.simulation import Simulation
 from pbouss.steppers.runge_kutta import State
 
@@ -29,7 +30,10 @@ class Gauges(Series):
 
     def __init__(self, simulation: Simulation, folder: Path) -> None:
         super().__init__(simulation, folder)
-        self.points = simulation.case.gauges
+        self.points = {
+            name: to_metres(simulation.space.info.projection, point).tolist()
+            for name, point in simulation.case.gauges.items()
+        }
         self.columns = list(self.points)
         self.probes = Probes(simulation.space, self.points)
 

@@ -6,9 +6,10 @@ from pathlib import Path
 
 from pbouss import formats
 from pbouss.case import Case
-from pbouss.case.save import HEADER, input_files
+from pbouss.case.save import HEADER
 from pbouss.errors import InputError
 from pbouss.log import log
+from pbouss.resources import require_disk
 
 LOCK = ".pbouss-lock"
 
@@ -30,7 +31,7 @@ class Folder:
     def require_free(self, case: Case, may_replace: bool) -> None:
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"{self.path} is a file, not a folder")
-        inputs = {path.resolve() for path in input_files(case)}
+        inputs = {path.resolve() for path in case.files}
         for path in self.results():
             is_users_case = path.name == formats.CASE and not self._wrote(path)
             if is_users_case or path.resolve() in inputs:
@@ -43,6 +44,9 @@ class Folder:
     @staticmethod
     def _wrote(case_file: Path) -> bool:
         return case_file.read_bytes().startswith(HEADER.encode())
+
+    def require_room(self, needed: float, replacing: bool) -> None:
+        require_disk(self.path, needed, replacing * sum(p.stat().st_size for p in self.results()))
 
     def acquire(self) -> None:
         """The system drops this lock when the process dies, so none is ever left behind."""

@@ -41,6 +41,7 @@ class Summary:
             "nodes": space.total,
             "degree": space.degree,
             "area": float(space.sum([area])[0]),
+            "projection": space.info.projection,
             "boundary_edges": self._boundary_edges(),
             "partition": {
                 "partitioner": simulation.partitioner,

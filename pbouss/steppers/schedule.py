@@ -30,4 +30,6 @@ class Schedule:
 
     @property
     def snapshot_count(self) -> int:
-        return len(self.times) + (math.ceil(self.end / self.every) + 1 if self.every else 0)
+        return len(self.times) + (
+            math.ceil(min(self.end / self.every, 1e18)) + 1 if self.every else 0
+        )

@@ -1,0 +1,160 @@
+"""The process that calls gmsh's library.
+
+Usage: python -m pbouss.partition.readers.gmsh_worker read|mesh FILE ANSWER [SIZE]
+"""
+
+import pickle
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pbouss import memory
+from pbouss.errors import InputError, PboussError
+from pbouss.partition.check import double_areas
+from pbouss.partition.mesh import RawMesh
+from pbouss.partition.readers.elements import MeshBuilder
+
+BYTES_A_CELL = 900  # that gmsh takes while it meshes
+
+
+def read(gmsh: Any, path: str) -> RawMesh:
+    gmsh.merge(path)
+    model = gmsh.model
+    filled = [s for _, s in model.getEntities(2) if len(model.mesh.getElementTypes(2, s))]
+    pieces = [s for s in filled if model.getType(2, s) == "Partition surface"]
+    if len({part for s in pieces for part in model.getPartitions(2, s)}) < _partitions_stated(path):
+        raise InputError(
+            "this is one piece of a mesh that was split into partitions, and holds only part of "
+            "the domain; save the whole mesh in one file"
+        )
+    return _extract(gmsh, from_file=True)
+
+
+def _partitions_stated(path: str) -> int:
+    data = Path(path).read_bytes()
+    _, found, rest = data.partition(b"$PartitionedEntities\n")
+    if not found:
+        return 0
+    is_binary = data[:40].split()[2] == b"1"
+    return int.from_bytes(rest[:4], "little") if is_binary else int(rest[:40].split()[0])
+
+
+def mesh(gmsh: Any, path: str, preamble: Path, size: float | None) -> RawMesh:
+    def load(largest: float | None) -> None:
+        gmsh.clear()
+        if largest:
+            preamble.write_text(f"size = {largest!r};\n")
+            gmsh.merge(str(preamble))
+        gmsh.merge(path)
+        if largest:
+            least = min(gmsh.option.getNumber("Mesh.MeshSizeMin"), largest)
+            gmsh.option.setNumber("Mesh.MeshSizeMin", least)
+            gmsh.option.setNumber("Mesh.MeshSizeMax", largest)
+
+    load(size)
+    if not gmsh.model.getEntities(2):
+        raise InputError("it defines no surface")
+    if gmsh.model.getEntities(3):
+        raise InputError("the geometry is 3D: it defines a volume")
+    x0, y0, _, x1, y1, _ = gmsh.model.getBoundingBox(-1, -1)
+    largest = gmsh.option.getNumber("Mesh.MeshSizeMax")
+    cells_an_area = 4 / 3**0.5 / max(largest, 1e-100) ** 2
+    if (x1 - x0) * (y1 - y0) * cells_an_area * BYTES_A_CELL > memory.on_this_host():
+        # The water may fill little of its box, so measure it on a coarse mesh before refusing.
+        load(max(x1 - x0, y1 - y0) / 30)
+        gmsh.model.mesh.generate(2)
+        coarse = _extract(gmsh)
+        cells = np.abs(double_areas(coarse.points[coarse.triangles, :2])).sum() / 2 * cells_an_area
+        what = f"a size of {largest:g} makes {cells:.2g} triangles, and meshing them"
+        memory.require(what, cells * BYTES_A_CELL, memory.on_this_host())
+        load(size)
+    gmsh.model.mesh.generate(2)
+    result = _extract(gmsh)
+    if len(result.curved_edges) == 0:
+        _follow_curves(gmsh, result)
+    return result
+
+
+def _builder(gmsh: Any) -> MeshBuilder:
+    numbers, coordinates, _ = gmsh.model.mesh.getNodes()
+    return MeshBuilder(numbers, coordinates.reshape(-1, 3))
+
+
+def _extract(gmsh: Any, from_file: bool = False) -> RawMesh:
+    model, builder = gmsh.model, _builder(gmsh)
+    for kind in model.mesh.getElementTypes(3):
+        builder.refuse_solid(model.mesh.getElementsByType(kind)[1][0])
+
+    # As when gmsh saves a mesh, a geometry's physical surfaces say what belongs to the domain.
+    groups = [] if from_file else model.getPhysicalGroups(2)
+    surfaces = sorted(
+        {int(s) for group in groups for s in model.getEntitiesForPhysicalGroup(*group)}
+    )
+    for surface in surfaces or [-1]:
+        for nodes, corners, order in _elements(gmsh, 2, surface):
+            builder.add_cells(nodes, corners, order)
+
+    for _, tag in model.getPhysicalGroups(1):
+        if name := model.getPhysicalName(1, tag):
+            builder.mesh.names[int(tag)] = name
+        for curve in model.getEntitiesForPhysicalGroup(1, tag):
+            for nodes, _, _ in _elements(gmsh, 1, curve):
+                builder.add_tagged_edges(nodes[:, :2], tag)
+
+    for _, curve in model.getEntities(1):
+        _, copies, originals, _ = model.mesh.getPeriodicNodes(1, curve)
+        if len(copies):
+            builder.add_translation(copies[0], originals[0])
+    return builder.mesh
+
+
+def _elements(gmsh: Any, dimension: int, entity: int) -> Iterator[tuple[Any, int, int]]:
+    """Rows of nodes, the number of corners and the order, for each kind of element."""
+    kinds, _, node_lists = gmsh.model.mesh.getElements(dimension, entity)
+    for kind, nodes in zip(kinds, node_lists, strict=True):
+        _, _, order, width, _, corners = gmsh.model.mesh.getElementProperties(kind)
+        yield nodes.reshape(-1, width), corners, order
+
+
+def _follow_curves(gmsh: Any, mesh: RawMesh) -> None:
+    """Record where the true curves run between the boundary vertices."""
+    linear = _builder(gmsh)
+    curves = [c for _, c in gmsh.model.getEntities(1) if gmsh.model.getType(1, c) != "Line"]
+    if not curves:
+        return
+    gmsh.model.mesh.clear(gmsh.model.getEntities(2))
+    ends = {c: [linear.indices(rows) for rows, _, _ in _elements(gmsh, 1, c)] for c in curves}
+    gmsh.model.mesh.setOrder(3)
+    cubic = _builder(gmsh)
+    for curve in curves:
+        for pairs, (rows, _, _) in zip(ends[curve], _elements(gmsh, 1, curve), strict=True):
+            inner = cubic.mesh.points[cubic.indices(rows[:, 2:])].reshape(-1, 3)
+            added = len(mesh.points) + np.arange(len(inner)).reshape(-1, 2)
+            mesh.points = np.concatenate([mesh.points, inner])
+            mesh.curved_edges = np.concatenate([mesh.curved_edges, np.hstack([pairs, added])])
+
+
+def answer(task: str, path: str, answer_file: str, size: str = "0") -> RawMesh | PboussError:
+    try:
+        import gmsh
+    except (ImportError, OSError) as error:
+        return PboussError(f"gmsh does not load ({error}); run `pbouss doctor`")
+    gmsh.initialize([], readConfigFiles=False)
+    gmsh.option.setNumber("General.Terminal", 0)
+    try:
+        if task == "read":
+            return read(gmsh, path)
+        return mesh(gmsh, path, Path(answer_file).with_suffix(".size.geo"), float(size) or None)
+    except PboussError as error:
+        return error
+    except Exception as error:
+        if type(error) is not Exception:  # gmsh raises the bare class
+            raise
+        return InputError(f"gmsh says: {error}")
+
+
+if __name__ == "__main__":
+    Path(sys.argv[3]).write_bytes(pickle.dumps(answer(*sys.argv[1:])))

@@ -1,0 +1,67 @@
+"""Writes docs/case.md from the schema: python -m pbouss.case.reference"""
+
+import inspect
+import json
+from collections.abc import Iterator
+from typing import Any, get_args, get_origin
+
+from pbouss.case.depth import DepthData
+from pbouss.case.formula import FUNCTIONS, MAX_LENGTH, MAX_NESTING
+from pbouss.case.schema import Case
+from pbouss.case.values import Section, choices
+from pbouss.tables import markdown
+
+OPENING = f"""# Case reference
+
+<!-- Generated from the schema by `make docs`. -->
+
+A case is a TOML file; `pbouss init NAME` copies out a commented one. `--set KEY=VALUE` replaces
+any dotted key. Keys and choices may be in any letter case, and an unknown one is refused.
+
+## Formulas
+
+Any number may be a formula in quotes, such as `"9/11"`, and may use the names in `[parameters]`.
+Formulas are parsed and never run as code. They hold:
+
+- `+ - * / %`, and `^` or `**` for powers; `pi` and `e`;
+- `< <= > >=`, `and`, `or`, which give 1 or 0, as in `where(0 < x < 5, a, b)`;
+- the functions {", ".join(f"`{name}`" for name in sorted(FUNCTIONS))}.
+
+A formula may have {MAX_LENGTH} characters, and brackets {MAX_NESTING} deep. One with a part that
+overflows, such as `9**9**9`, is refused at once."""
+
+
+def _section_in(annotation: Any) -> type[Section] | None:
+    if get_origin(annotation) is None and inspect.isclass(annotation):
+        return annotation if issubclass(annotation, Section) else None
+    return next(filter(None, map(_section_in, get_args(annotation))), None)
+
+
+def _describe(title: str, section: type[Section]) -> Iterator[str]:
+    rows = []
+    for name, field in section.model_fields.items():
+        default = "" if field.default is None else f"`{json.dumps(field.default, default=str)}`"
+        options = ", ".join(f"`{choice}`" for choice in choices(field.annotation))
+        meaning = f"One of {options}. {field.description}" if options else field.description
+        rows.append([f"`{name}`", "required" if field.is_required() else default, meaning])
+    yield f"## `[{title}]`"
+    yield inspect.cleandoc(section.__doc__ or "")
+    yield markdown(["Key", "Default", "Meaning"], rows)
+    for name, field in section.model_fields.items():
+        inner = DepthData if (title, name) == ("model", "depth") else _section_in(field.annotation)
+        if inner:
+            yield from _describe(f"{title}.{name}", inner)
+
+
+def reference() -> str:
+    blocks = [OPENING]
+    for name, field in Case.model_fields.items():
+        if section := _section_in(field.annotation):
+            blocks += _describe(name + ".NAME" * (get_origin(field.annotation) is dict), section)
+        else:
+            blocks += [f"## `[{name}]`", str(field.description)]
+    return "\n\n".join(blocks) + "\n"
+
+
+if __name__ == "__main__":
+    print(reference(), end="")
