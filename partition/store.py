@@ -18,7 +18,8 @@ def write_mesh(comm: MPI.Comm, path: Path, mesh: Mesh, sizes: list[int], partiti
     """`sizes` are those of the parts into which this rank's cells fall, in order."""
 
     def block(rows: Array) -> Block:
-        return Block(rows, comm.exscan(len(rows)) or 0, comm.allreduce(len(rows)))
+        counts = comm.allgather(len(rows))
+        return Block(rows, sum(counts[: comm.rank]), sum(counts))
 
     cells = block(mesh.cells)
     cell, _ = mesh.boundary_sides()

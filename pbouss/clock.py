@@ -27,8 +27,8 @@ class Clock:
         self.interval_saved = self._interval(simulated)
         self.longest = max(self.longest, seconds)
 
-    def _interval(self, simulated: float) -> int:
-        return math.floor(simulated / self.settings.every + 1e-9) if self.settings.every else 0
+    def _interval(self, simulated: float) -> float:
+        return np.floor(simulated / self.settings.every + 1e-9) if self.settings.every else 0
 
     def look(self, simulated: float) -> tuple[bool, str | None]:
         """Whether a checkpoint is due, and the reason to stop, if there is one."""

@@ -1,5 +1,7 @@
 """The names and versions of stored files. docs/formats.md describes their contents."""
 
+from pathlib import Path
+
 from pbouss.errors import InputError
 
 RESULTS_VERSION = 1
@@ -18,11 +20,16 @@ MAPS_XDMF = "maps.xdmf"
 RUNUP = "runup.csv"
 SNAPSHOTS = "snapshots"
 PLOTS = "plots"
-RESULT_FILES = (CHECKPOINT, SUMMARY, GAUGES, INVARIANTS, XDMF, MAPS_XDMF, MAPS, RUNUP, MESH, CASE)
+RESULT_FILES = (CHECKPOINT, SUMMARY, GAUGES, INVARIANTS, XDMF, MAPS_XDMF, MAPS, RUNUP, MESH)
 
 
 def snapshot_name(index: int) -> str:
     return f"{SNAPSHOTS}/{index:06d}.h5"
+
+
+def snapshots_in(folder: Path) -> list[Path]:
+    found = sorted((folder / SNAPSHOTS).glob("*.h5"))
+    return [p for p in found if p.stem.isdecimal() and p == folder / snapshot_name(int(p.stem))]
 
 
 def require_known_version(found: int, newest: int) -> None:

@@ -32,6 +32,14 @@ def load_part(
     if settings.file and is_stored_mesh(settings.file):
         with blame("mesh.file"):
             part, partitioner = store.read_part(comm, settings.file)
+        if (
+            settings.size
+            or (settings.projection or "none").lower() != "none"
+            and not part.info.projection
+        ):
+            raise InputError(
+                "mesh: a stored mesh is fixed; give `size` or `projection` to `pbouss partition`"
+            )
     else:
         with together(comm):
             whole = whole_mesh(settings) if comm.rank == 0 else None
@@ -86,7 +94,9 @@ def write_partitioned(
     """Store the mesh in `parts` parts, with a report and a picture."""
     if parts % comm.size:
         raise InputError(f"--parts must be a multiple of the {comm.size} ranks")
-    if on_root(comm, path.exists) and (not overwrite or path == settings.file):
+    if settings.file and path.resolve() == settings.file.resolve():
+        raise InputError(f"{path} is the source itself; choose another name")
+    if on_root(comm, path.exists) and not overwrite:
         raise InputError(f"{path} exists already; use --overwrite, or another name")
     if not path.parent.is_dir():
         raise InputError(f"there is no folder {path.parent}")

@@ -9,7 +9,7 @@ from pbouss.errors import InputError
 from pbouss.stack import MPI
 
 START_UP = 200e6  # bytes a rank
-BYTES_A_CELL = {1: 1100, 2: 3600, 3: 8000}  # at the peak, by degree
+BYTES_A_CELL = {1: 1000, 2: 3100, 3: 8200}  # at the peak, by degree
 
 
 def memory_needed(cells: float, degree: int, ranks: int) -> float:

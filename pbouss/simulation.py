@@ -53,7 +53,7 @@ class Simulation:
         self.model.solvers.release_matrices()
         self.layout = Layout(space.node_count, space.info.cell_count, space.degree)
 
-        every = case.time.end / 10 if case.output.every is None else case.output.every
+        every = (case.time.end / 10 or 1.0) if case.output.every is None else case.output.every
         self.schedule = Schedule(case.time.end, every, case.output.times)
         # A source may vary faster than any wave, which only error control would notice.
         self.method = case.time.method or (

@@ -10,21 +10,21 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.errors import InputError
+from pbouss.log import log
+from pbouss.numerals import is_number, to_numbers
 from pbouss.text import read_text
-
-_NUMBER = re.compile(r"[-+−]?(?=[.,]?\d)[\d.,]+(?:[ '’]\d{3}[\d.,]*)*(?:[eEdD][-+]?\d+)?")
-_GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"  # as with a thousands separator
-_TIDY = str.maketrans({"−": "-", "d": "e", "D": "e"} | dict.fromkeys(" '’"))
 
 EAST = ("e", "east", "easting", "lon", "long", "longitude")
 NORTH = ("n", "north", "northing", "lat", "latitude")
+_KNOWN = {"x", "y", "z", "t", "time", "eta", "depth", "name", *EAST, *NORTH}
+_UNIT = re.compile(r"[\[(].*|-?|[cmk]?m|ft|s|secs?|seconds|met(re|er)s?|deg\w*|°\w?", re.IGNORECASE)
 
 Row = tuple[int, list[str]]
 """A line's number, and its cells."""
 
 
-def read_rows(path: Path, names_matter: bool = True) -> tuple[list[Row], list[Row]]:
-    """The rows and the # comments, split at semicolons, tabs, bars, commas or spaces."""
+def read_rows(path: Path, names_matter: bool = True) -> tuple[list[Row], list[Row], str]:
+    """The rows, the # comments, and what parts their cells: ; tab | comma or space."""
     text = read_text(path, names_matter).replace("\u00a0", " ").replace("\u202f", "'")
     lines = {
         number: line
@@ -44,7 +44,7 @@ def read_rows(path: Path, names_matter: bool = True) -> tuple[list[Row], list[Ro
     rows, remarks = (
         [(n, _cells(n, line, delimiter)) for n, line in part.items()] for part in (lines, comments)
     )
-    return rows, remarks
+    return rows, remarks, delimiter
 
 
 def _cells(number: int, line: str, delimiter: str) -> list[str]:
@@ -56,6 +56,8 @@ def _cells(number: int, line: str, delimiter: str) -> list[str]:
         ]
     except csv.Error as error:
         raise InputError(f"line {number}: {error}") from None
+    if delimiter == " ":  # a unit belongs to the heading before it
+        cells = [cell for cell in cells if not re.fullmatch(r"[\[(]\D.*[\])]", cell)]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -82,39 +84,35 @@ def _delimiter(lines: list[str]) -> str:
 class Table:
     header: list[str] | None
     rows: list[Row]
+    is_spaced: bool  # so that a heading of two words looks like two headings
 
     @classmethod
     def read(cls, path: Path, numbers: int, names_matter: bool = False) -> "Table":
         """Data begin at the first row with this many numbers. A title may top the header."""
-        rows, comments = read_rows(path, names_matter)
-        counts = (sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) for _, cells in rows)
+        rows, comments, delimiter = read_rows(path, names_matter)
+        counts = (sum(bool(is_number(cell)) for cell in cells) for _, cells in rows)
         first = next((index for index, count in enumerate(counts) if count >= numbers), None)
         if first is None:
             raise InputError(f"no line has {numbers} numbers; line {rows[-1][0]} has {rows[-1][1]}")
-        width = len(rows[first][1])
-        if first and len(rows[first - 1][1]) in (width - 1, width):
-            number, cells = rows[first - 1]
-            if any(map(_NUMBER.fullmatch, cells)):
-                raise InputError(
-                    f"line {number} is neither a header nor {numbers} numbers: {cells}"
-                )
-        headers = [cells for _, cells in rows[:first] if len(cells) >= min(width, numbers)]
-        # A row of units may stand below the names.
-        names = [cells for cells in headers if not all(re.match(r"[\[(]|m?$|s$", c) for c in cells)]
-        above = [cells for number, cells in comments if number < rows[first][0]]
-        names = names or [cells for cells in above[-1:] if len(cells) == width]
-        return cls(names[-1] if names else None, rows[first:])
+        above = sorted([*rows[:first], *(row for row in comments if row[0] < rows[first][0])])
+        return cls(
+            _header(above, rows[:first], len(rows[first][1])), rows[first:], delimiter == " "
+        )
 
     def find(self, wanted: Mapping[str, Sequence[str]], but: Sequence[int] = ()) -> list[int]:
         """The columns with these headings; or else the spare ones, if just enough."""
         words = [bare_heading(cell) for cell in self.header or []]
-        found = {
-            name: next((words.index(word) for word in (name, *synonyms) if word in words), None)
-            for name, synonyms in wanted.items()
-        }
+        found: dict[str, int | None] = {}
+        for name, synonyms in wanted.items():
+            free = [column for column in range(len(words)) if column not in (*found.values(), *but)]
+            whole = [c for word in (name, *synonyms) for c in free if words[c] == word]
+            partly = [c for c in free if {name, *synonyms} & _tokens(words[c])]
+            found[name] = whole[0] if whole else partly[0] if len(partly) == 1 else None
         width = len(self.rows[0][1])
         spare = [column for column in range(width) if column not in (*found.values(), *but)]
         lost = [name for name in found if found[name] is None]
+        if len(words) > max(len(cells) for _, cells in self.rows) and self.is_spaced:
+            raise InputError(f"{len(words)} words head {width} columns; separate them by commas")
         if words and width > len(words):
             raise InputError(
                 f"line {self.rows[0][0]} has {width} cells under {len(words)} headings; with "
@@ -125,6 +123,11 @@ class Table:
                 f"cannot tell which of the {width} columns hold {', '.join(lost)}; "
                 f"head them {', '.join(wanted)}"
             )
+        if words and len(lost) > 1:
+            taken = ", ".join(
+                f"'{words[c]}' as {name}" for c, name in zip(spare, lost, strict=True)
+            )
+            log.warning(f"a table's headings are not known, so its columns count in order: {taken}")
         return [spare.pop(0) if column is None else column for column in found.values()]
 
     def texts(self, column: int) -> list[str]:
@@ -144,53 +147,34 @@ class Table:
         return np.reshape(to_numbers(cells), (len(columns), -1)).T
 
 
-def to_numbers(cells: Sequence[tuple[int, str]]) -> list[float]:
-    """From (line, text) pairs, which must agree on a decimal point or a decimal comma."""
-    for number, text in cells:
-        if not _NUMBER.fullmatch(text):
-            raise InputError(f"line {number}: '{text}' is not a number")
-    cells = [(number, text.translate(_TIDY)) for number, text in cells]
-    decimal = _decimal_mark(cells)
-    thousands = "." if decimal == "," else ","
-    grouped = re.compile(rf"{_GROUPED % re.escape(thousands)}({re.escape(decimal)}\d*)?")
-    values = []
-    for number, text in cells:
-        try:
-            if thousands in text and not grouped.fullmatch(text):
-                raise ValueError
-            values.append(float(text.replace(thousands, "").replace(decimal, ".")))
-            if abs(values[-1]) == np.inf:
-                raise ValueError
-        except ValueError:
-            raise InputError(
-                f"line {number}: '{text}' is not a number with '{decimal}' as its decimal mark, "
-                "as the file's others are"
-            ) from None
-    return values
-
-
-def _decimal_mark(cells: Sequence[tuple[int, str]]) -> str:
-    with_comma = [(number, text) for number, text in cells if "," in text]
-    if not with_comma:
-        return "."
-    for _, text in with_comma:
-        if "." in text:
-            return max(".,", key=text.rindex)
-    doubtful = re.compile(_GROUPED % ",")
-    with_point = [(number, text) for number, text in cells if "." in text]
-    if not with_point and not all(doubtful.fullmatch(text) for _, text in with_comma):
-        return ","
-    number, text = min(with_comma, with_point or with_comma, key=len)[0]
-    raise InputError(
-        f"line {number}: '{text}' is ambiguous, as the mark may be a decimal one or part "
-        "thousands; save all numbers with one decimal mark and no thousands separator"
-    )
-
-
-def is_number(text: str) -> bool:
-    return bool(_NUMBER.fullmatch(text))
-
-
 def bare_heading(cell: str) -> str:
     """Without its unit, and in one letter case."""
     return re.sub(r"\s*[\[(].*|[ _/](m|s)$", "", cell.casefold().lstrip("#"))
+
+
+def _tokens(heading: str) -> set[str]:
+    """As in Y_UTM or Lat."""
+    return set(re.findall(r"[^\W_]+", bare_heading(heading)))
+
+
+def _header(above: list[Row], uncommented: list[Row], width: int) -> list[str] | None:
+    """Of the lines above the data, that which names most known things; or else the last to fit."""
+
+    def known(cells: list[str]) -> int:
+        return sum(bool(_tokens(cell) & _KNOWN) for cell in cells)
+
+    def is_units(cells: list[str]) -> bool:
+        return all(map(_UNIT.fullmatch, cells))
+
+    fitting = [row for row in above if len(row[1]) == width and not is_units(row[1])]
+    named = [row for row in above if known(row[1]) >= 2]
+    line, header = (
+        max(reversed(named), key=lambda row: known(row[1])) if named else (fitting or [(0, [])])[-1]
+    )
+    # Data that fail to be numbers must not pass for a title.
+    for number, cells in uncommented:
+        follows_header = bool(named) and number > line and not is_units(cells)
+        is_last = number == uncommented[-1][0] and len(cells) >= width - 1
+        if follows_header or is_last and not named and any(re.match(r"[-+.]?\d", c) for c in cells):
+            raise InputError(f"line {number} is neither a header nor a row of numbers: {cells}")
+    return header or None

@@ -38,7 +38,7 @@ def points(path, z=GRID):
 
 def esri(path, z=GRID):
     header = f"NCOLS 11\nNROWS 9\nXLLCORNER {X[0] - 0.5}\nYLLCORNER {Y[0] - 0.5}"
-    header += "\nCELLSIZE 1\nNODATA_VALUE -99"
+    header += "\nCELLSIZE 1\nNODATA_VALUE -99.00001"
     np.savetxt(path, np.nan_to_num(z[::-1], nan=-99), "%.6f", header=header, comments="")
 
 
@@ -85,6 +85,14 @@ def test_gaps_and_uncovered_water_are_placed(here, write):
         InputError, match=r"such as \(5000[12].*lie outside the data, which span x 49999"
     ):
         solve("out", CASE, {"model.depth": depth, "mesh.rectangle.x": [EAST, EAST + 25]})
+
+
+def test_a_grid_with_an_impossible_header_is_refused(here):
+    Path("bad.asc").write_text(
+        "ncols -2\nnrows -2\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2\n3 4\n"
+    )
+    with pytest.raises(InputError, match="4 values do not fill"):
+        solve("out", CASE, {"model.depth": "bad.asc"})
 
 
 def test_dry_points_are_placed_or_raised_to_a_minimum(here):

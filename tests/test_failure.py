@@ -33,6 +33,7 @@ DISC = {"mesh": {"file": SHAPES / "disc.geo", "size": 0.5}, "gauges": {}}
         ({"initial.eta": "A * x"}, "initial.eta: unknown name 'A'"),
         ({"initial.eta": "sqrt(x - 4)"}, "initial.eta: the value at ("),
         ({"initial.eta": "-2"}, "initial: the total depth is -1"),
+        ({"source.eta": "sin(t / T)"}, "source.eta: unknown name 'T'"),
         ({"parameters.x": 1}, "parameters.x: this name is reserved"),
         ({"gauges.dry": [11, 3]}, "gauges.dry: (11, 3) lies 3 outside the water"),
         ({"gauges.short": [1]}, "gauges.short: expected two numbers"),
@@ -100,6 +101,19 @@ def test_results_are_replaced_only_on_request_and_only_by_a_sound_case(tmp_path)
 def test_a_users_own_case_toml_is_never_replaced(tmp_path):
     with pytest.raises(InputError, match="your own"):
         solve(tmp_path, write_case(tmp_path / "case.toml"), overwrite=True)
+
+
+def test_other_files_in_the_folder_are_left_alone(tmp_path):
+    (tmp_path / "snapshots").mkdir()
+    for name in ("snapshots/2024.h5", "runup.csv"):
+        (tmp_path / name).write_text("mine")
+    with pytest.raises(InputError, match="your own .*runup.csv"):
+        solve(tmp_path, resume=True)
+    (tmp_path / "runup.csv").unlink()
+    solve(tmp_path, BASIN, {"checkpoint.every": 1e-320})
+    assert (tmp_path / "snapshots/2024.h5").read_text() == "mine"
+    with pytest.raises(InputError, match="cannot write to"):
+        solve(tmp_path / ("long" * 99))
 
 
 FAIL_ON_ONE_RANK = """

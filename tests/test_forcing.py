@@ -62,13 +62,13 @@ def test_a_layer_reflects_under_two_percent_of_a_solitary_wave(tmp_path, form):
 
 
 @both_forms
-def test_regular_waves_run_at_an_angle(tmp_path, form):
+def test_regular_waves_run_at_an_angle(tmp_path, form, caplog):
     """30° off the axis of a periodic channel that is one wavelength across."""
     settings = {
         "model.form": form,
         "mesh.rectangle": {"x": [0, 72], "y": [0, 24], "cells": [48, 12]},
         "boundary": {"default": "slip", "top": "periodic", "bottom": "periodic"},
-        "wavemaker.left": REGULAR | {"direction": 30, "at": [0, 0]},
+        "wavemaker.left": REGULAR | {"direction": 33, "at": [0, 0]},
         "time.end": 11 * PERIOD,
         "maps": None,
         "output.times": [11 * PERIOD],
@@ -76,6 +76,7 @@ def test_regular_waves_run_at_an_angle(tmp_path, form):
     run = solve(tmp_path, FLUME, settings)
     exact = 1e-4 * np.cos(K * run.points @ [3**0.5 / 2, 1 / 2])
     assert np.abs(run.snapshot().eta - exact)[open_water(run)].max() < 3e-6
+    assert "turned to 30.0°" in caplog.text
 
 
 @pytest.mark.parametrize(("form", "kind"), [("velocity", "jonswap"), ("potential", "tma")])
@@ -127,6 +128,9 @@ def test_a_record_is_reproduced_where_it_was_taken(here, form, caplog):
     assert "delay" not in caplog.text
     solve("too far", FLUME, settings | {"wavemaker.left.at": [70, 0], "time.end": 0, "maps": None})
     assert "a `delay` of 70" in caplog.text
+    np.savetxt("record.txt", np.column_stack([[0, 1, 2, 3, 1e9], np.ones(5)]))
+    with pytest.raises(InputError, match="is a time mistyped"):
+        solve("outlier", FLUME, settings)
 
 
 def test_the_same_sea_and_maps_on_any_ranks_and_after_a_resume(here):
@@ -188,6 +192,7 @@ def test_a_layer_does_not_reach_through_a_breakwater():
         ({"wavemaker.left": SEA | {"period": 4.3}}, "cannot carry"),
         ({"wavemaker.left.direction": 180}, "leads out of the water"),
         ({"wavemaker.left.height": 1}, "takes no `height`"),
+        ({"wavemaker.left.delay": 1}, "only a series has `delay`"),
         ({"absorber.rihgt": 3}, "absorber.rihgt: .* did you mean 'right'"),
         ({"absorber.right": 2}, "needs a step below 0.225"),
     ],

@@ -1,10 +1,12 @@
 import csv
+import os
 import re
 
 import numpy as np
 import pytest
 from support import BASIN, SHAPES, assert_same_results, cli, sets, solve, summary, write_case
 
+from pbouss import InputError
 from pbouss.partition.geometric import bisect
 
 
@@ -26,6 +28,13 @@ def test_the_report_has_the_cut_of_a_strip(here):
     assert "edge cut: 9\n" in text.replace("\r", "")
     assert (here / "a-parts.h5.png").exists()
     assert "exists already" in cli("partition", "a.toml", status=2).stderr
+    same = f"../{here.name}/a-parts.h5"
+    assert (
+        "source itself"
+        in cli("partition", "a-parts.h5", "-o", same, "--overwrite", status=2).stderr
+    )
+    with pytest.raises(InputError, match="a stored mesh is fixed"):
+        solve("out", BASIN, {"mesh": {"file": "a-parts.h5", "projection": "local"}})
 
 
 def test_a_stored_mesh_keeps_names_and_curves_on_any_rank_count(here):
@@ -49,8 +58,6 @@ def test_sixteen_ranks_give_the_same_answer(here):
 
 
 def test_weak_scaling_grows_the_domain_and_marks_crowded_points(here):
-    import os
-
     crowded = len(os.sched_getaffinity(0)) < 3
     cli("scaling", "weak", "--ranks", "1,3", "--cells", 25000, "--steps", 3)
     with (here / "results/weak/scaling.csv").open() as file:

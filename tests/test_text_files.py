@@ -12,6 +12,7 @@ from pbouss.bathymetry.survey import Survey
 from pbouss.case.gauge_list import read_gauges
 from pbouss.case.load import parse_setting
 from pbouss.case.save import plain
+from pbouss.case.sweep import settings_in_row
 from pbouss.forcing.spectra import read_record
 
 ROWS = [
@@ -46,6 +47,15 @@ FORMS = {
     "header in a comment": lambda h, r: (
         "# " + table(h[::-1], [row[::-1] for row in r], " ")
     ).encode(),
+    "a row of units": lambda h, r: table(
+        h[::-1], [["metres"] * len(h), *(row[::-1] for row in r)]
+    ).encode(),
+    "units after spaces": lambda h, r: table(
+        [f"{c} (m)" for c in h[::-1]], [row[::-1] for row in r], " "
+    ).encode(),
+    "longer headings": lambda h, r: table(
+        [c if c == "name" else f"{c}_UTM." for c in h[::-1]], [row[::-1] for row in r]
+    ).encode(),
     "no header": lambda h, r: table([], r, " ").encode(),
 }
 
@@ -76,7 +86,10 @@ def test_every_form_of_a_table_gives_the_clean_result(tmp_path, form):
         ("name,x,y\na,1,5,2,5\n", "with decimal commas, separate the cells by semicolons"),
         ("name,x,y\na,1,2\nb,1,\n", "line 3 has a cell too few"),
         ("name,x,y\na,1,2\nb,1,n/a\n", "line 3: 'n/a' is not a number"),
-        ("a,1O,2\nb,1,2\n", "line 1 is neither a header nor 2 numbers"),
+        ("a,1O,2\nb,1,2\n", "line 1 is neither a header nor a row of numbers"),
+        ("name,y,x\na,tbd,tbd\nb,1,2\n", "line 2 is neither a header"),
+        ("a,1.5m,2.5m\nb,1,2\n", "line 1 is neither a header"),
+        ("gauge name x y\na 1 2\n", "4 words head 3 columns"),
         ("x,y\n1,2\n#DIV/0!,4\n", "line 3: '#DIV/0!' is not a number"),
         ('"two\nlines",1,2\n', "line 1: a quoted cell runs on"),
         ("1,2,3\n4,5,6\n", "cannot tell which of the 3 columns hold x, y"),
@@ -120,3 +133,12 @@ def test_a_toml_error_shows_its_line_and_a_hint(here, line, hint):
 def test_a_setting_that_is_not_toml_is_a_string():
     texts = ["a.b=1.5", "a.b=[1, 2]", "a.b=9/11", "a.b=x=y", "a.b="]
     assert [parse_setting(text)[1] for text in texts] == [1.5, [1, 2], "9/11", "x=y", None]
+
+
+def test_a_name_given_twice_is_refused(here):
+    Path("list.csv").write_text("a,1,2\n")
+    with pytest.raises(InputError, match="'a' is both here and in"):
+        load_case(BASIN, {"gauges": {"file": "list.csv", "a": [3, 4]}})
+    Path("sweep.csv").write_text("time.end,time.end\n1,2\n")
+    with pytest.raises(InputError, match="a key twice"):
+        settings_in_row(Path("sweep.csv"), 1)

@@ -9,6 +9,7 @@ import click
 from pbouss import launch
 from pbouss.files import write_text
 from pbouss.jobs.benchmarks import choices, growth, speed
+from pbouss.jobs.benchmarks.cost_model import cost_model
 
 PARTS = {
     "peers": speed.peers,
@@ -17,6 +18,7 @@ PARTS = {
     "degrees": choices.degrees,
     "efficiency": growth.efficiency,
     "size": growth.size,
+    "model": cost_model,
 }
 
 

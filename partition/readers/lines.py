@@ -31,7 +31,7 @@ def split(text: str) -> list[Line]:
 def numbers(lines: list[Line], columns: slice, what: str, dtype: type = float) -> Array:
     """[line, column]"""
     width = columns.stop - (columns.start or 0)
-    table = np.empty((len(lines), width), dtype)
+    table: Array = np.empty((len(lines), width), dtype)
     for row, (number, words) in enumerate(lines):
         try:
             if len(words) < columns.stop:

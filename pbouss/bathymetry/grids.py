@@ -10,7 +10,8 @@ from scipy.interpolate import RegularGridInterpolator
 from pbouss.arrays import Array
 from pbouss.case.depth import DepthData
 from pbouss.errors import InputError, optional, suggest
-from pbouss.tabular import EAST, NORTH, to_numbers
+from pbouss.numerals import to_numbers
+from pbouss.tabular import EAST, NORTH
 from pbouss.text import opening_text, read_bytes, read_text
 
 
@@ -82,14 +83,14 @@ def _esri(path: Path) -> Grid:
         return first + size * np.arange(int(facts[count]))
 
     try:
-        if len(z) != facts["ncols"] * facts["nrows"]:
+        if not 0 < len(z) == max(facts["ncols"] // 1, 0) * (facts["nrows"] // 1):
             raise InputError(
                 f"{len(z)} values do not fill {facts['nrows']:g} rows of {facts['ncols']:g}"
             )
         x, y = axis("x", "ncols"), axis("y", "nrows")[::-1]
     except KeyError as missing:
         raise InputError(f"the ESRI grid's header lacks {missing}") from None
-    z[z == facts.get("nodata_value", -9999)] = np.nan
+    z[np.isclose(z, facts.get("nodata_value", -9999), rtol=1e-5, atol=0)] = np.nan
     return Grid(x, y, z.reshape(len(y), len(x)))
 
 

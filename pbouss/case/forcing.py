@@ -70,4 +70,6 @@ class WaveMaker(Absorber):
                 )
         if self.spreading and self.height is None:
             raise ValueError("only a sea has `spreading`")
+        if self.delay and self.file is None:
+            raise ValueError("only a series has `delay`; `ramp` starts other waves gently")
         return self

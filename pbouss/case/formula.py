@@ -84,11 +84,11 @@ class Formula:
                 pending += [(name, len(operands)), *reversed(operands)]
 
     def _look_up(self, name: str) -> Step:
-        for spelling in (name, name.lower()):
+        # Other names keep their case: `T` or `E` is more likely a parameter that was forgotten.
+        for spelling in (name, name.lower() if name.lower() in ("x", "y", "pi") else name):
             if spelling in self.variables:
                 return spelling
-            # Parameters `a` and `A` may differ, and `E` is more likely a lost one than 2.718.
-            if spelling in self._numbers and (spelling == name or spelling == "pi"):
+            if spelling in self._numbers:
                 return self._numbers[spelling]
         raise InputError(
             f"unknown name '{name}'; {suggest(name, [*self.variables, *self._numbers])}"

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from pbouss.errors import InputError
-from pbouss.tabular import EAST, NORTH, Table, bare_heading, is_number
+from pbouss.numerals import is_number
+from pbouss.tabular import EAST, NORTH, Table, bare_heading
 
 NAMES = ("name", "gauge", "station", "label", "id")
 

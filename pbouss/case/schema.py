@@ -301,6 +301,8 @@ class Case(Section):
             listed = read_gauges(path)
         except InputError as error:
             raise ValueError(f"{path}: {error}") from None
+        for name in listed.keys() & table.keys() - {"file"}:
+            raise ValueError(f"'{name}' is both here and in {path}")
         return listed | {name: point for name, point in table.items() if name != "file"}
 
     @model_validator(mode="after")

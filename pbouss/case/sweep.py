@@ -6,18 +6,21 @@ from typing import Any
 
 from pbouss.case.load import parse_setting
 from pbouss.errors import InputError, blame
-from pbouss.tabular import is_number, read_rows, to_numbers
+from pbouss.numerals import is_number, to_numbers
+from pbouss.tabular import read_rows
 
 
 def settings_in_row(path: Path, row: int) -> dict[str, Any]:
     """The header holds dotted keys, and row 1 is the first below it."""
     with blame(path):
-        rows, _ = read_rows(path)
+        rows, _, _ = read_rows(path)
         while rows and not all(re.fullmatch(r"[A-Za-z]+\.\S+", cell) for cell in rows[0][1]):
             rows.pop(0)  # a title
         if not rows:
             raise InputError("no line is a header of dotted keys only, such as model.theta2")
         (_, keys), *rows = rows
+        if len(set(keys)) < len(keys):
+            raise InputError(f"the header has a key twice: {keys}")
         if not 1 <= row <= len(rows):
             raise InputError(f"there is no row {row}; the rows are 1 to {len(rows)}")
         line, cells = rows[row - 1]

@@ -54,6 +54,8 @@ def plot(
     output: Path | None,
 ) -> None:
     """Draw a run's surface and gauges, or other kinds of figure. Several DIRs are compared."""
+    import numpy as np
+
     from pbouss import postproc
     from pbouss.postproc.style import save
 
@@ -80,6 +82,9 @@ def plot(
     kinds = kinds or tuple(kind for kind in present if present[kind])
     if not kinds:
         raise InputError(f"{first.folder} has neither snapshots nor gauges; try --kind invariants")
+    for time in times:
+        if len(first.times) and not np.isclose(first.times, time).any():
+            click.echo(f"warning: no snapshot is at t = {time:g}; the nearest is shown", err=True)
     for kind in kinds:
         if kind == "animation":
             click.echo(postproc.animate(first, output / "animation.gif", window))

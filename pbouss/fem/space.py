@@ -53,9 +53,20 @@ class Space:
 
         self.geometry = Geometry(self.mesh, self.element)
         self._require_untangled_cells()
-        self.points = np.empty((self.size, 2))
-        for cells in in_chunks(np.arange(len(cell_dofs))):
-            self.points[self.cell_dofs[cells]] = self.geometry.points(cells, self.element.nodes)
+        self.points = self._node_positions()
+
+    def _node_positions(self) -> Array:
+        """A periodic unknown lies where its original node does, whichever rank has it."""
+        points = np.zeros((self.size, 2))
+        for cells in in_chunks(np.arange(len(self.cell_dofs))):
+            dofs, positions = self.cell_dofs[cells], self.geometry.points(cells, self.element.nodes)
+            if self.periodicity.translations:
+                nodes = numbering.node_ids(self.mesh.cells[cells], self.info, self.degree)
+                is_original = nodes == self.dof_ids[dofs]
+                dofs, positions = dofs[is_original], positions[is_original]
+            points[dofs] = positions
+        self.halo.refresh(points.reshape(-1), 2)
+        return points
 
     def _unknowns(self, mesh: Mesh) -> tuple[Array, Array]:
         """The global ids in use, and each cell's indices into them."""

@@ -50,7 +50,8 @@ class Maker:
 
         omega = waves.frequencies
         k = physics.wavenumber(omega, depth)
-        cos, sin = np.cos(heading + waves.turns), np.sin(heading + waves.turns)
+        headings = _fitted_to_seam(zone, k, heading + waves.turns)
+        cos, sin = np.cos(headings), np.sin(headings)
         speed = omega * (1 + physics.b * (k * depth) ** 2) / (k * depth)
         per_elevation = {"eta": 1, "u": speed * cos, "v": speed * sin, "phi": -1j * speed / k}
         self.amplitudes = np.array([waves.amplitudes * per_elevation[name] for name in fields])
@@ -70,6 +71,20 @@ class Maker:
             strength = np.sin(np.pi / 2 * time / self.ramp) ** 2 if time < self.ramp else 1.0
             now = strength * self.amplitudes * np.exp(-1j * self.waves.frequencies * time)
             superpose(self.nodes, self.table, now.view(float), targets)
+
+
+def _fitted_to_seam(zone: Zone, k: Array, headings: Array) -> Array:
+    """Where a layer crosses a periodic seam, turn each wave so that it joins up there."""
+    space = zone.space
+    if not space.count(np.isin(space.dof_ids, space.periodicity.originals) & (zone.reach > 0)):
+        return headings
+    shift = space.periodicity.translations[0]
+    along, waves = np.arctan2(shift[1], shift[0]), k * np.linalg.norm(shift) / (2 * np.pi)
+    crests = np.clip(np.round(waves * np.cos(headings - along)), -(waves // 1), waves // 1)
+    fitted = along + np.copysign(np.arccos(crests / waves), np.sin(headings - along))
+    if len(k) == 1 and np.cos(fitted - headings)[0] < np.cos(np.radians(0.5)):
+        log.warning(f"the waves are turned to {np.degrees(fitted[0]) % 360:.1f}°, to be periodic")
+    return fitted
 
 
 def _mean_depth(zone: Zone, depths: Array) -> float:

@@ -116,6 +116,8 @@ def _record(
             f"too small; a `delay` of {crossing:.3g} mends that"
         )
     lag = 3 * crossing + 20 * np.sqrt(depth / physics.g)
+    if times[-1] + 3 * lag > step * (100 * len(times) + 1e6):
+        raise InputError(f"it spans {times[-1]:g} in steps of {step:g}; is a time mistyped?")
     even = step * np.arange(int((times[-1] + 3 * lag) / step))
     signal = np.interp(even, times, eta, left=0, right=0)
     if not signal.any():

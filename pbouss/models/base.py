@@ -139,6 +139,4 @@ class Model(ABC):
 
     def interpolate(self, function: Function) -> Array:
         with together(self.space.comm):
-            values = np.array(function(*self.space.points.T))
-        self.space.halo.refresh(values)  # across a periodic seam, a ghost may lie elsewhere
-        return values
+            return np.array(function(*self.space.points.T))

@@ -39,8 +39,8 @@ class Snapshots(Observer):
                 write_text(self.folder / formats.XDMF, self.simulation.layout.series(times))
             else:
                 (self.folder / formats.XDMF).unlink(missing_ok=True)
-            for path in folder.glob("*.h5"):
-                if path.stem.isdecimal() and int(path.stem) >= len(times):
+            for path in formats.snapshots_in(self.folder):
+                if int(path.stem) >= len(times):
                     path.unlink()
             if self.simulation.schedule.snapshot_count:
                 folder.mkdir(exist_ok=True)

@@ -23,14 +23,17 @@ class Folder:
 
     def results(self) -> list[Path]:
         """Only files with a run's names: anything else in the folder is the user's."""
-        snapshots = sorted((self.path / formats.SNAPSHOTS).glob("[0-9]" * 6 + "*.h5*"))
-        return [
-            p for p in (*(self.path / n for n in formats.RESULT_FILES), *snapshots) if p.exists()
-        ]
+        named = [self.path / name for name in formats.RESULT_FILES]
+        # The case comes last, so that a folder that is half cleared is still known as a run's.
+        everything = [*named, *formats.snapshots_in(self.path), self.path / formats.CASE]
+        return [path for path in everything if path.exists()]
 
     def require_free(self, case: Case, may_replace: bool) -> None:
-        if self.path.exists() and not self.path.is_dir():
-            raise InputError(f"{self.path} is a file, not a folder")
+        try:
+            if self.path.exists() and not self.path.is_dir():
+                raise InputError(f"{self.path} is a file, not a folder")
+        except OSError as error:
+            raise InputError(f"cannot write to {self.path}: {error.strerror}") from None
         inputs = {path.resolve() for path in case.files}
         for path in self.results():
             is_users_case = path.name == formats.CASE and not self._wrote(path)
@@ -70,6 +73,10 @@ class Folder:
             return True
         if (self.path / formats.SUMMARY).exists():
             raise InputError(f"{self.path} has results but no checkpoint; --overwrite starts again")
+        if self.results() and not (self.path / formats.CASE).exists():
+            raise InputError(
+                f"results would replace your own {self.results()[0]}; choose another folder"
+            )
         return False
 
     def release(self) -> None:

@@ -36,6 +36,18 @@ CASES = {
         "maps.runup": ["top"],
         "initial.u": "0.01",
     },
+    "data that are not periodic": {
+        "model": {"form": "potential", "depth": "1 + y / 90"},
+        "boundary": {"top": "periodic", "bottom": "periodic"},
+        "wavemaker.left": {
+            "type": "regular",
+            "amplitude": 0.01,
+            "period": 8,
+            "width": 4,
+            "direction": 30,
+            "ramp": 0,
+        },
+    },
     "multigrid": {"solver.method": "multigrid"},
     "curved": ANNULUS,
     "dirichlet and robin": ANNULUS

@@ -1,0 +1,52 @@
+"""A model of a step's time, fitted on two ranks and projected to many."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from pbouss.jobs import scaling
+from pbouss.tables import markdown
+
+# Assumed of a cluster's network, and not measured.
+LATENCY, BYTES_A_SECOND, NEIGHBOURS = 2e-6, 1e9, 6
+
+
+def cost_model(folder: Path) -> Iterator[str]:
+    runs = [
+        scaling.summary_of(scaling.CHANNEL, 2, folder / "run", scaling.channel(triangles, 60))
+        for triangles in (4_000, 25_000, 100_000, 400_000, 1_200_000)
+    ]
+    cells = np.array([run["cells"] / 2 for run in runs])
+    seconds = np.array([run["timings"]["stepping"] / run["steps"] for run in runs])
+    work, overhead = np.polyfit(cells, seconds, 1, w=1 / seconds)
+    misfit = np.abs((overhead + work * cells) / seconds - 1).max()
+    # Heun's step has four solves. Each takes two reductions and two exchanges of ghosts, and
+    # each iteration two and one more. Checks, gauges and the Laplacian take the rest.
+    iterations = runs[-1]["iterations_per_solve"]
+    reductions, exchanges = 4 * (2 + 2 * iterations) + 4, 4 * (2 + iterations) + 2
+    yield (
+        f"Fitted from {cells[0]:,.0f} to {cells[-1]:,.0f} triangles a rank, within {misfit:.0%}: "
+        f"t₀ = {1e3 * overhead:.2f} ms and w = {1e9 * work:.0f} ns. At {iterations:.1f} iterations "
+        f"a solve, R = {reductions:.0f} and E = {exchanges:.0f}."
+    )
+
+    rows = []
+    for total, ranks in ((1e7, 1_000), (1e8, 1_000), (1e8, 10_000), (1e9, 10_000)):
+        mine = total / ranks
+        halo = 4 * np.sqrt(mine / 2)
+        waiting = reductions * LATENCY * np.log2(ranks)
+        waiting += exchanges * (NEIGHBOURS * LATENCY + 12 * halo / BYTES_A_SECOND)
+        step = overhead + work * mine + waiting
+        rows.append(
+            [
+                f"{total:,.0f}",
+                f"{ranks:,}",
+                f"{halo:.0f}",
+                f"{1e3 * step:.1f}",
+                f"{work * mine / step:.0%}",
+            ]
+        )
+    yield markdown(
+        ["Triangles", "Ranks", "Halo, nodes", "Projected ms a step", "Projected efficiency"], rows
+    )
