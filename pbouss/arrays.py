@@ -1,11 +1,11 @@
 """Names for the kinds of array in signatures."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-Array = np.ndarray[Any, Any]
+Array: TypeAlias = np.ndarray[Any, Any]
 Function = Callable[..., Array]
 """A field given as f(x, y) or f(x, y, t) on arrays."""
 
