@@ -47,7 +47,10 @@ def distribute(comm: MPI.Comm, whole: Mesh | None, choice: str) -> tuple[Mesh, s
     migration = plex.distribute(overlap=0)
     _, cell_count = plex.getHeightStratum(0) if plex.getChart()[1] else (0, 0)
     plex.destroy()
-    cell_migration = migration.createEmbeddedLeafSF(np.arange(cell_count, dtype=PETSc.IntType))
+    _, points_here, origins = migration.getGraph()
+    is_cell = points_here < cell_count
+    cell_migration = PETSc.SF().create(comm)
+    cell_migration.setGraph(len(cells), points_here[is_cell], origins[is_cell].ravel())
     mine = np.empty(cell_count, CELL)
     with row_type(cells) as row:
         cell_migration.bcastBegin(row, as_bytes(cells), as_bytes(mine), MPI.REPLACE)

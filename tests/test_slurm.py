@@ -23,7 +23,7 @@ SlurmdPort={ports[1]}
 CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
 SlurmUser={user}
 SlurmdUser={user}
-AuthInfo=socket={home}/munge.socket,cred_expire=10
+AuthInfo=socket={home}/munge.socket,cred_expire=6
 StateSaveLocation={home}/state
 SlurmdSpoolDir={home}/spool
 SlurmctldPidFile={home}/slurmctld.pid
@@ -135,7 +135,6 @@ def test_a_signalled_job_is_requeued_and_ends_as_an_unbroken_run(jobs, monkeypat
     wait_for(lambda: field(job, "Restarts") == "1" and field(job, "JobState") == "PENDING")
     assert summary(folder)["status"] == "stopped"
     assert 0 < summary(folder)["time"] < 200
-    shell("scontrol", "update", f"JobId={job}", "StartTime=now")  # skips the wait after a requeue
     wait_for(lambda: field(job, "JobState") in ("COMPLETED", "FAILED"))
     log = Path(f"slurm-{job}.out").read_text()
     assert field(job, "JobState") == "COMPLETED", log

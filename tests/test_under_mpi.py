@@ -22,4 +22,4 @@ def test_on_several_ranks(ranks):
     )
     done = python("-m", "pytest", *options, folder, ranks=ranks, timeout=200)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert len(re.findall(r"\d+ passed in", done.stdout)) == ranks
+    assert len(re.findall(r"\d+ passed", done.stdout)) == ranks

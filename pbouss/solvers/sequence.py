@@ -50,6 +50,7 @@ class Solver:
         except SolutionError as error:
             where = self._worst_place(self.method.final_residual(load, out), load)
             raise SolutionError(f"the solve for {self.name} failed ({error}); {where}") from None
+        owned[self.fixed] = 0  # multigrid leaves rounding errors there
         if self.history and iterations:
             self.history.remember(owned, self.method.final_residual(load, out))
         self.space.halo.refresh(out, self.width)
