@@ -32,11 +32,7 @@ def load_part(
     if settings.file and is_stored_mesh(settings.file):
         with blame("mesh.file"):
             part, partitioner = store.read_part(comm, settings.file)
-        if (
-            settings.size
-            or (settings.projection or "none").lower() != "none"
-            and not part.info.projection
-        ):
+        if settings.size or (_projection(settings) and not part.info.projection):
             raise InputError(
                 "mesh: a stored mesh is fixed; give `size` or `projection` to `pbouss partition`"
             )
@@ -54,6 +50,11 @@ def load_part(
     for _ in range(settings.refine):
         part = refined(part)
     return part, partitioner
+
+
+def _projection(settings: MeshSection) -> str | None:
+    """The one to apply. "none" only silences the warning about degrees."""
+    return None if (settings.projection or "").lower() == "none" else settings.projection
 
 
 def is_stored_mesh(path: Path) -> bool:
@@ -83,8 +84,8 @@ def whole_mesh(settings: MeshSection) -> Mesh:
         else:
             assert settings.file
             raw = read_mesh(settings.file, settings.size)
-        if settings.projection and settings.projection.lower() != "none":
-            project(raw, settings.projection)
+        if projection := _projection(settings):
+            project(raw, projection)
         return checked(raw)
 
 

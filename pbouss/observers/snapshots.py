@@ -28,7 +28,7 @@ class Snapshots(Observer):
         }
         writer.write(self.folder / formats.snapshot_name(len(times)), fields, state.time)
         times.append(state.time)
-        index = writer.layout.series
+        index = self.simulation.layout.series
         on_root(self.comm, lambda: write_text(self.folder / formats.XDMF, index(times)))
 
     def _forget_later_snapshots(self) -> None:

@@ -10,7 +10,6 @@ from pbouss.arrays import Array, renumber
 from pbouss.fem.numbering import node_ids
 from pbouss.fem.space import Space, in_chunks
 from pbouss.hdf5 import Block, write_blocks
-from pbouss.output.xdmf import Layout
 from pbouss.partition.route import Ledger
 
 
@@ -23,7 +22,6 @@ class FieldWriter:
 
     def __init__(self, space: Space) -> None:
         self.space = space
-        self.layout = Layout(space.node_count, space.info.cell_count, space.degree)
         ids, index = renumber(self._cell_nodes())
         self.dofs = np.empty(len(ids), np.int32)
         self.dofs[index] = space.cell_dofs[: space.own_cells]
