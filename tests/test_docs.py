@@ -1,11 +1,10 @@
 """The manual against the product."""
 
 import re
-import shutil
 from pathlib import Path
 
 import pytest
-from support import DATA, assert_same_results, python, solve
+from support import python
 
 from pbouss import cases
 from pbouss.case.reference import reference
@@ -44,14 +43,3 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
-
-
-def test_files_of_format_1_still_open_and_resume(here):
-    """These were written once, and must never be written again."""
-    shutil.copytree(DATA / "format-1", "old")
-    old = Results("old/results")
-    assert old.snapshot().eta.shape == old.maps["max_eta"].shape == old.depth.shape == (63,)
-    assert len(old.runup["top"]["x"]) == 9
-    longer = {"time.end": 2}
-    solve("old/results", "old/basin.toml", longer, resume=True)
-    assert_same_results("old/results", solve("new", "old/basin.toml", longer), 1e-9)

@@ -1,0 +1,60 @@
+"""What a release offered stays: names, signatures, flags, case keys and stored files."""
+
+import json
+import shutil
+
+import pytest
+from interface import interface
+from support import DATA, assert_same_results, python, solve
+
+from pbouss.postproc import Results
+
+
+def still_holds(aspect, released, now):
+    if aspect == "choices":
+        return set(released) <= set(now)
+    if aspect == "parameters":  # more may follow, if they can be left out
+        added = now[len(released) :]
+        return now[: len(released)] == released and all(p[2] != "required" for p in added)
+    return now == released or (aspect, released) == ("default", "required")
+
+
+@pytest.mark.parametrize("record", DATA.glob("interface-*.json"), ids=lambda path: path.stem)
+def test_every_released_name_and_signature_stands(record):
+    released, now = json.loads(record.read_text()), interface()
+    assert released.keys() - now.keys() == set()
+    broken = [
+        (name, aspect, value, now[name].get(aspect))
+        for name, facts in released.items()
+        for aspect, value in facts.items()
+        if not still_holds(aspect, value, now[name].get(aspect))
+    ]
+    assert broken == []
+
+
+def test_a_case_is_read_and_judged_with_no_parallel_library():
+    code = """
+import sys; sys.modules.update(petsc4py=None, mpi4py=None, numba=None)
+import pbouss
+print(pbouss.load_case("cylinder", {"model.form": "potential"}).boundary["default"].type)
+pbouss.load_case("cylinder", {"model.depth": "1 + x"})
+"""
+    done = python("-c", code)
+    assert done.stdout == "slip\n"
+    assert "InputError: cylinder: model.depth: a variable depth needs" in done.stderr
+
+
+def test_run_is_still_the_function_once_everything_is_imported():
+    code = "import pbouss.cli, pbouss.studies.reproduce, pbouss; print(callable(pbouss.run))"
+    assert python("-c", code).stdout == "True\n"
+
+
+def test_files_of_format_1_still_open_and_resume(here):
+    """These were written once, and must never be written again."""
+    shutil.copytree(DATA / "format-1", "old")
+    old = Results("old/results")
+    assert old.snapshot().eta.shape == old.maps["max_eta"].shape == old.depth.shape == (63,)
+    assert len(old.runup["top"]["x"]) == 9
+    longer = {"time.end": 2}
+    solve("old/results", "old/basin.toml", longer, resume=True)
+    assert_same_results("old/results", solve("new", "old/basin.toml", longer), 1e-9)
