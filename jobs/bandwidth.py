@@ -12,7 +12,7 @@ import numpy as np
 
 from pbouss.kernels.vectors import combine
 from pbouss.simulation import load_kernels
-from pbouss.stack import MPI
+from pbouss.system.libraries import MPI
 
 BEYOND_ANY_CACHE = 400_000_000
 

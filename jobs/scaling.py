@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from pbouss import formats
-from pbouss.files import write_text
-from pbouss.launch import on_ranks, output_of, run_command
-from pbouss.log import log
+from pbouss.system.files import write_text
+from pbouss.system.launching import on_ranks, output_of, run_command
+from pbouss.system.log import log
 
 CHANNEL = Path(__file__).with_name("channel.toml")
 SQUARES_ACROSS, SPACING, STEP = 250, 0.14, 0.01  # as in channel.toml

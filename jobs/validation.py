@@ -16,12 +16,12 @@ from matplotlib.figure import Figure
 
 import pbouss
 from pbouss.arrays import Array
-from pbouss.files import write_text
-from pbouss.parallel import on_root
 from pbouss.postproc import Results, harmonics, style
-from pbouss.stack import MPI
-from pbouss.tables import markdown
-from pbouss.tabular import Table
+from pbouss.reading.tables import Table
+from pbouss.system.collective import on_root
+from pbouss.system.files import write_text
+from pbouss.system.libraries import MPI
+from pbouss.system.markdown import markdown
 
 # An independent degree-1 implementation of the same equations gave these. Ours may be 15% worse.
 WHALIN_MISFITS = {2: (0.135, 0.142, 0.068), 3: (0.261, 0.202, 0.105)}

@@ -4,8 +4,8 @@ import numpy as np
 
 from pbouss.arrays import Array, cross, find
 from pbouss.errors import InputError, place
-from pbouss.log import log
 from pbouss.partition.mesh import BOUNDARY_EDGE, CELL, Mesh, MeshInfo, RawMesh, bulge_through
+from pbouss.system.log import log
 
 
 def checked(raw: RawMesh) -> Mesh:

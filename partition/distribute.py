@@ -5,7 +5,7 @@ import numpy as np
 from pbouss.partition.geometric import bisect
 from pbouss.partition.mesh import CELL, Mesh
 from pbouss.partition.route import as_bytes, row_type
-from pbouss.stack import MPI, PETSc
+from pbouss.system.libraries import MPI, PETSc
 
 GRAPH_PARTITIONERS = ("ptscotch", "parmetis", "chaco")
 # Cells a rank. Above this a halo is a few percent of its part, however it is cut, and a graph

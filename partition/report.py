@@ -8,7 +8,7 @@ from pbouss.arrays import Array
 from pbouss.partition.geometric import bisect
 from pbouss.partition.mesh import Mesh
 from pbouss.partition.route import Ledger
-from pbouss.stack import MPI
+from pbouss.system.libraries import MPI
 
 PIECES = 64  # that each part is sorted into, so that any run of cells is compact
 MOST_DRAWN = 100_000

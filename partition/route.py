@@ -7,7 +7,7 @@ import numpy as np
 
 from pbouss.arrays import Array, find
 from pbouss.partition.mesh import Mesh
-from pbouss.stack import MPI
+from pbouss.system.libraries import MPI
 
 
 @contextmanager

@@ -9,9 +9,9 @@ import numpy as np
 
 from pbouss import formats
 from pbouss.arrays import Array
-from pbouss.hdf5 import Block, open_file, read_record, read_rows, write_blocks
 from pbouss.partition.mesh import Mesh, MeshInfo
-from pbouss.stack import MPI
+from pbouss.system.hdf5 import Block, open_file, read_record, read_rows, write_blocks
+from pbouss.system.libraries import MPI
 
 
 def write_mesh(comm: MPI.Comm, path: Path, mesh: Mesh, sizes: list[int], partitioner: str) -> None:

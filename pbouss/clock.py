@@ -6,9 +6,9 @@ import time
 
 import numpy as np
 
-from pbouss import stopping
 from pbouss.case.schema import Checkpoint
-from pbouss.stack import MPI
+from pbouss.system import signals
+from pbouss.system.libraries import MPI
 
 
 class Clock:
@@ -17,7 +17,7 @@ class Clock:
     def __init__(self, comm: MPI.Comm, settings: Checkpoint, wall_time: float | None) -> None:
         self.comm, self.settings = comm, settings
         self.began = time.monotonic()
-        limits = [wall_time, stopping.job_time_left() if comm.rank == 0 else None]
+        limits = [wall_time, signals.job_time_left() if comm.rank == 0 else None]
         self.limit = min((limit for limit in limits if limit is not None), default=math.inf)
         self.longest = 0.0  # of the steps with their output, and of the checkpoints
         self.saved(0.0, 0.0)
@@ -38,7 +38,7 @@ class Clock:
         decides = self.comm.rank == 0
         votes = np.array(
             [
-                max(stopping.received, default=0),
+                max(signals.received, default=0),
                 decides and now - self.began + margin > self.limit,
                 decides and 0 < self.settings.seconds < now - self.saved_at,
             ]

@@ -3,11 +3,8 @@
 import math
 from pathlib import Path
 
-from pbouss import memory
 from pbouss.case.schema import MeshSection
 from pbouss.errors import InputError, blame
-from pbouss.log import log
-from pbouss.parallel import on_root, together
 from pbouss.partition import store
 from pbouss.partition.check import checked
 from pbouss.partition.distribute import distribute
@@ -17,9 +14,12 @@ from pbouss.partition.readers import read_mesh
 from pbouss.partition.rectangle import rectangle
 from pbouss.partition.refine import refined
 from pbouss.partition.report import in_parts, report
+from pbouss.reading.text import read_bytes
 from pbouss.resources import memory_needed, require_memory
-from pbouss.stack import MPI, hold_communicator
-from pbouss.text import read_bytes
+from pbouss.system import memory
+from pbouss.system.collective import on_root, together
+from pbouss.system.libraries import MPI, hold_communicator
+from pbouss.system.log import log
 
 BYTES_A_BARE_CELL = 500  # while a mesh is checked, refined or sorted
 

@@ -3,10 +3,10 @@
 import shutil
 from pathlib import Path
 
-from pbouss import memory
 from pbouss.case import Case
 from pbouss.errors import InputError
-from pbouss.stack import MPI
+from pbouss.system import memory
+from pbouss.system.libraries import MPI
 
 START_UP = 200e6  # bytes a rank
 BYTES_A_CELL = {1: 1000, 2: 3100, 3: 8200}  # at the peak, by degree

@@ -12,9 +12,6 @@ from pbouss.case.load import CaseSource
 from pbouss.case.save import as_toml
 from pbouss.clock import Clock
 from pbouss.errors import InputError, OutputError, SolutionError, blame
-from pbouss.files import write_text
-from pbouss.launch import require_one_job
-from pbouss.log import log, speak_on
 from pbouss.observers.base import Observer
 from pbouss.observers.errors import Errors
 from pbouss.observers.gauges import Gauges
@@ -26,11 +23,14 @@ from pbouss.observers.watch import RangeWatch
 from pbouss.output.checkpoint import Checkpoint
 from pbouss.output.folder import Folder
 from pbouss.output.summary import Summary
-from pbouss.parallel import no_rank_left_waiting, on_root
 from pbouss.simulation import Simulation
-from pbouss.stack import MPI, require_parallel_hdf5
-from pbouss.stopping import catching_signals
-from pbouss.timing import Timings
+from pbouss.system.collective import no_rank_left_waiting, on_root
+from pbouss.system.files import write_text
+from pbouss.system.launching import require_one_job
+from pbouss.system.libraries import MPI, require_parallel_hdf5
+from pbouss.system.log import log, speak_on
+from pbouss.system.profiling import Timings
+from pbouss.system.signals import catching_signals
 
 OBSERVERS = (Gauges, Invariants, Snapshots, Maps, Errors, RangeWatch, Progress)
 

@@ -17,14 +17,14 @@ from pbouss.models import FORMS
 from pbouss.models.boundaries import Boundaries
 from pbouss.output.fields import FieldWriter
 from pbouss.output.xdmf import Layout
-from pbouss.parallel import on_root
-from pbouss.stack import MPI
 from pbouss.steppers import METHODS
 from pbouss.steppers.adaptive import Adaptive
 from pbouss.steppers.relaxation import Relaxation
 from pbouss.steppers.runge_kutta import RungeKutta, State
 from pbouss.steppers.schedule import Schedule
-from pbouss.timing import Timings
+from pbouss.system.collective import on_root
+from pbouss.system.libraries import MPI
+from pbouss.system.profiling import Timings
 from pbouss.validity import warn_of_degrees
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.errors import place
 from pbouss.fem.patches import patches
-from pbouss.log import log
 from pbouss.models import Model
 from pbouss.partition.projection import could_be_degrees
 from pbouss.physics import airy_frequency
+from pbouss.system.log import log
 
 LARGEST_KD = 1.5
 LARGEST_STEEPNESS = 0.4  # amplitude over depth

@@ -13,7 +13,7 @@ from pbouss.errors import InputError, blame
 from pbouss.postproc import plan, style
 from pbouss.postproc.results import Results, Source, opened
 from pbouss.postproc.surfaces import Times, chosen_times
-from pbouss.tabular import Table, bare_heading
+from pbouss.reading.tables import Table, bare_heading
 
 
 def styled(runs: Sequence[Results]) -> list[tuple[Results, dict[str, str | float]]]:

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pbouss.arrays import Array
-from pbouss.files import writing
 from pbouss.postproc.results import Results
+from pbouss.system.files import writing
 
 DIVERGING = "RdBu_r"
 LINES = ("-", "--", ":", "-.")

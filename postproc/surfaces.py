@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from pbouss.errors import InputError
-from pbouss.files import writing
 from pbouss.postproc import plan, style
 from pbouss.postproc.plan import Window
 from pbouss.postproc.results import Results, Snapshot, Source, opened
+from pbouss.system.files import writing
 
 Times = Sequence[float] | None
 

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from pbouss import environment
+from pbouss.system import environment
 
 environment.limit_threads()
 environment.find_parallel_libraries()

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import pbouss
-from pbouss.launch import on_ranks
 from pbouss.postproc import Results
+from pbouss.system.launching import on_ranks
 
 DATA = Path(__file__).parent / "data"
 SHAPES = Path(pbouss.__file__).parent / "studies"

@@ -118,7 +118,7 @@ def test_other_files_in_the_folder_are_left_alone(tmp_path):
 
 FAIL_ON_ONE_RANK = """
 import pbouss
-from pbouss.stack import MPI
+from pbouss.system.libraries import MPI
 
 def source(x, y, t):
     if MPI.COMM_WORLD.rank == 1 and t > 0.3:

@@ -177,7 +177,7 @@ def test_maps_time_a_passing_wave(tmp_path):
 
 def test_a_layer_does_not_reach_through_a_breakwater():
     from pbouss.simulation import Simulation
-    from pbouss.stack import MPI
+    from pbouss.system.libraries import MPI
 
     simulation = Simulation(load_case("harbour", {"mesh.size": 40}), MPI.COMM_SELF)
     (x, y), damping = simulation.space.points.T, simulation.model.layers.damping

@@ -69,7 +69,7 @@ def test_the_time_loop_allocates_nothing_the_size_of_a_field():
 
     from pbouss import load_case
     from pbouss.simulation import Simulation
-    from pbouss.stack import MPI
+    from pbouss.system.libraries import MPI
 
     simulation = Simulation(load_case(BASIN, {"mesh.refine": 4}), MPI.COMM_SELF)
     simulation.begin()

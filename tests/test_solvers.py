@@ -10,7 +10,7 @@ from pbouss import SolutionError, load_case
 from pbouss.fem.matrices import assemble
 from pbouss.postproc import Results
 from pbouss.simulation import Simulation
-from pbouss.stack import MPI, PETSc
+from pbouss.system.libraries import MPI, PETSc
 
 
 @pytest.fixture(params=["cg", "ksp", "chebyshev", "multigrid", "cholesky"])

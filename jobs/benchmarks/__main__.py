@@ -6,10 +6,10 @@ from pathlib import Path
 
 import click
 
-from pbouss import launch
-from pbouss.files import write_text
 from pbouss.jobs.benchmarks import choices, growth, speed
 from pbouss.jobs.benchmarks.cost_model import cost_model
+from pbouss.system import launching
+from pbouss.system.files import write_text
 
 PARTS = {
     "peers": speed.peers,
@@ -25,7 +25,7 @@ PARTS = {
 def hardware() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpuinfo.read_text() if cpuinfo.exists() else "")
-    return f"{model[1] if model else platform.machine()}, {launch.physical_cores()} cores"
+    return f"{model[1] if model else platform.machine()}, {launching.physical_cores()} cores"
 
 
 @click.command()

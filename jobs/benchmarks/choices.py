@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from pbouss.jobs.scaling import summary_of
-from pbouss.launch import output_of, pbouss_command
-from pbouss.tables import markdown
+from pbouss.system.launching import output_of, pbouss_command
+from pbouss.system.markdown import markdown
 
 LONG_STEPS = {"time.method": "rk4", "time.step": 0.2, "time.end": 4, "output.every": 0}
 REGIMES: dict[str, dict[str, object]] = {

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from pbouss.errors import PboussError
-from pbouss.launch import on_ranks, output_of, run_command
 from pbouss.postproc import Results
+from pbouss.system.launching import on_ranks, output_of, run_command
 
 PEERS = Path(__file__).parent / "peers"
 STARTS = {"start": 0, "on the cylinder": 16}  # times

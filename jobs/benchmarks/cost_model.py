@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from pbouss.jobs import scaling
-from pbouss.tables import markdown
+from pbouss.system.markdown import markdown
 
 # Assumed of a cluster's network, and not measured.
 LATENCY, BYTES_A_SECOND, NEIGHBOURS = 2e-6, 1e9, 6

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pbouss.jobs import scaling
-from pbouss.tables import markdown
+from pbouss.system.markdown import markdown
 
 RANKS = 2
 STEPS = 60

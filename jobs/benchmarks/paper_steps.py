@@ -16,7 +16,7 @@ from pbouss.jobs.bandwidth import seconds_for, triad
 from pbouss.models.velocity import VelocityForm
 from pbouss.simulation import Simulation
 from pbouss.solvers.fused import FusedCG
-from pbouss.stack import MPI
+from pbouss.system.libraries import MPI
 
 
 def start(mesh: str, state: str) -> Simulation:

@@ -9,7 +9,7 @@ from pbouss.errors import PboussError
 from pbouss.jobs.benchmarks.contest import STARTS, Contest
 from pbouss.jobs.scaling import summary_of
 from pbouss.studies.paper import EXPERIMENTS
-from pbouss.tables import markdown
+from pbouss.system.markdown import markdown
 
 STEPS = 200
 FREEFEM_STEPS = 5  # its direct solves cost the same at every step

@@ -5,7 +5,7 @@ from pathlib import Path
 from pbouss.errors import InputError
 from pbouss.partition.mesh import RawMesh
 from pbouss.partition.readers import adcirc, freefem, gmsh_files, others, sms, triangle
-from pbouss.text import opening_text
+from pbouss.reading.text import opening_text
 
 READERS = (gmsh_files, sms, freefem, triangle, adcirc)
 """Each has `recognises(opening text)` and `read(path)`."""

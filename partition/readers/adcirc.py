@@ -9,7 +9,7 @@ from pbouss.errors import InputError
 from pbouss.partition.mesh import RawMesh
 from pbouss.partition.readers.elements import MeshBuilder
 from pbouss.partition.readers.lines import REAL, Lines, numbers, opens_with
-from pbouss.text import read_text
+from pbouss.reading.text import read_text
 
 ISLANDS = (1, 11, 21)  # land types that close on themselves
 BARRIERS = (4, 5, 24, 25, 64)  # those that list the nodes of two sides

@@ -11,7 +11,7 @@ from pathlib import Path
 from pbouss.errors import InputError, PboussError
 from pbouss.partition.mesh import RawMesh
 from pbouss.partition.readers.gmsh2 import read_gmsh2, section
-from pbouss.text import encoding_of, opening_text, read_bytes, read_text
+from pbouss.reading.text import encoding_of, opening_text, read_bytes, read_text
 
 _HEADER = re.compile(r"^\s*\$MeshFormat\s+(\d+)\S*\s+(\d)", re.MULTILINE)
 

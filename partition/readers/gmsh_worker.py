@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from pbouss import memory
 from pbouss.errors import InputError, PboussError
 from pbouss.partition.check import double_areas
 from pbouss.partition.mesh import RawMesh
 from pbouss.partition.readers.elements import MeshBuilder
+from pbouss.system import memory
 
 BYTES_A_CELL = 900  # that gmsh takes while it meshes
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.errors import InputError
-from pbouss.text import read_text
+from pbouss.reading.text import read_text
 
 INTEGER = r"[-+]?\d+"
 REAL = r"[-+]?[\d.]+(?:[eEdD][-+]?\d+)?"

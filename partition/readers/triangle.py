@@ -6,11 +6,11 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.errors import InputError, blame, place
-from pbouss.log import log
 from pbouss.partition.mesh import RawMesh
 from pbouss.partition.readers.elements import MeshBuilder
 from pbouss.partition.readers.lines import REAL, Lines, numbers, opens_with
-from pbouss.text import opening_text
+from pbouss.reading.text import opening_text
+from pbouss.system.log import log
 
 
 def _is_nodes(opening: str) -> bool:

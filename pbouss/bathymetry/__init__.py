@@ -11,9 +11,9 @@ from pbouss.case.values import checked_field
 from pbouss.errors import InputError, blame, place
 from pbouss.fem.element import barycentric
 from pbouss.fem.space import Space
-from pbouss.log import log
-from pbouss.parallel import on_root, together
 from pbouss.partition.projection import could_be_degrees, to_degrees, to_metres
+from pbouss.system.collective import on_root, together
+from pbouss.system.log import log
 
 
 def depth_at_nodes(case: Case, space: Space) -> Array:

@@ -10,9 +10,9 @@ from scipy.interpolate import RegularGridInterpolator
 from pbouss.arrays import Array
 from pbouss.case.depth import DepthData
 from pbouss.errors import InputError, optional, suggest
-from pbouss.numerals import to_numbers
-from pbouss.tabular import EAST, NORTH
-from pbouss.text import opening_text, read_bytes, read_text
+from pbouss.reading.numerals import to_numbers
+from pbouss.reading.tables import EAST, NORTH
+from pbouss.reading.text import opening_text, read_bytes, read_text
 
 
 @dataclass

@@ -10,7 +10,7 @@ from scipy.spatial import Delaunay, QhullError, cKDTree
 
 from pbouss.arrays import Array
 from pbouss.errors import InputError
-from pbouss.tabular import EAST, NORTH, Table
+from pbouss.reading.tables import EAST, NORTH, Table
 
 
 @dataclass

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from pbouss.errors import InputError
-from pbouss.numerals import is_number
-from pbouss.tabular import EAST, NORTH, Table, bare_heading
+from pbouss.reading.numerals import is_number
+from pbouss.reading.tables import EAST, NORTH, Table, bare_heading
 
 NAMES = ("name", "gauge", "station", "label", "id")
 

@@ -15,7 +15,7 @@ from pbouss.case.rules import require_consistent
 from pbouss.case.schema import Case
 from pbouss.case.values import Context, is_file, number
 from pbouss.errors import InputError, blame, suggest
-from pbouss.text import read_text
+from pbouss.reading.text import read_text
 
 CaseSource = Case | str | os.PathLike[str] | Mapping[str, Any]
 

@@ -9,7 +9,7 @@ from pbouss.case.depth import DepthData
 from pbouss.case.formula import FUNCTIONS, MAX_LENGTH, MAX_NESTING
 from pbouss.case.schema import Case
 from pbouss.case.values import Section, choices
-from pbouss.tables import markdown
+from pbouss.system.markdown import markdown
 
 OPENING = f"""# Case reference
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from pbouss.case.load import parse_setting
 from pbouss.errors import InputError, blame
-from pbouss.numerals import is_number, to_numbers
-from pbouss.tabular import read_rows
+from pbouss.reading.numerals import is_number, to_numbers
+from pbouss.reading.tables import read_rows
 
 
 def settings_in_row(path: Path, row: int) -> dict[str, Any]:

@@ -5,9 +5,10 @@ import sys
 
 import click
 
-from pbouss import __version__, environment
+from pbouss import __version__
 from pbouss.cli import cases, check, cluster, doctor, plot, run, studies
 from pbouss.errors import PboussError
+from pbouss.system import environment
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})

@@ -7,7 +7,7 @@ import click
 from pbouss import cases as built_in
 from pbouss.cli.options import PATH
 from pbouss.errors import InputError, suggest
-from pbouss.files import copy_out
+from pbouss.system.files import copy_out
 
 
 @click.command()

@@ -4,8 +4,8 @@ import click
 
 from pbouss.cli import options
 from pbouss.errors import blame
-from pbouss.log import log
-from pbouss.memory import size_text
+from pbouss.system.log import log
+from pbouss.system.memory import size_text
 
 
 @click.command()

@@ -6,12 +6,13 @@ from pathlib import Path
 
 import click
 
-from pbouss import cases, launch
+from pbouss import cases
 from pbouss import jobs as shipped
 from pbouss.cli import options
 from pbouss.errors import InputError
-from pbouss.files import copy_out, writing
-from pbouss.log import log, speak_on
+from pbouss.system import launching
+from pbouss.system.files import copy_out, writing
+from pbouss.system.log import log, speak_on
 
 SCRIPTS = Path(shipped.__file__).with_name("slurm")
 
@@ -60,7 +61,7 @@ def jobs(folder: Path) -> None:
 
 def _rank_counts(text: str | None) -> list[int]:
     if text is None:
-        most = int(os.environ.get("SLURM_NTASKS") or launch.physical_cores())
+        most = int(os.environ.get("SLURM_NTASKS") or launching.physical_cores())
         return sorted({most, *(2**power for power in range(most.bit_length()))})
     words = text.replace(",", " ").split()
     if not words or not all(word.isdecimal() and int(word) for word in words):
@@ -158,4 +159,4 @@ def _submit(scripts: Path, kind: str, tasks: int, arguments: list[str]) -> None:
         scripts / f"{kind}.sbatch",
         *arguments,
     ]
-    click.echo(launch.output_of(command).strip())
+    click.echo(launching.output_of(command).strip())

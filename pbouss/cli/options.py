@@ -32,9 +32,9 @@ def case_with(
 @contextmanager
 def all_ranks() -> Iterator[Any]:
     """For a command that mpiexec may start: gives the communicator, and fails together."""
-    from pbouss.log import speak_on
-    from pbouss.parallel import no_rank_left_waiting
-    from pbouss.stack import MPI
+    from pbouss.system.collective import no_rank_left_waiting
+    from pbouss.system.libraries import MPI
+    from pbouss.system.log import speak_on
 
     speak_on(MPI.COMM_WORLD.rank)
     with no_rank_left_waiting(MPI.COMM_WORLD):

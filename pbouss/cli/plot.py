@@ -12,7 +12,7 @@ import click
 from pbouss import formats
 from pbouss.cli.options import PATH
 from pbouss.errors import InputError, PboussError
-from pbouss.files import writing
+from pbouss.system.files import writing
 
 KINDS = (
     *("surface", "relief", "contours", "section", "gauges", "invariants", "animation"),
@@ -107,7 +107,8 @@ def render(
     output: Path | None,
 ) -> None:
     """Render a run's surface with ParaView's pvbatch."""
-    from pbouss import launch, postproc
+    from pbouss import postproc
+    from pbouss.system import launching
 
     time = postproc.Results(folder).snapshot(time).time
     if not shutil.which("pvbatch"):
@@ -118,7 +119,7 @@ def render(
     # Without -noreset the server restarts between ParaView's connections, and may refuse one.
     display = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x1000x24 -noreset"]
     needs_display = not os.environ.get("DISPLAY") and shutil.which("xvfb-run")
-    launch.output_of(
+    launching.output_of(
         [
             *(display if needs_display else []),
             *("pvbatch", Path(postproc.__file__).with_name("paraview_render.py")),

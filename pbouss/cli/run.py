@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
-from pbouss import environment
 from pbouss.cli import options
 from pbouss.errors import StoppedEarly, blame
-from pbouss.log import log
-from pbouss.stopping import catching_signals, seconds_in
+from pbouss.system import environment
+from pbouss.system.log import log
+from pbouss.system.signals import catching_signals, seconds_in
 
 
 @click.command()

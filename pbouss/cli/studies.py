@@ -6,10 +6,10 @@ import click
 
 from pbouss.cli import options
 from pbouss.errors import PboussError
-from pbouss.files import write_text, writing
-from pbouss.log import log
 from pbouss.studies.manufactured import STUDIES
 from pbouss.studies.paper import EXPERIMENTS
+from pbouss.system.files import write_text, writing
+from pbouss.system.log import log
 
 
 @click.command(epilog=f"Built-in studies: {', '.join(STUDIES)}.")
@@ -23,8 +23,8 @@ def verify(names: tuple[str, ...], levels: int, output: Path, settings: tuple[st
     The status is 1 if a rate between the two finest meshes is more than 0.15 off the theory.
     """
     with options.all_ranks() as comm:
-        from pbouss.parallel import on_root, together
         from pbouss.studies.convergence import as_csv, converge
+        from pbouss.system.collective import on_root, together
 
         cases = {n: options.case_with(STUDIES.get(n, n), settings) for n in names or STUDIES}
         with together(comm), writing(output):

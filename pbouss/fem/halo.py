@@ -3,7 +3,7 @@
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.stack import MPI, PETSc
+from pbouss.system.libraries import MPI, PETSc
 
 _UNITS = {1: MPI.DOUBLE, 2: MPI.DOUBLE.Create_contiguous(2).Commit()}
 

@@ -10,7 +10,7 @@ from pbouss.fem.numbering import sparsity
 from pbouss.fem.patches import Patch, boundary_patches, patches
 from pbouss.fem.space import Space
 from pbouss.kernels.assembly import add_element_matrices
-from pbouss.stack import PETSc
+from pbouss.system.libraries import PETSc
 
 
 def assemble(

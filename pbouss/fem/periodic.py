@@ -13,7 +13,7 @@ from pbouss.errors import InputError, place
 from pbouss.fem.element import Lagrange
 from pbouss.fem.numbering import node_ids
 from pbouss.partition.mesh import Mesh
-from pbouss.stack import MPI
+from pbouss.system.libraries import MPI
 
 
 class Periodicity:

@@ -10,7 +10,7 @@ from pbouss.arrays import Array, cross
 from pbouss.errors import InputError, place
 from pbouss.fem.element import along_side, barycentric
 from pbouss.fem.space import Space
-from pbouss.log import log
+from pbouss.system.log import log
 
 # A polygon misses the curved wall that it stands for by up to this share of an edge's length.
 WALL_TOLERANCE = 0.1

@@ -11,10 +11,10 @@ from pbouss.fem.element import lagrange
 from pbouss.fem.geometry import Geometry, invert
 from pbouss.fem.halo import Halo
 from pbouss.fem.periodic import Periodicity
-from pbouss.parallel import together
 from pbouss.partition.mesh import Mesh
 from pbouss.partition.route import Ledger, send_cells
-from pbouss.stack import MPI
+from pbouss.system.collective import together
+from pbouss.system.libraries import MPI
 
 CHUNK = 4096  # cells that NumPy works on at a time, so that its temporaries stay small
 

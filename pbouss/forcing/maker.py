@@ -11,11 +11,11 @@ from pbouss.fem.space import in_chunks
 from pbouss.forcing.spectra import components
 from pbouss.forcing.zone import Zone
 from pbouss.kernels.nodal import superpose
-from pbouss.log import log
-from pbouss.parallel import on_root
 from pbouss.partition.projection import to_metres
 from pbouss.physics import Physics
 from pbouss.resources import require_memory
+from pbouss.system.collective import on_root
+from pbouss.system.log import log
 
 
 class Maker:

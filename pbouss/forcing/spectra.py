@@ -9,9 +9,9 @@ from scipy.special import ndtr, ndtri
 from pbouss.arrays import Array
 from pbouss.case.forcing import WaveMaker
 from pbouss.errors import InputError, blame
-from pbouss.log import log
 from pbouss.physics import Physics, airy_wavenumber
-from pbouss.tabular import Table
+from pbouss.reading.tables import Table
+from pbouss.system.log import log
 
 WIDEST_ANGLE = 80.0  # degrees from a sea's mean direction; waves beyond would run back out
 GOLDEN = (5**0.5 - 1) / 2

@@ -16,10 +16,10 @@ from pbouss.fem.space import Space
 from pbouss.forcing.layers import Layers
 from pbouss.kernels import vectors
 from pbouss.models.boundaries import Boundaries
-from pbouss.parallel import together
 from pbouss.physics import Physics
 from pbouss.solvers import Solvers
-from pbouss.timing import Timings
+from pbouss.system.collective import together
+from pbouss.system.profiling import Timings
 
 
 class Model(ABC):

@@ -8,8 +8,8 @@ from pbouss.arrays import Array
 from pbouss.case.schema import Boundary
 from pbouss.errors import InputError, blame, place
 from pbouss.fem.space import Space
-from pbouss.parallel import together
 from pbouss.partition.mesh import MeshInfo
+from pbouss.system.collective import together
 
 
 class Boundaries:

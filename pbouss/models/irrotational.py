@@ -9,10 +9,10 @@ from pbouss.case import schema
 from pbouss.fem.matrices import assemble
 from pbouss.fem.patches import Patch, patches
 from pbouss.fem.space import Space
-from pbouss.log import log
-from pbouss.parallel import together
 from pbouss.solvers import Solvers
-from pbouss.timing import Timings
+from pbouss.system.collective import together
+from pbouss.system.log import log
+from pbouss.system.profiling import Timings
 
 
 def nearest_potential(space: Space, fields: Mapping[str, Function]) -> tuple[Array, Array]:

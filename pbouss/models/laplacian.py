@@ -8,7 +8,7 @@ from pbouss.fem.patches import boundary_patches
 from pbouss.kernels.vectors import combine
 from pbouss.models.base import Model
 from pbouss.solvers.symmetric import SymmetricRows
-from pbouss.stack import PETSc
+from pbouss.system.libraries import PETSc
 
 
 class WallFlux:

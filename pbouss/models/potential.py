@@ -20,9 +20,9 @@ from pbouss.models.boundaries import Boundaries
 from pbouss.models.initial import initial_fields
 from pbouss.models.irrotational import nearest_potential
 from pbouss.models.sources import Sources
-from pbouss.parallel import together
 from pbouss.solvers import Solver, Solvers
-from pbouss.timing import Timings
+from pbouss.system.collective import together
+from pbouss.system.profiling import Timings
 
 
 class _Group(NamedTuple):

@@ -11,7 +11,7 @@ from pbouss.case.values import checked_field
 from pbouss.fem.patches import Patch, patches
 from pbouss.kernels.vectors import combine
 from pbouss.models.base import Model
-from pbouss.parallel import together
+from pbouss.system.collective import together
 
 
 class Sources:

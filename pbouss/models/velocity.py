@@ -17,8 +17,8 @@ from pbouss.models.boundaries import Boundaries
 from pbouss.models.initial import initial_fields
 from pbouss.models.laplacian import Head, WallFlux
 from pbouss.models.sources import Sources
-from pbouss.parallel import together
-from pbouss.timing import Timings
+from pbouss.system.collective import together
+from pbouss.system.profiling import Timings
 
 
 class VelocityForm(Model):

@@ -7,8 +7,8 @@ import numpy as np
 from pbouss.case.values import checked_field
 from pbouss.fem.patches import patches
 from pbouss.observers.base import Observer
-from pbouss.parallel import together
 from pbouss.steppers.runge_kutta import State
+from pbouss.system.collective import together
 
 
 class Errors(Observer):

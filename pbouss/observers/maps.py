@@ -6,13 +6,13 @@ import numpy as np
 
 from pbouss import formats
 from pbouss.arrays import Array
-from pbouss.files import write_text
 from pbouss.kernels.nodal import MAP_ROWS, accumulate_maps
 from pbouss.observers.base import Observer
 from pbouss.output.walls import Walls
-from pbouss.parallel import on_root
 from pbouss.simulation import Simulation
 from pbouss.steppers.runge_kutta import State
+from pbouss.system.collective import on_root
+from pbouss.system.files import write_text
 
 
 class Maps(Observer):

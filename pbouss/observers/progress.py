@@ -8,9 +8,9 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from pbouss.log import log
 from pbouss.observers.base import Observer
 from pbouss.steppers.runge_kutta import State
+from pbouss.system.log import log
 
 LONGEST_SILENCE = 60.0  # seconds between lines in a log
 

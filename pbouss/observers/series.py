@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from pbouss.observers.base import Observer
 from pbouss.output.table import Table
-from pbouss.parallel import on_root, together
 from pbouss.steppers.runge_kutta import State
+from pbouss.system.collective import on_root, together
 
 
 class Series(Observer):

@@ -3,10 +3,10 @@
 from typing import Any
 
 from pbouss import formats
-from pbouss.files import write_text, writing
 from pbouss.observers.base import Observer
-from pbouss.parallel import on_root
 from pbouss.steppers.runge_kutta import State
+from pbouss.system.collective import on_root
+from pbouss.system.files import write_text, writing
 
 
 class Snapshots(Observer):

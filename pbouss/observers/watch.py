@@ -3,9 +3,9 @@
 from typing import Any
 
 from pbouss import validity
-from pbouss.log import log
 from pbouss.observers.base import Observer
 from pbouss.steppers.runge_kutta import State
+from pbouss.system.log import log
 
 EVERY = 10  # steps
 

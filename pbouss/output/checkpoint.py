@@ -13,13 +13,13 @@ from pbouss.case.identity import identity, require_same
 from pbouss.errors import InputError
 from pbouss.fem.batches import Batches, working_degree
 from pbouss.fem.quadrature import triangle_rule
-from pbouss.hdf5 import open_file, read_record, read_rows, write_blocks
 from pbouss.observers.base import Observer
 from pbouss.output.fields import block_of
-from pbouss.parallel import on_root
 from pbouss.partition.route import Ledger
 from pbouss.partition.store import fingerprint
 from pbouss.simulation import Simulation
+from pbouss.system.collective import on_root
+from pbouss.system.hdf5 import open_file, read_record, read_rows, write_blocks
 
 
 class Checkpoint:

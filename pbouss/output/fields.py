@@ -9,8 +9,8 @@ from pbouss import formats
 from pbouss.arrays import Array, renumber
 from pbouss.fem.numbering import node_ids
 from pbouss.fem.space import Space, in_chunks
-from pbouss.hdf5 import Block, write_blocks
 from pbouss.partition.route import Ledger
+from pbouss.system.hdf5 import Block, write_blocks
 
 
 def block_of(ledger: Ledger, rows: Array) -> Block:

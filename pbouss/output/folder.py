@@ -8,8 +8,8 @@ from pbouss import formats
 from pbouss.case import Case
 from pbouss.case.save import HEADER
 from pbouss.errors import InputError
-from pbouss.log import log
 from pbouss.resources import require_disk
+from pbouss.system.log import log
 
 LOCK = ".pbouss-lock"
 

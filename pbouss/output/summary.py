@@ -9,12 +9,12 @@ from typing import Any
 
 from pbouss import formats
 from pbouss.fem.patches import patches
-from pbouss.files import write_text
-from pbouss.log import log
 from pbouss.observers.base import Observer
-from pbouss.parallel import on_root
 from pbouss.simulation import Simulation
-from pbouss.stack import MPI, versions
+from pbouss.system.collective import on_root
+from pbouss.system.files import write_text
+from pbouss.system.libraries import MPI, versions
+from pbouss.system.log import log
 
 
 def _oversubscribed(comm: MPI.Comm) -> bool:

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from pbouss.errors import InputError
-from pbouss.files import writing
 from pbouss.formats import as_csv_text
+from pbouss.system.files import writing
 
 
 class Table:

@@ -11,9 +11,9 @@ from pbouss.arrays import Array
 from pbouss.errors import blame
 from pbouss.fem.numbering import node_ids
 from pbouss.fem.space import Space
-from pbouss.files import write_text
 from pbouss.formats import as_csv_text
-from pbouss.parallel import on_root
+from pbouss.system.collective import on_root
+from pbouss.system.files import write_text
 
 
 class _Wall:

@@ -13,8 +13,8 @@ from pbouss.solvers.fused import FusedCG
 from pbouss.solvers.krylov import Krylov
 from pbouss.solvers.sequence import Solver
 from pbouss.solvers.symmetric import SymmetricRows
-from pbouss.stack import PETSc
-from pbouss.timing import Timings
+from pbouss.system.libraries import PETSc
+from pbouss.system.profiling import Timings
 
 FUSED = {"cg": FusedCG, "chebyshev": Chebyshev}
 

@@ -11,7 +11,7 @@ from pbouss.fem.space import Space
 from pbouss.kernels import conjugate_gradients as kernels
 from pbouss.kernels.vectors import combine
 from pbouss.solvers.symmetric import SymmetricRows
-from pbouss.stack import MPI
+from pbouss.system.libraries import MPI
 
 SMALLEST = 1e-300  # a squared residual that counts as zero
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.kernels import vectors
-from pbouss.stack import MPI
+from pbouss.system.libraries import MPI
 
 DEPTH = 16  # solutions kept
 ALWAYS_KEPT = 3  # of the newest

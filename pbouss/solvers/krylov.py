@@ -12,7 +12,7 @@ from pbouss.case import schema
 from pbouss.errors import InputError, SolutionError
 from pbouss.fem.matrices import from_rows
 from pbouss.fem.space import Space
-from pbouss.stack import PETSc
+from pbouss.system.libraries import PETSc
 
 
 def constrained(space: Space, matrix: PETSc.Mat, fixed: Array) -> PETSc.Mat:

@@ -10,7 +10,7 @@ from pbouss.fem.space import Space
 from pbouss.solvers.fused import FusedCG
 from pbouss.solvers.guess import History
 from pbouss.solvers.krylov import Krylov
-from pbouss.timing import Timings
+from pbouss.system.profiling import Timings
 
 
 class Solver:

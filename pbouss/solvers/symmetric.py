@@ -5,7 +5,7 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.fem.space import Space
 from pbouss.kernels import conjugate_gradients as kernels
-from pbouss.stack import PETSc
+from pbouss.system.libraries import PETSc
 
 _NONE_FIXED = np.zeros(0, np.int64)
 

@@ -13,10 +13,10 @@ from pbouss.arrays import Array
 from pbouss.case import Case, load_case
 from pbouss.errors import InputError, StoppedEarly
 from pbouss.formats import as_csv_text
-from pbouss.log import quiet
-from pbouss.parallel import on_root
 from pbouss.runner import run
-from pbouss.stack import MPI
+from pbouss.system.collective import on_root
+from pbouss.system.libraries import MPI
+from pbouss.system.log import quiet
 
 TOLERANCE = 0.15
 NEGLIGIBLE = 1e-12  # an error that is rounding has no order

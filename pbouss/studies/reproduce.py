@@ -10,15 +10,15 @@ import numpy as np
 from pbouss import formats, postproc
 from pbouss.case import load_case
 from pbouss.errors import StoppedEarly
-from pbouss.files import write_text
-from pbouss.log import log
 from pbouss.observers.gauges import parabola_peak
-from pbouss.parallel import on_root
 from pbouss.postproc.style import save
 from pbouss.runner import run
-from pbouss.stack import MPI
 from pbouss.studies.paper import ERRORS, EXPERIMENTS, SYSTEMS, Experiment
-from pbouss.tables import markdown
+from pbouss.system.collective import on_root
+from pbouss.system.files import write_text
+from pbouss.system.libraries import MPI
+from pbouss.system.log import log
+from pbouss.system.markdown import markdown
 
 PARTS = ("tables", *EXPERIMENTS)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import BASIN, DATA, SHAPES, solve
 
-from pbouss.stack import MPI, PETSc
+from pbouss.system.libraries import MPI, PETSc
 
 pytestmark = pytest.mark.mpi(min_size=2)
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from pbouss import environment, launch
+from pbouss.system import environment, launching
 
 DEBIAN = "On Debian, `make setup` in a pbouss checkout installs it."
 MEND_H5PY = (
@@ -107,14 +107,14 @@ def examine() -> Iterator[Finding]:
     for name, (_, remedy) in CHECKS.items():
         if name in ("one MPI", "two ranks") and not all_sound:
             return
-        start = launch.on_ranks(2) if name == "two ranks" else []
-        command = [*start, sys.executable, "-m", "pbouss.doctor", name]
+        start = launching.on_ranks(2) if name == "two ranks" else []
+        command = [*start, sys.executable, "-m", "pbouss.system.doctor", name]
         if shutil.which(command[0]) is None:
             sound, text = False, f"{command[0]} is not on the PATH"
         else:
             try:
                 done = subprocess.run(
-                    command, capture_output=True, text=True, env=launch.variables(), timeout=60
+                    command, capture_output=True, text=True, env=launching.variables(), timeout=60
                 )
                 sound, text = done.returncode == 0, done.stdout.strip() or done.stderr.strip()
             except subprocess.TimeoutExpired:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 
-from pbouss.stack import PETSc
+from pbouss.system.libraries import PETSc
 
 _stage = cache(PETSc.Log.Stage)
 

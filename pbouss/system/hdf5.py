@@ -12,10 +12,10 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.errors import InputError, blame
-from pbouss.files import draft_of, publish, writing
 from pbouss.formats import require_known_version
-from pbouss.parallel import on_root
-from pbouss.stack import MPI, h5py
+from pbouss.system.collective import on_root
+from pbouss.system.files import draft_of, publish, writing
+from pbouss.system.libraries import MPI, h5py
 
 METADATA_BYTES = 1 << 16
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from pbouss.errors import PboussError
-from pbouss.stack import MPI
+from pbouss.system.libraries import MPI
 
 T = TypeVar("T")
 PATIENCE = 2.0  # seconds that a failed rank waits for the others to fail too

@@ -7,8 +7,8 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from pbouss import environment
 from pbouss.errors import InputError, PboussError
+from pbouss.system import environment
 
 
 def launcher() -> list[str]:

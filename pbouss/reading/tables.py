@@ -10,9 +10,9 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.errors import InputError
-from pbouss.log import log
-from pbouss.numerals import is_number, to_numbers
-from pbouss.text import read_text
+from pbouss.reading.numerals import is_number, to_numbers
+from pbouss.reading.text import read_text
+from pbouss.system.log import log
 
 EAST = ("e", "east", "easting", "lon", "long", "longitude")
 NORTH = ("n", "north", "northing", "lat", "latitude")

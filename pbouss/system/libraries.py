@@ -4,8 +4,9 @@ import platform
 import sys
 from importlib import metadata
 
-from pbouss import __version__, environment
+from pbouss import __version__
 from pbouss.errors import PboussError
+from pbouss.system import environment
 
 environment.limit_threads()
 environment.find_parallel_libraries()

@@ -1,0 +1,1 @@
+"""Users' text, numbers and tables, however they were saved."""
