@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pbouss.kernels.vectors import combine
-from pbouss.simulation import load_kernels
+from pbouss.runner.simulation import load_kernels
 from pbouss.system.libraries import MPI
 
 BEYOND_ANY_CACHE = 400_000_000

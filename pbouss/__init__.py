@@ -10,13 +10,13 @@ from pbouss.errors import InputError, OutputError, PboussError, SolutionError
 
 if TYPE_CHECKING:
     from pbouss.case import Case, load_case
-    from pbouss.runner import run
+    from pbouss.runner.loop import run
 
 __version__ = "0.1.0"
 __all__ = ["Case", "InputError", "OutputError", "PboussError", "SolutionError", "load_case", "run"]
 
 # Loaded on first use, so that post-processing and `--help` start neither MPI nor Numba.
-_HOMES = {"Case": "pbouss.case", "load_case": "pbouss.case", "run": "pbouss.runner"}
+_HOMES = {"Case": "pbouss.case", "load_case": "pbouss.case", "run": "pbouss.runner.loop"}
 
 
 def __getattr__(name: str) -> Any:

@@ -7,7 +7,7 @@ from support import BASIN, assert_same_results, cli, shared, solve, write_case
 from pbouss import InputError, load_case, postproc
 from pbouss.forcing.spectra import components
 from pbouss.jobs import validation
-from pbouss.physics import Physics
+from pbouss.models.bona_smith import Physics
 
 both_forms = pytest.mark.parametrize("form", ["velocity", "potential"])
 WAVELENGTH, K = 12, 2 * np.pi / 12
@@ -176,7 +176,7 @@ def test_maps_time_a_passing_wave(tmp_path):
 
 
 def test_a_layer_does_not_reach_through_a_breakwater():
-    from pbouss.simulation import Simulation
+    from pbouss.runner.simulation import Simulation
     from pbouss.system.libraries import MPI
 
     simulation = Simulation(load_case("harbour", {"mesh.size": 40}), MPI.COMM_SELF)

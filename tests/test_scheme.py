@@ -68,7 +68,7 @@ def test_the_time_loop_allocates_nothing_the_size_of_a_field():
     import tracemalloc
 
     from pbouss import load_case
-    from pbouss.simulation import Simulation
+    from pbouss.runner.simulation import Simulation
     from pbouss.system.libraries import MPI
 
     simulation = Simulation(load_case(BASIN, {"mesh.refine": 4}), MPI.COMM_SELF)

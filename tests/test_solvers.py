@@ -9,7 +9,7 @@ from support import BASIN, SHAPES, cli, solve, summary, write_case
 from pbouss import SolutionError, load_case
 from pbouss.fem.matrices import assemble
 from pbouss.postproc import Results
-from pbouss.simulation import Simulation
+from pbouss.runner.simulation import Simulation
 from pbouss.system.libraries import MPI, PETSc
 
 

@@ -14,9 +14,10 @@ from pbouss.system.memory import size_text
 def check(case: str, settings: tuple[str, ...]) -> None:
     """Set CASE up without running it, and report its resolution, its range and its cost."""
     with options.all_ranks() as comm:
-        from pbouss import resources, validity
-        from pbouss.runner import OBSERVERS, default_folder
-        from pbouss.simulation import Simulation
+        from pbouss.models import validity
+        from pbouss.runner import estimates
+        from pbouss.runner.loop import OBSERVERS, default_folder
+        from pbouss.runner.simulation import Simulation
 
         loaded = options.case_with(case, settings)
         with blame(loaded.origin):
@@ -25,7 +26,7 @@ def check(case: str, settings: tuple[str, ...]) -> None:
                 observer(simulation, default_folder(loaded))
             simulation.begin()
         space, model, step = simulation.space, simulation.model, simulation.stepper.step
-        memory = resources.memory_needed(space.info.cell_count, space.degree, comm.size)
+        memory = estimates.memory_needed(space.info.cell_count, space.degree, comm.size)
         memory += space.sum([sum(maker.table.nbytes for maker in model.layers.makers)])[0]
         lines = [
             f"mesh     {space.info.cell_count:,} triangles of degree {space.degree}, "

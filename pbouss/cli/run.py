@@ -49,13 +49,13 @@ def run(
     with blame("--wall-time"):
         deadline = None if wall_time is None else time.monotonic() + seconds_in(wall_time)
     with catching_signals(), options.all_ranks():
-        from pbouss import runner
         from pbouss.case.sweep import settings_in_row
+        from pbouss.runner import loop
 
         loaded = options.case_with(case, settings, settings_in_row(*set_from) if set_from else {})
-        output = output or runner.default_folder(loaded)
+        output = output or loop.default_folder(loaded)
         left = deadline and deadline - time.monotonic()
-        summary = runner.run(loaded, output, overwrite=overwrite, resume=resume, wall_time=left)
+        summary = loop.run(loaded, output, overwrite=overwrite, resume=resume, wall_time=left)
 
     if summary["status"] == "stopped":
         log.info(f"stopped by {summary['reason']} at t = {summary['time']:.6g}; --resume goes on")

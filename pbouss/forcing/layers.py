@@ -12,7 +12,7 @@ from pbouss.fem.space import Space
 from pbouss.forcing.maker import Maker
 from pbouss.forcing.zone import Zone
 from pbouss.kernels.nodal import relax
-from pbouss.physics import Physics
+from pbouss.models.bona_smith import Physics
 
 STRENGTH = 24.0  # σ at the boundary, in √(gD) / width: a long wave decays by e⁻⁸ each way
 

@@ -11,9 +11,9 @@ from pbouss.fem.space import in_chunks
 from pbouss.forcing.spectra import components
 from pbouss.forcing.zone import Zone
 from pbouss.kernels.nodal import superpose
+from pbouss.models.bona_smith import Physics
 from pbouss.partition.projection import to_metres
-from pbouss.physics import Physics
-from pbouss.resources import require_memory
+from pbouss.runner.estimates import require_memory
 from pbouss.system.collective import on_root
 from pbouss.system.log import log
 

@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 from pbouss.arrays import Array
 from pbouss.case.forcing import WaveMaker
 from pbouss.errors import InputError, blame
-from pbouss.physics import Physics, airy_wavenumber
+from pbouss.models.bona_smith import Physics, airy_wavenumber
 from pbouss.reading.tables import Table
 from pbouss.system.log import log
 

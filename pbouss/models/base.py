@@ -15,8 +15,8 @@ from pbouss.fem.patches import patches
 from pbouss.fem.space import Space
 from pbouss.forcing.layers import Layers
 from pbouss.kernels import vectors
+from pbouss.models.bona_smith import Physics
 from pbouss.models.boundaries import Boundaries
-from pbouss.physics import Physics
 from pbouss.solvers import Solvers
 from pbouss.system.collective import together
 from pbouss.system.profiling import Timings

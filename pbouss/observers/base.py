@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pbouss.arrays import Array
-from pbouss.simulation import Simulation
+from pbouss.runner.simulation import Simulation
 from pbouss.steppers.runge_kutta import State
 
 

@@ -10,7 +10,7 @@ from pbouss.arrays import Array
 from pbouss.fem.probes import Probes
 from pbouss.observers.series import Series
 from pbouss.partition.projection import to_metres
-from pbouss.simulation import Simulation
+from pbouss.runner.simulation import Simulation
 from pbouss.steppers.runge_kutta import State
 
 

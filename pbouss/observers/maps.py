@@ -9,7 +9,7 @@ from pbouss.arrays import Array
 from pbouss.kernels.nodal import MAP_ROWS, accumulate_maps
 from pbouss.observers.base import Observer
 from pbouss.output.walls import Walls
-from pbouss.simulation import Simulation
+from pbouss.runner.simulation import Simulation
 from pbouss.steppers.runge_kutta import State
 from pbouss.system.collective import on_root
 from pbouss.system.files import write_text

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pbouss import validity
+from pbouss.models import validity
 from pbouss.observers.base import Observer
 from pbouss.steppers.runge_kutta import State
 from pbouss.system.log import log

@@ -13,7 +13,7 @@ from pbouss.arrays import Array
 from pbouss.case import Case, load_case
 from pbouss.errors import InputError, StoppedEarly
 from pbouss.formats import as_csv_text
-from pbouss.runner import run
+from pbouss.runner.loop import run
 from pbouss.system.collective import on_root
 from pbouss.system.libraries import MPI
 from pbouss.system.log import quiet

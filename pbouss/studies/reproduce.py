@@ -12,7 +12,7 @@ from pbouss.case import load_case
 from pbouss.errors import StoppedEarly
 from pbouss.observers.gauges import parabola_peak
 from pbouss.postproc.style import save
-from pbouss.runner import run
+from pbouss.runner.loop import run
 from pbouss.studies.paper import ERRORS, EXPERIMENTS, SYSTEMS, Experiment
 from pbouss.system.collective import on_root
 from pbouss.system.files import write_text

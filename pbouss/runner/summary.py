@@ -10,7 +10,7 @@ from typing import Any
 from pbouss import formats
 from pbouss.fem.patches import patches
 from pbouss.observers.base import Observer
-from pbouss.simulation import Simulation
+from pbouss.runner.simulation import Simulation
 from pbouss.system.collective import on_root
 from pbouss.system.files import write_text
 from pbouss.system.libraries import MPI, versions

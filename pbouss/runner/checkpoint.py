@@ -17,7 +17,7 @@ from pbouss.observers.base import Observer
 from pbouss.output.fields import block_of
 from pbouss.partition.route import Ledger
 from pbouss.partition.store import fingerprint
-from pbouss.simulation import Simulation
+from pbouss.runner.simulation import Simulation
 from pbouss.system.collective import on_root
 from pbouss.system.hdf5 import open_file, read_record, read_rows, write_blocks
 

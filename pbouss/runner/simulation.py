@@ -7,16 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from pbouss import formats, resources
+from pbouss import formats
 from pbouss.case import Case
 from pbouss.errors import InputError, SolutionError
 from pbouss.fem.space import Space
 from pbouss.kernels.jit import compile_kernels
-from pbouss.meshing import load_part
+from pbouss.meshing.load import load_part
 from pbouss.models import FORMS
 from pbouss.models.boundaries import Boundaries
+from pbouss.models.validity import warn_of_degrees
 from pbouss.output.fields import FieldWriter
 from pbouss.output.xdmf import Layout
+from pbouss.runner import estimates
 from pbouss.steppers import METHODS
 from pbouss.steppers.adaptive import Adaptive
 from pbouss.steppers.relaxation import Relaxation
@@ -25,7 +27,6 @@ from pbouss.steppers.schedule import Schedule
 from pbouss.system.collective import on_root
 from pbouss.system.libraries import MPI
 from pbouss.system.profiling import Timings
-from pbouss.validity import warn_of_degrees
 
 
 def load_kernels(comm: MPI.Comm, degree: int) -> None:
@@ -109,7 +110,7 @@ class Simulation:
 
     def disk_needed(self) -> float:
         space, steps = self.space, self.schedule.end / self.stepper.step
-        return resources.disk_needed(
+        return estimates.disk_needed(
             self.case, space.info.cell_count, space.node_count, self.schedule.snapshot_count, steps
         )
 

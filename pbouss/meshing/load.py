@@ -15,7 +15,7 @@ from pbouss.partition.rectangle import rectangle
 from pbouss.partition.refine import refined
 from pbouss.partition.report import in_parts, report
 from pbouss.reading.text import read_bytes
-from pbouss.resources import memory_needed, require_memory
+from pbouss.runner.estimates import memory_needed, require_memory
 from pbouss.system import memory
 from pbouss.system.collective import on_root, together
 from pbouss.system.libraries import MPI, hold_communicator

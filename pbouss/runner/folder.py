@@ -8,7 +8,7 @@ from pbouss import formats
 from pbouss.case import Case
 from pbouss.case.save import HEADER
 from pbouss.errors import InputError
-from pbouss.resources import require_disk
+from pbouss.runner.estimates import require_disk
 from pbouss.system.log import log
 
 LOCK = ".pbouss-lock"

@@ -10,7 +10,6 @@ from pbouss import formats
 from pbouss.case import Case, load_case
 from pbouss.case.load import CaseSource
 from pbouss.case.save import as_toml
-from pbouss.clock import Clock
 from pbouss.errors import InputError, OutputError, SolutionError, blame
 from pbouss.observers.base import Observer
 from pbouss.observers.errors import Errors
@@ -20,10 +19,11 @@ from pbouss.observers.maps import Maps
 from pbouss.observers.progress import Progress
 from pbouss.observers.snapshots import Snapshots
 from pbouss.observers.watch import RangeWatch
-from pbouss.output.checkpoint import Checkpoint
-from pbouss.output.folder import Folder
-from pbouss.output.summary import Summary
-from pbouss.simulation import Simulation
+from pbouss.runner.checkpoint import Checkpoint
+from pbouss.runner.folder import Folder
+from pbouss.runner.simulation import Simulation
+from pbouss.runner.stopping import Clock
+from pbouss.runner.summary import Summary
 from pbouss.system.collective import no_rank_left_waiting, on_root
 from pbouss.system.files import write_text
 from pbouss.system.launching import require_one_job

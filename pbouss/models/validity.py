@@ -8,8 +8,8 @@ from pbouss.arrays import Array
 from pbouss.errors import place
 from pbouss.fem.patches import patches
 from pbouss.models import Model
+from pbouss.models.bona_smith import airy_frequency
 from pbouss.partition.projection import could_be_degrees
-from pbouss.physics import airy_frequency
 from pbouss.system.log import log
 
 LARGEST_KD = 1.5

@@ -1,0 +1,1 @@
+"""From a case's [mesh] table to each rank's part of the mesh."""
