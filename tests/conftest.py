@@ -2,11 +2,11 @@ import os
 
 import pytest
 
-from pbouss.system import environment
+from pbouss.system import environment, launching
 
 environment.limit_threads()
 environment.find_parallel_libraries()
-os.environ.update(environment.launcher_permissions())
+os.environ.update(launching.launcher_permissions())
 
 
 @pytest.fixture

@@ -25,7 +25,7 @@ from support import (
 
 from pbouss import InputError, load_case
 from pbouss.postproc import Results
-from pbouss.system.signals import seconds_in
+from pbouss.system.wall_time import seconds_in
 
 LONG = {"time.end": 60, "output.every": 2, "solver.rtol": 1e-11}
 

@@ -162,6 +162,6 @@ def test_a_scaling_study_takes_one_command(jobs):
 
 
 def test_a_run_sees_its_jobs_time_limit(jobs):
-    code = "from pbouss.system.signals import job_time_left; print(job_time_left())"
+    code = "from pbouss.system.wall_time import job_time_left; print(job_time_left())"
     command = "srun", "--partition=waves", "--time=7", sys.executable, "-c", code
     assert 300 < float(shell(*command)) <= 420

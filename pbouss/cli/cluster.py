@@ -39,7 +39,7 @@ def partition(
     DMPlex makes one part a rank. With more --parts, each is cut further by its geometry.
     """
     with options.all_ranks() as comm:
-        from pbouss.meshing.load import write_partitioned
+        from pbouss.meshing.partitioned import write_partitioned
 
         is_case = source in cases.names() or source.lower().endswith(".toml")
         given = source if is_case else {"mesh": {"file": source}, "time": {"end": 0}}

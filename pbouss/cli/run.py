@@ -9,7 +9,8 @@ from pbouss.cli import options
 from pbouss.errors import StoppedEarly, blame
 from pbouss.system import environment
 from pbouss.system.log import log
-from pbouss.system.signals import catching_signals, seconds_in
+from pbouss.system.signals import catching_signals
+from pbouss.system.wall_time import seconds_in
 
 
 @click.command()

@@ -13,8 +13,8 @@ from pbouss.forcing.zone import Zone
 from pbouss.kernels.nodal import superpose
 from pbouss.models.bona_smith import Physics
 from pbouss.partition.projection import to_metres
-from pbouss.runner.estimates import require_memory
 from pbouss.system.collective import on_root
+from pbouss.system.hosts import require_memory
 from pbouss.system.log import log
 
 

@@ -13,21 +13,19 @@ from pbouss.partition.projection import project
 from pbouss.partition.readers import read_mesh
 from pbouss.partition.rectangle import rectangle
 from pbouss.partition.refine import refined
-from pbouss.partition.report import in_parts, report
 from pbouss.reading.text import read_bytes
-from pbouss.runner.estimates import memory_needed, require_memory
 from pbouss.system import memory
-from pbouss.system.collective import on_root, together
+from pbouss.system.collective import together
+from pbouss.system.hosts import require_memory
 from pbouss.system.libraries import MPI, hold_communicator
-from pbouss.system.log import log
 
 BYTES_A_BARE_CELL = 500  # while a mesh is checked, refined or sorted
 
 
 def load_part(
-    comm: MPI.Comm, settings: MeshSection, is_stored_only: bool = False
+    comm: MPI.Comm, settings: MeshSection, bytes_a_cell: float = BYTES_A_BARE_CELL
 ) -> tuple[Mesh, str]:
-    """Also names the partitioner. A mesh that `is_stored_only` needs no memory for a run."""
+    """Also names the partitioner. Refuses a mesh that leaves less than `bytes_a_cell` of memory."""
     hold_communicator(comm)
     if settings.file and is_stored_mesh(settings.file):
         with blame("mesh.file"):
@@ -43,10 +41,7 @@ def load_part(
         del whole
     cells = part.info.cell_count * 4**settings.refine
     what = f"mesh: {cells:,} triangles of degree {settings.degree}"
-    if is_stored_only:
-        require_memory(comm, what, cells * BYTES_A_BARE_CELL)
-    else:
-        require_memory(comm, what, memory_needed(cells, settings.degree, 0))
+    require_memory(comm, what, cells * bytes_a_cell)
     for _ in range(settings.refine):
         part = refined(part)
     return part, partitioner
@@ -87,33 +82,3 @@ def whole_mesh(settings: MeshSection) -> Mesh:
         if projection := _projection(settings):
             project(raw, projection)
         return checked(raw)
-
-
-def write_partitioned(
-    comm: MPI.Comm, settings: MeshSection, path: Path, parts: int, overwrite: bool
-) -> None:
-    """Store the mesh in `parts` parts, with a report and a picture."""
-    if parts % comm.size:
-        raise InputError(f"--parts must be a multiple of the {comm.size} ranks")
-    if settings.file and path.resolve() == settings.file.resolve():
-        raise InputError(f"{path} is the source itself; choose another name")
-    if on_root(comm, path.exists) and not overwrite:
-        raise InputError(f"{path} exists already; use --overwrite, or another name")
-    if not path.parent.is_dir():
-        raise InputError(f"there is no folder {path.parent}")
-    mesh, partitioner = load_part(comm, settings, is_stored_only=True)
-    if parts > comm.size:
-        partitioner = "geometric" if partitioner == "none" else f"{partitioner}, then geometric"
-    mesh, sizes = in_parts(mesh, parts // comm.size)
-    store.write_mesh(comm, path, mesh, sizes, partitioner)
-    found = report(comm, mesh, sizes)
-
-    def draw() -> Path:
-        from pbouss.postproc.parts import plot_parts
-        from pbouss.postproc.style import save
-
-        is_sample = len(found.parts) < mesh.info.cell_count
-        figure = plot_parts(found.corners, found.parts, is_sample, found.text())
-        return save(figure, path.with_name(path.name + ".png"))
-
-    log.info(f"partitioner: {partitioner}\n{found.text()}\n{path}\n{on_root(comm, draw)}")

@@ -6,7 +6,6 @@ from pathlib import Path
 from pbouss.case import Case
 from pbouss.errors import InputError
 from pbouss.system import memory
-from pbouss.system.libraries import MPI
 
 START_UP = 200e6  # bytes a rank
 BYTES_A_CELL = {1: 1000, 2: 3100, 3: 8200}  # at the peak, by degree
@@ -29,14 +28,6 @@ def disk_needed(case: Case, cells: int, nodes: int, snapshots: int, steps: float
         + maps
         + rows
     )
-
-
-def require_memory(comm: MPI.Comm, what: str, needed: float) -> None:
-    """Against the memory of all of the job's hosts."""
-    host = comm.Split_type(MPI.COMM_TYPE_SHARED)
-    available = comm.allreduce(memory.on_this_host() if host.rank == 0 else 0.0)
-    host.Free()
-    memory.require(what, needed, available)
 
 
 def require_disk(folder: Path, needed: float, freed: float) -> None:

@@ -22,7 +22,7 @@ from pbouss.observers.watch import RangeWatch
 from pbouss.runner.checkpoint import Checkpoint
 from pbouss.runner.folder import Folder
 from pbouss.runner.simulation import Simulation
-from pbouss.runner.stopping import Clock
+from pbouss.runner.stopping import StopRule
 from pbouss.runner.summary import Summary
 from pbouss.system.collective import no_rank_left_waiting, on_root
 from pbouss.system.files import write_text
@@ -61,7 +61,7 @@ def run(
         case = case if isinstance(case, Case) else load_case(case)
         folder = Folder(Path(output or default_folder(case)).absolute())
         cleanup.callback(folder.release)
-        job = Run(case, folder, comm, Clock(comm, case.checkpoint, wall_time))
+        job = Run(case, folder, comm, StopRule(comm, case.checkpoint, wall_time))
         cleanup.callback(job.close)
         return job.execute(overwrite, resume)
 
@@ -71,8 +71,8 @@ def default_folder(case: Case) -> Path:
 
 
 class Run:
-    def __init__(self, case: Case, folder: Folder, comm: MPI.Comm, clock: Clock) -> None:
-        self.case, self.folder, self.comm, self.clock = case, folder, comm, clock
+    def __init__(self, case: Case, folder: Folder, comm: MPI.Comm, stop_rule: StopRule) -> None:
+        self.case, self.folder, self.comm, self.stop_rule = case, folder, comm, stop_rule
         self.timings = Timings()
         self.observers: list[Observer] = []
 
@@ -123,7 +123,7 @@ class Run:
             log.info(f"resuming at t = {simulation.state.time:.6g}")
         for observer in self.observers:
             observer.start()
-        self.clock.saved(simulation.state.time, 0.0)
+        self.stop_rule.saved(simulation.state.time, 0.0)
         return resumed
 
     def _step_until_stopped(self) -> str | None:
@@ -133,7 +133,7 @@ class Run:
             with self.timings.phase("stepping"):
                 self.simulation.advance()
             self._observe()
-            due, reason = self.clock.look(state.time)
+            due, reason = self.stop_rule.look(state.time)
             if due or reason or state.time >= end:
                 self._save()
                 if state.time < end:
@@ -151,7 +151,7 @@ class Run:
         began = time.monotonic()
         with self.timings.phase("output"), self.timings.phase("checkpoints"):
             self.checkpoint.write()
-        self.clock.saved(self.simulation.state.time, time.monotonic() - began)
+        self.stop_rule.saved(self.simulation.state.time, time.monotonic() - began)
 
     def close(self) -> None:
         for observer in self.observers:

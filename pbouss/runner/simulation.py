@@ -25,19 +25,13 @@ from pbouss.steppers.relaxation import Relaxation
 from pbouss.steppers.runge_kutta import RungeKutta, State
 from pbouss.steppers.schedule import Schedule
 from pbouss.system.collective import on_root
+from pbouss.system.hosts import filling_a_cache
 from pbouss.system.libraries import MPI
 from pbouss.system.profiling import Timings
 
 
 def load_kernels(comm: MPI.Comm, degree: int) -> None:
-    """Rank 0 fills the cache; then one rank a node, in case it is not shared; then the rest."""
-    node = comm.Split_type(MPI.COMM_TYPE_SHARED)
-    for my_turn in (comm.rank == 0, node.rank == 0):
-        if my_turn:
-            compile_kernels(degree)
-        comm.Barrier()
-    node.Free()
-    compile_kernels(degree)
+    filling_a_cache(comm, lambda: compile_kernels(degree))
 
 
 class Simulation:
@@ -45,7 +39,9 @@ class Simulation:
         self.case, self.timings = case, timings or Timings()
         load_kernels(comm, case.mesh.degree)
         with self.timings.phase("mesh"):
-            part, self.partitioner = load_part(comm, case.mesh)
+            part, self.partitioner = load_part(
+                comm, case.mesh, estimates.BYTES_A_CELL[case.mesh.degree]
+            )
         boundaries = Boundaries(case.boundary, part.info)
         self.space = space = Space(comm, part, case.mesh.degree, boundaries.of_type("periodic"))
         del part

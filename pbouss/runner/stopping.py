@@ -9,15 +9,16 @@ import numpy as np
 from pbouss.case.schema import Checkpoint
 from pbouss.system import signals
 from pbouss.system.libraries import MPI
+from pbouss.system.wall_time import job_time_left
 
 
-class Clock:
+class StopRule:
     """Rank 0's clock decides; a signal to any rank counts."""
 
     def __init__(self, comm: MPI.Comm, settings: Checkpoint, wall_time: float | None) -> None:
         self.comm, self.settings = comm, settings
         self.began = time.monotonic()
-        limits = [wall_time, signals.job_time_left() if comm.rank == 0 else None]
+        limits = [wall_time, job_time_left() if comm.rank == 0 else None]
         self.limit = min((limit for limit in limits if limit is not None), default=math.inf)
         self.longest = 0.0  # of the steps with their output, and of the checkpoints
         self.saved(0.0, 0.0)

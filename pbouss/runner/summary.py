@@ -1,7 +1,6 @@
 """summary.json: what was run, how it went, and what it cost."""
 
 import json
-import os
 import resource
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,19 +12,9 @@ from pbouss.observers.base import Observer
 from pbouss.runner.simulation import Simulation
 from pbouss.system.collective import on_root
 from pbouss.system.files import write_text
-from pbouss.system.libraries import MPI, versions
+from pbouss.system.hosts import oversubscribed
+from pbouss.system.libraries import versions
 from pbouss.system.log import log
-
-
-def _oversubscribed(comm: MPI.Comm) -> bool:
-    """Whether any host has more ranks than the processors that they may use."""
-    host = comm.Split_type(MPI.COMM_TYPE_SHARED)
-    mine = (
-        os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
-    )
-    crowded = host.size > len(set().union(*host.allgather(mine)))
-    host.Free()
-    return comm.allreduce(crowded, op=MPI.LOR)
 
 
 class Summary:
@@ -36,7 +25,7 @@ class Summary:
         area = sum(patch.integrate(1.0) for patch in patches(space, 2 * space.degree, own=True))
         self.facts = {
             "ranks": space.comm.size,
-            "oversubscribed": _oversubscribed(space.comm),
+            "oversubscribed": oversubscribed(space.comm),
             "cells": space.info.cell_count,
             "nodes": space.total,
             "degree": space.degree,

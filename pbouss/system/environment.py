@@ -23,13 +23,3 @@ def find_parallel_libraries() -> None:
             os.environ["PETSC_DIR"] = str(folder)
             sys.path.append(str(folder / "lib/python3/dist-packages"))
             break
-
-
-def launcher_permissions() -> dict[str, str]:
-    """What Open MPI needs to start as root, and with more ranks than cores."""
-    return {
-        "OMPI_ALLOW_RUN_AS_ROOT": "1",
-        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-        "OMPI_MCA_rmaps_base_oversubscribe": "1",
-        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
-    }

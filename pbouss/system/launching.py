@@ -8,7 +8,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from pbouss.errors import InputError, PboussError
-from pbouss.system import environment
 
 
 def launcher() -> list[str]:
@@ -20,9 +19,19 @@ def on_ranks(ranks: int, *command: object) -> list[str]:
     return [*launcher(), "-n", str(ranks), *map(str, command)]
 
 
+def launcher_permissions() -> dict[str, str]:
+    """What Open MPI needs to start as root, and with more ranks than cores."""
+    return {
+        "OMPI_ALLOW_RUN_AS_ROOT": "1",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+        "OMPI_MCA_rmaps_base_oversubscribe": "1",
+        "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    }
+
+
 def variables() -> dict[str, str]:
     """For a child. Those that MPI has set in this process are left out, as they must be."""
-    return environment.launcher_permissions() | dict(os.environ)
+    return launcher_permissions() | dict(os.environ)
 
 
 def output_of(command: Sequence[object]) -> str:
