@@ -16,14 +16,13 @@ def check(case: str, settings: tuple[str, ...]) -> None:
     with options.all_ranks() as comm:
         from pbouss.models import validity
         from pbouss.runner import estimates
-        from pbouss.runner.loop import OBSERVERS, default_folder
+        from pbouss.runner.loop import default_folder
         from pbouss.runner.simulation import Simulation
 
         loaded = options.case_with(case, settings)
         with blame(loaded.origin):
             simulation = Simulation(loaded, comm)
-            for observer in OBSERVERS:
-                observer(simulation, default_folder(loaded))
+            simulation.observers(default_folder(loaded))
             simulation.begin()
         space, model, step = simulation.space, simulation.model, simulation.stepper.step
         memory = estimates.memory_needed(space.info.cell_count, space.degree, comm.size)

@@ -1,1 +1,11 @@
 """What watches the time loop: gauges, snapshots, statistics and progress."""
+
+from pbouss.observers.errors import Errors
+from pbouss.observers.gauges import Gauges
+from pbouss.observers.invariants import Invariants
+from pbouss.observers.maps import Maps
+from pbouss.observers.progress import Progress
+from pbouss.observers.snapshots import Snapshots
+from pbouss.observers.watch import RangeWatch
+
+OBSERVERS = (Gauges, Invariants, Snapshots, Maps, Errors, RangeWatch, Progress)

@@ -1,26 +1,43 @@
 """What the time loop asks of an observer. Every method is called on every rank."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pbouss.arrays import Array
-from pbouss.runner.simulation import Simulation
+from pbouss.case import Case
+from pbouss.models.base import Model
+from pbouss.output.fields import FieldWriter
 from pbouss.steppers.runge_kutta import State
+from pbouss.steppers.schedule import Schedule
+from pbouss.system.profiling import Timings
+
+
+@dataclass(frozen=True)
+class Observed:
+    """What an observer may see of a run, and where it writes."""
+
+    case: Case
+    model: Model
+    schedule: Schedule
+    timings: Timings
+    folder: Path
+    writer: FieldWriter
 
 
 class Observer(ABC):
     """The constructor checks the input and writes nothing, so that bad input loses nothing."""
 
-    def __init__(self, simulation: Simulation, folder: Path) -> None:
-        self.simulation, self.folder = simulation, folder
-        self.model, self.comm = simulation.model, simulation.space.comm
+    def __init__(self, run: Observed) -> None:
+        self.run, self.folder, self.model = run, run.folder, run.model
+        self.space, self.comm = run.model.space, run.model.space.comm
         self.memory: dict[str, Any] = {}
         """What a checkpoint must keep, as JSON values that are the same on every rank."""
         self.fields: dict[str, Array] = {}
         """Nodal arrays that a checkpoint must keep."""
 
-    def start(self) -> None:  # noqa: B027
+    def start(self, state: State) -> None:  # noqa: B027
         """Open files. After a resume, `memory` and `fields` are as they were saved."""
 
     @abstractmethod

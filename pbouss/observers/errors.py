@@ -18,7 +18,7 @@ class Errors(Observer):
         pass
 
     def save(self, state: State) -> None:
-        exact, space = self.simulation.case.exact, self.simulation.space
+        exact, space = self.run.case.exact, self.space
         if exact is None:
             return
         for name, field in self.model.unknowns(state.values).items():

@@ -1,6 +1,5 @@
 """η at the gauges, after every step, and its peaks."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,9 +7,9 @@ import numpy as np
 from pbouss import formats
 from pbouss.arrays import Array
 from pbouss.fem.probes import Probes
+from pbouss.observers.base import Observed
 from pbouss.observers.series import Series
 from pbouss.partition.projection import to_metres
-from pbouss.runner.simulation import Simulation
 from pbouss.steppers.runge_kutta import State
 
 
@@ -28,14 +27,14 @@ def parabola_peak(times: list[float], values: Array) -> tuple[Array, Array]:
 class Gauges(Series):
     file_name = formats.GAUGES
 
-    def __init__(self, simulation: Simulation, folder: Path) -> None:
-        super().__init__(simulation, folder)
+    def __init__(self, run: Observed) -> None:
+        super().__init__(run)
         self.points = {
-            name: to_metres(simulation.space.info.projection, point).tolist()
-            for name, point in simulation.case.gauges.items()
+            name: to_metres(self.space.info.projection, point).tolist()
+            for name, point in run.case.gauges.items()
         }
         self.columns = list(self.points)
-        self.probes = Probes(simulation.space, self.points)
+        self.probes = Probes(self.space, self.points)
 
     def observe(self, state: State) -> None:
         values, memory = self.probes.read(self.model.elevation(state.values)), self.memory

@@ -14,7 +14,7 @@ class Invariants(Series):
     columns = ("mass", "energy")
 
     def observe(self, state: State) -> None:
-        if state.steps % EVERY == 0 or state.time == self.simulation.schedule.end:
+        if state.steps % EVERY == 0 or state.time == self.run.schedule.end:
             self._measure(state)
             self.append(state.time, self.memory["final"])
 

@@ -1,28 +1,25 @@
 """Statistics at every node, gathered as the run goes."""
 
-from pathlib import Path
-
 import numpy as np
 
 from pbouss import formats
 from pbouss.arrays import Array
 from pbouss.kernels.nodal import MAP_ROWS, accumulate_maps
-from pbouss.observers.base import Observer
+from pbouss.observers.base import Observed, Observer
 from pbouss.output.walls import Walls
-from pbouss.runner.simulation import Simulation
 from pbouss.steppers.runge_kutta import State
 from pbouss.system.collective import on_root
 from pbouss.system.files import write_text
 
 
 class Maps(Observer):
-    def __init__(self, simulation: Simulation, folder: Path) -> None:
-        super().__init__(simulation, folder)
-        self.settings = settings = simulation.case.maps
+    def __init__(self, run: Observed) -> None:
+        super().__init__(run)
+        self.settings = settings = run.case.maps
         if settings:
-            self.walls = Walls(simulation.space, [str(name) for name in settings.runup])
+            self.walls = Walls(self.space, [str(name) for name in settings.runup])
             self.threshold = settings.arrival_height or self.model.depth_scale / 1000
-            self.maps = np.zeros((len(MAP_ROWS), simulation.space.size))
+            self.maps = np.zeros((len(MAP_ROWS), self.space.size))
             self.fields = dict(zip(MAP_ROWS, self.maps, strict=True))
             self.fields["arrival_time"][:] = np.nan
 
@@ -37,10 +34,9 @@ class Maps(Observer):
     def save(self, state: State) -> None:
         if not self.memory:
             return
-        simulation, maps = self.simulation, self._results(state.time - self.memory["first"])
-        simulation.write_mesh(self.folder)
-        simulation.writer.write(self.folder / formats.MAPS, maps, state.time)
-        index = simulation.layout.single(formats.MAPS, dict.fromkeys(maps, 1))
+        maps = self._results(state.time - self.memory["first"])
+        self.run.writer.write(self.folder / formats.MAPS, maps, state.time)
+        index = self.run.writer.index.single(formats.MAPS, dict.fromkeys(maps, 1))
         on_root(self.comm, lambda: write_text(self.folder / formats.MAPS_XDMF, index))
         self.walls.write(self.folder / formats.RUNUP, maps)
 

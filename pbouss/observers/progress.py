@@ -30,8 +30,8 @@ def on_terminal() -> bool:
 class Progress(Observer):
     bar: tqdm | None = None
 
-    def start(self) -> None:
-        self.end, self.first = self.simulation.schedule.end, self.simulation.state.time
+    def start(self, state: State) -> None:
+        self.end, self.first = self.run.schedule.end, state.time
         self.began = self.last_line = time.monotonic()
         self.tenths = 0
         if log.isEnabledFor(logging.INFO) and on_terminal():

@@ -13,7 +13,7 @@ class Series(Observer):
     columns: Iterable[str]
     table: Table | None = None  # on rank 0
 
-    def start(self) -> None:
+    def start(self, state: State) -> None:
         with together(self.comm):
             if self.comm.rank == 0:
                 header = ["t", *self.columns]

@@ -10,25 +10,24 @@ from pbouss.system.files import write_text, writing
 
 
 class Snapshots(Observer):
-    def start(self) -> None:
+    def start(self, state: State) -> None:
         self.memory.setdefault("times", [])
         on_root(self.comm, self._forget_later_snapshots)
 
     def observe(self, state: State) -> None:
-        if self.simulation.schedule.wants_snapshot(state.time):
-            with self.simulation.timings.phase("snapshots"):
+        if self.run.schedule.wants_snapshot(state.time):
+            with self.run.timings.phase("snapshots"):
                 self._write(state)
 
     def _write(self, state: State) -> None:
-        self.simulation.write_mesh(self.folder)
-        times, writer = self.memory["times"], self.simulation.writer
+        times, writer = self.memory["times"], self.run.writer
         fields = {
             "eta": self.model.elevation(state.values),
             "velocity": self.model.velocity(state.values),
         }
         writer.write(self.folder / formats.snapshot_name(len(times)), fields, state.time)
         times.append(state.time)
-        index = self.simulation.layout.series
+        index = self.run.writer.index.series
         on_root(self.comm, lambda: write_text(self.folder / formats.XDMF, index(times)))
 
     def _forget_later_snapshots(self) -> None:
@@ -36,13 +35,13 @@ class Snapshots(Observer):
         times, folder = self.memory["times"], self.folder / formats.SNAPSHOTS
         with writing(folder):
             if times:
-                write_text(self.folder / formats.XDMF, self.simulation.layout.series(times))
+                write_text(self.folder / formats.XDMF, self.run.writer.index.series(times))
             else:
                 (self.folder / formats.XDMF).unlink(missing_ok=True)
             for path in formats.snapshots_in(self.folder):
                 if int(path.stem) >= len(times):
                     path.unlink()
-            if self.simulation.schedule.snapshot_count:
+            if self.run.schedule.snapshot_count:
                 folder.mkdir(exist_ok=True)
 
     def summary(self) -> dict[str, Any]:

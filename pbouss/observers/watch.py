@@ -12,7 +12,7 @@ EVERY = 10  # steps
 
 class RangeWatch(Observer):
     def observe(self, state: State) -> None:
-        if self.simulation.case.exact or state.steps % EVERY:
+        if self.run.case.exact or state.steps % EVERY:
             return
         if state.steps == 0:
             findings = validity.assess(self.model, state.values)

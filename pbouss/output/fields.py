@@ -1,6 +1,7 @@
 """Nodal fields in HDF5, in an order that does not depend on the number of ranks."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,11 @@ from pbouss import formats
 from pbouss.arrays import Array, renumber
 from pbouss.fem.numbering import node_ids
 from pbouss.fem.space import Space, in_chunks
+from pbouss.output.xdmf import XdmfIndex
 from pbouss.partition.route import Ledger
+from pbouss.system.collective import on_root
 from pbouss.system.hdf5 import Block, write_blocks
+from pbouss.system.profiling import Timings
 
 
 def block_of(ledger: Ledger, rows: Array) -> Block:
@@ -20,20 +24,27 @@ def block_of(ledger: Ledger, rows: Array) -> Block:
 class FieldWriter:
     """Both copies of a periodic node are written, each where it lies."""
 
-    def __init__(self, space: Space) -> None:
-        self.space = space
+    def __init__(self, space: Space, depth: Array, folder: Path, timings: Timings) -> None:
+        self.space, self.depth, self.timings = space, depth, timings
+        self.mesh_file = folder / formats.MESH
+        self.index = XdmfIndex(space.node_count, space.info.cell_count, space.degree)
+
+    @cached_property
+    def _numbering(self) -> tuple[Array, Ledger]:
+        """The unknown at each node of this rank's cells, and those nodes' rows in a file."""
+        space = self.space
         ids, index = renumber(self._cell_nodes())
-        self.dofs = np.empty(len(ids), np.int32)
-        self.dofs[index] = space.cell_dofs[: space.own_cells]
-        self.nodes = Ledger(space.comm, ids, space.node_count)
+        dofs = np.empty(len(ids), np.int32)
+        dofs[index] = space.cell_dofs[: space.own_cells]
+        return dofs, Ledger(space.comm, ids, space.node_count)
 
     def _cell_nodes(self) -> Array:
         space = self.space
         return node_ids(space.mesh.cells[: space.own_cells], space.info, space.degree)
 
-    def write_mesh(self, path: Path, depth: Array) -> None:
-        space, cell_nodes = self.space, self._cell_nodes()
-        points, (_, index) = np.empty((len(self.dofs), 2)), renumber(cell_nodes)
+    def _write_mesh(self) -> None:
+        space, cell_nodes, (dofs, nodes) = self.space, self._cell_nodes(), self._numbering
+        points, (_, index) = np.empty((len(dofs), 2)), renumber(cell_nodes)
         for chunk in in_chunks(np.arange(space.own_cells)):
             rows = index[chunk]
             points[rows] = space.geometry.points(chunk, space.element.nodes)
@@ -43,8 +54,8 @@ class FieldWriter:
         )
         cells = block_of(ledger, cell_nodes)
         blocks = {
-            "points": block_of(self.nodes, points),
-            "depth": block_of(self.nodes, depth[self.dofs]),
+            "points": block_of(nodes, points),
+            "depth": block_of(nodes, self.depth[dofs]),
             "cells": cells,
         }
         if space.degree > 1:
@@ -52,12 +63,16 @@ class FieldWriter:
             triangles = cells.rows[:, pattern].reshape(-1, 3)
             blocks["triangles"] = Block(triangles, *(len(pattern) * n for n in cells[1:]))
         attributes = {"format": formats.RESULTS_VERSION, "degree": space.degree}
-        write_blocks(space.comm, path, blocks, attributes)
+        write_blocks(space.comm, self.mesh_file, blocks, attributes)
 
     def write(self, path: Path, fields: Mapping[str, Array], time: float) -> None:
-        blocks = {}
+        """The first file of fields brings that of the mesh."""
+        if not on_root(self.space.comm, self.mesh_file.exists):
+            with self.timings.phase("mesh_file"):
+                self._write_mesh()
+        blocks, (dofs, nodes) = {}, self._numbering
         for name, values in fields.items():
-            rows, start, total = block_of(self.nodes, values.take(self.dofs, axis=0))
+            rows, start, total = block_of(nodes, values.take(dofs, axis=0))
             if rows.ndim == 2:  # ParaView wants three components
                 rows = np.column_stack([rows, np.zeros(len(rows))])
             blocks[name] = Block(rows, start, total)

@@ -7,7 +7,7 @@ from pbouss import formats
 
 
 @dataclass(frozen=True)
-class Layout:
+class XdmfIndex:
     nodes: int
     cells: int
     degree: int

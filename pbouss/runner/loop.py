@@ -12,13 +12,6 @@ from pbouss.case.load import CaseSource
 from pbouss.case.save import as_toml
 from pbouss.errors import InputError, OutputError, SolutionError, blame
 from pbouss.observers.base import Observer
-from pbouss.observers.errors import Errors
-from pbouss.observers.gauges import Gauges
-from pbouss.observers.invariants import Invariants
-from pbouss.observers.maps import Maps
-from pbouss.observers.progress import Progress
-from pbouss.observers.snapshots import Snapshots
-from pbouss.observers.watch import RangeWatch
 from pbouss.runner.checkpoint import Checkpoint
 from pbouss.runner.folder import Folder
 from pbouss.runner.simulation import Simulation
@@ -31,8 +24,6 @@ from pbouss.system.libraries import MPI, require_parallel_hdf5
 from pbouss.system.log import log, speak_on
 from pbouss.system.profiling import Timings
 from pbouss.system.signals import catching_signals
-
-OBSERVERS = (Gauges, Invariants, Snapshots, Maps, Errors, RangeWatch, Progress)
 
 
 def run(
@@ -100,7 +91,7 @@ class Run:
         resumed = resume and on_root(comm, folder.has_checkpoint)
         with blame(case.origin):
             self.simulation = simulation = Simulation(case, comm, self.timings)
-            self.observers = [kind(simulation, folder.path) for kind in OBSERVERS]
+            self.observers = simulation.observers(folder.path)
             self.checkpoint = Checkpoint(simulation, self.observers, folder.path)
             if resumed:
                 self.checkpoint.restore()
@@ -122,7 +113,7 @@ class Run:
         if resumed:
             log.info(f"resuming at t = {simulation.state.time:.6g}")
         for observer in self.observers:
-            observer.start()
+            observer.start(simulation.state)
         self.stop_rule.saved(simulation.state.time, 0.0)
         return resumed
 

@@ -1,13 +1,11 @@
 """The chain case -> mesh -> space -> model -> stepper."""
 
 import math
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pbouss import formats
 from pbouss.case import Case
 from pbouss.errors import InputError, SolutionError
 from pbouss.fem.space import Space
@@ -16,15 +14,15 @@ from pbouss.meshing.load import load_part
 from pbouss.models import FORMS
 from pbouss.models.boundaries import Boundaries
 from pbouss.models.validity import warn_of_degrees
+from pbouss.observers import OBSERVERS
+from pbouss.observers.base import Observed, Observer
 from pbouss.output.fields import FieldWriter
-from pbouss.output.xdmf import Layout
 from pbouss.runner import estimates
 from pbouss.steppers import METHODS
 from pbouss.steppers.adaptive import Adaptive
 from pbouss.steppers.relaxation import Relaxation
 from pbouss.steppers.runge_kutta import RungeKutta, State
 from pbouss.steppers.schedule import Schedule
-from pbouss.system.collective import on_root
 from pbouss.system.hosts import filling_a_cache
 from pbouss.system.libraries import MPI
 from pbouss.system.profiling import Timings
@@ -48,7 +46,6 @@ class Simulation:
         self.model = FORMS[case.model.form](case, space, boundaries, self.timings)
         warn_of_degrees(self.model)
         self.model.solvers.release_matrices()
-        self.layout = Layout(space.node_count, space.info.cell_count, space.degree)
 
         every = (case.time.end / 10 or 1.0) if case.output.every is None else case.output.every
         self.schedule = Schedule(case.time.end, every, case.output.times)
@@ -76,7 +73,7 @@ class Simulation:
         """After a checkpoint is read. Keys left out of the case keep what was chosen before."""
         time, output = self.case.time, self.case.output
         if output.every is None and earlier["output"]["every"]:
-            self.schedule = Schedule(time.end, earlier["output"]["every"], output.times)
+            self.schedule.every = earlier["output"]["every"]
         same_step = earlier["time"]["step"] if earlier["time"]["method"] == self.method else None
         self.use_step(time.step or same_step or self.accurate_step())
 
@@ -125,12 +122,7 @@ class Simulation:
         except SolutionError as error:
             raise SolutionError(f"at t = {state.time:.6g}, {error}") from None
 
-    @cached_property
-    def writer(self) -> FieldWriter:
-        return FieldWriter(self.space)
-
-    def write_mesh(self, folder: Path) -> None:
-        """Once, before the first file that needs it."""
-        if not on_root(self.space.comm, (folder / formats.MESH).exists):
-            with self.timings.phase("mesh_file"):
-                self.writer.write_mesh(folder / formats.MESH, self.model.depth)
+    def observers(self, folder: Path) -> list[Observer]:
+        writer = FieldWriter(self.space, self.model.depth, folder, self.timings)
+        run = Observed(self.case, self.model, self.schedule, self.timings, folder, writer)
+        return [kind(run) for kind in OBSERVERS]
