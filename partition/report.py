@@ -7,7 +7,7 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.partition.geometric import bisect
 from pbouss.partition.mesh import Mesh
-from pbouss.partition.route import Ledger
+from pbouss.partition.route import BlockTable
 from pbouss.system.libraries import MPI
 
 PIECES = 64  # that each part is sorted into, so that any run of cells is compact
@@ -43,7 +43,7 @@ class Report:
 def report(comm: MPI.Comm, mesh: Mesh, sizes: list[int]) -> Report:
     parts = np.repeat(comm.rank * len(sizes) + np.arange(len(sizes)), sizes)
     by_side = parts.repeat(3)
-    lowest = Ledger(comm, mesh.cells["edges"].ravel(), mesh.info.edge_count).least(by_side)
+    lowest = BlockTable(comm, mesh.cells["edges"].ravel(), mesh.info.edge_count).least(by_side)
     drawn = np.random.default_rng(0).random(len(parts)) * mesh.info.cell_count < MOST_DRAWN
     corners, parts = (
         np.concatenate(comm.gather(rows[drawn]) or [rows[:0]])

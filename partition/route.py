@@ -51,7 +51,7 @@ class Route:
         return arrived
 
 
-class Ledger:
+class BlockTable:
     """A table with rows 0 to `total`, of which each rank keeps a contiguous block.
 
     Each rank names the rows, `ids`, that it posts to or fetches from.

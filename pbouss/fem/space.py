@@ -12,7 +12,7 @@ from pbouss.fem.geometry import Geometry, invert
 from pbouss.fem.halo import Halo
 from pbouss.fem.periodic import Periodicity
 from pbouss.partition.mesh import Mesh
-from pbouss.partition.route import Ledger, send_cells
+from pbouss.partition.route import BlockTable, send_cells
 from pbouss.system.collective import together
 from pbouss.system.libraries import MPI
 
@@ -79,7 +79,7 @@ class Space:
         ids, cell_dofs = self._unknowns(part)
         if comm.size == 1:
             return part, ids
-        owners = Ledger(comm, ids, self.node_count).least(np.full(len(ids), comm.rank))
+        owners = BlockTable(comm, ids, self.node_count).least(np.full(len(ids), comm.rank))
         cell, node = np.nonzero((owners != comm.rank)[cell_dofs])
         deliveries = np.unique(cell * comm.size + owners[cell_dofs[cell, node]])
         copies = send_cells(comm, part, *np.divmod(deliveries, comm.size))
@@ -93,7 +93,7 @@ class Space:
         self.total = int(first_rows[-1])
         claims = np.full(self.size, self.total)
         claims[: self.owned] = first_rows[self.comm.rank] + np.arange(self.owned)
-        self.rows = Ledger(self.comm, self.dof_ids, self.node_count).least(claims)
+        self.rows = BlockTable(self.comm, self.dof_ids, self.node_count).least(claims)
         ghosts = self.rows[self.owned :]
         owners = np.searchsorted(first_rows, ghosts, side="right") - 1
         self.halo = Halo(self.comm, self.owned, owners, ghosts - first_rows[owners])

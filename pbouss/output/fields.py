@@ -11,14 +11,14 @@ from pbouss.arrays import Array, renumber
 from pbouss.fem.numbering import node_ids
 from pbouss.fem.space import Space, in_chunks
 from pbouss.output.xdmf import XdmfIndex
-from pbouss.partition.route import Ledger
+from pbouss.partition.route import BlockTable
 from pbouss.system.collective import on_root
 from pbouss.system.hdf5 import Block, write_blocks
 from pbouss.system.profiling import Timings
 
 
-def block_of(ledger: Ledger, rows: Array) -> Block:
-    return Block(ledger.post(rows), ledger.block.start, ledger.total)
+def block_of(table: BlockTable, rows: Array) -> Block:
+    return Block(table.post(rows), table.block.start, table.total)
 
 
 class FieldWriter:
@@ -30,13 +30,13 @@ class FieldWriter:
         self.index = XdmfIndex(space.node_count, space.info.cell_count, space.degree)
 
     @cached_property
-    def _numbering(self) -> tuple[Array, Ledger]:
+    def _numbering(self) -> tuple[Array, BlockTable]:
         """The unknown at each node of this rank's cells, and those nodes' rows in a file."""
         space = self.space
         ids, index = renumber(self._cell_nodes())
         dofs = np.empty(len(ids), np.int32)
         dofs[index] = space.cell_dofs[: space.own_cells]
-        return dofs, Ledger(space.comm, ids, space.node_count)
+        return dofs, BlockTable(space.comm, ids, space.node_count)
 
     def _cell_nodes(self) -> Array:
         space = self.space
@@ -49,10 +49,10 @@ class FieldWriter:
             rows = index[chunk]
             points[rows] = space.geometry.points(chunk, space.element.nodes)
             points[rows[:, :3]] = space.geometry.corners[chunk]  # free of rounding
-        ledger = Ledger(
+        table = BlockTable(
             space.comm, space.mesh.cells["id"][: space.own_cells], space.info.cell_count
         )
-        cells = block_of(ledger, cell_nodes)
+        cells = block_of(table, cell_nodes)
         blocks = {
             "points": block_of(nodes, points),
             "depth": block_of(nodes, self.depth[dofs]),

@@ -15,7 +15,7 @@ from pbouss.fem.batches import Batches, working_degree
 from pbouss.fem.quadrature import triangle_rule
 from pbouss.observers.base import Observer
 from pbouss.output.fields import block_of
-from pbouss.partition.route import Ledger
+from pbouss.partition.route import BlockTable
 from pbouss.partition.store import fingerprint
 from pbouss.runner.simulation import Simulation
 from pbouss.system.collective import on_root
@@ -32,9 +32,9 @@ class Checkpoint:
         self.identity = on_root(space.comm, lambda: identity(simulation.case, mesh))
 
     @cached_property
-    def nodes(self) -> Ledger:
+    def nodes(self) -> BlockTable:
         space = self.space
-        return Ledger(space.comm, space.dof_ids[: space.owned], space.node_count)
+        return BlockTable(space.comm, space.dof_ids[: space.owned], space.node_count)
 
     def _nodal_arrays(self) -> Iterator[tuple[str, Array]]:
         """Views, as [node, component]."""
@@ -50,9 +50,9 @@ class Checkpoint:
         """A vector at each quadrature point."""
         return len(triangle_rule(working_degree(self.space))[1]), 2
 
-    def _cell_ledger(self, parts: Sequence[tuple[Batches, Array]]) -> Ledger:
+    def _cell_table(self, parts: Sequence[tuple[Batches, Array]]) -> BlockTable:
         cells = np.concatenate([np.zeros(0, int), *(batches.cells for batches, _ in parts)])
-        return Ledger(
+        return BlockTable(
             self.space.comm, self.space.mesh.cells["id"][cells], self.space.info.cell_count
         )
 
@@ -82,7 +82,7 @@ class Checkpoint:
                 np.zeros((0, *self._cell_shape)),
                 *(cells.unpack(values) for cells, values in own),
             ]
-            blocks[name] = block_of(self._cell_ledger(own), np.concatenate(rows))
+            blocks[name] = block_of(self._cell_table(own), np.concatenate(rows))
         attributes = {"format": formats.CHECKPOINT_VERSION, "record": json.dumps(record)}
         write_blocks(comm, self.path, blocks, attributes)
 
@@ -100,8 +100,8 @@ class Checkpoint:
                 array[: space.owned] = self.nodes.fetch(read_rows(file[name], self.nodes.block))
                 space.halo.refresh(array.reshape(-1), array.shape[1])
             for name, parts in simulation.model.cell_fields(state.values).items():
-                ledger = self._cell_ledger(parts)
-                rows = ledger.fetch(read_rows(file[name], ledger.block))
+                table = self._cell_table(parts)
+                rows = table.fetch(read_rows(file[name], table.block))
                 for cells, values in parts:
                     values[:], rows = cells.pack(rows[: len(cells.cells)]), rows[len(cells.cells) :]
         simulation.model.constants.update(record["constants"])
