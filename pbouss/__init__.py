@@ -6,6 +6,7 @@ The names in `__all__`, and those of `pbouss.postproc`, are the public interface
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from pbouss import models  # noqa: F401, to register the built-in forms
 from pbouss.errors import InputError, OutputError, PboussError, SolutionError
 
 if TYPE_CHECKING:

@@ -65,7 +65,9 @@ def _case_keys(section=pbouss.Case, prefix="key "):
     for name, field in section.model_fields.items():
         parts = list(_within(field.annotation))
         default = "required" if field.is_required() else repr(field.default)
-        yield prefix + name, {"default": default, "choices": [p for p in parts if type(p) is str]}
+        choices = [part for part in parts if type(part) is str]
+        choices += [name for mark in field.metadata for name in getattr(mark, "names", ())]
+        yield prefix + name, {"default": default, "choices": choices}
         for part in parts:
             if type(part) is type(BaseModel):
                 yield from _case_keys(part, f"{prefix}{name}.")

@@ -41,7 +41,7 @@ def _describe(title: str, section: type[Section]) -> Iterator[str]:
     rows = []
     for name, field in section.model_fields.items():
         default = "" if field.default is None else f"`{json.dumps(field.default, default=str)}`"
-        options = ", ".join(f"`{choice}`" for choice in choices(field.annotation))
+        options = ", ".join(f"`{choice}`" for choice in choices(field))
         meaning = f"One of {options}. {field.description}" if options else field.description
         rows.append([f"`{name}`", "required" if field.is_required() else default, meaning])
     yield f"## `[{title}]`"

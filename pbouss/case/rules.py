@@ -1,34 +1,48 @@
 """Keys that are each valid, but do not go together."""
 
+from collections.abc import Callable
+
 from pbouss.case.formula import Formula
 from pbouss.case.schema import Case
 from pbouss.errors import InputError
+from pbouss.registry import Form, forms_that
 
 
 def require_consistent(case: Case) -> None:
-    is_potential = case.model.form == "potential"
-    for table in ("source", "exact"):
-        given = getattr(case, table).given() if getattr(case, table) else {}
-        for name in given.keys() & ({"u", "v"} if is_potential else {"phi"}):
-            raise InputError(f"{table}.{name}: the {case.model.form} form has no such unknown")
+    _require_what_the_form_takes(case)
     if case.maps and case.maps.start > case.time.end:
         raise InputError("maps.start: this is after time.end")
 
-    if is_potential:
-        for name, boundary in case.boundary.items():
-            if boundary.type not in ("slip", "periodic"):
-                raise InputError(
-                    f"boundary.{name}: the potential form has slip and periodic boundaries, "
-                    f"not {boundary.type} ones"
-                )
-    elif not isinstance(case.model.depth, float):
-        raise InputError('model.depth: a variable depth needs model.form = "potential"')
-    elif not (isinstance(case.initial.phi, Formula) and case.initial.phi.constant == 0):
-        raise InputError('initial.phi: this needs model.form = "potential"')
-
     forced = case.has_sources or case.wavemaker or case.absorber
-    if case.time.relaxation and (forced or not is_potential or case.time.method == "adaptive"):
+    if case.time.relaxation and (
+        forced or not case.form.conserves_energy or case.time.method == "adaptive"
+    ):
+        forms = " form or the ".join(forms_that(lambda form: form.conserves_energy))
         raise InputError(
-            "time.relaxation: the energy is conserved only in the potential form, with no wave "
+            f"time.relaxation: the energy is conserved only in the {forms} form, with no wave "
             "maker, absorber or source; and the method must be heun or rk4"
         )
+
+
+def _require_what_the_form_takes(case: Case) -> None:
+    form = case.form
+    for table in ("source", "exact"):
+        given = getattr(case, table).given() if getattr(case, table) else {}
+        for name in given.keys() - form.unknowns:
+            raise InputError(f"{table}.{name}: the {form.name} form has no such unknown")
+    for name, boundary in case.boundary.items():
+        if boundary.type not in form.boundaries:
+            raise InputError(
+                f"boundary.{name}: the {form.name} form has {' and '.join(form.boundaries)} "
+                f"boundaries, not {boundary.type} ones"
+            )
+    if not isinstance(case.model.depth, float):
+        _require(form, "model.depth: a variable depth", lambda form: form.variable_depth)
+    if not (isinstance(case.initial.phi, Formula) and case.initial.phi.constant == 0):
+        _require(form, "initial.phi: this", lambda form: "phi" in form.unknowns)
+
+
+def _require(form: Form, what: str, takes: Callable[[Form], object]) -> None:
+    if not takes(form):
+        others = " or ".join(f'"{name}"' for name in forms_that(takes))
+        raise InputError(f"{what} needs model.form = {others}")

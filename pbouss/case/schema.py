@@ -7,6 +7,7 @@ from pydantic import (
     AfterValidator,
     Field,
     PrivateAttr,
+    StrictStr,
     ValidationInfo,
     field_validator,
     model_validator,
@@ -24,6 +25,7 @@ from pbouss.case.values import (
     Interval,
     NotNegative,
     Number,
+    OneOf,
     Point,
     Positive,
     Section,
@@ -32,6 +34,7 @@ from pbouss.case.values import (
     key,
 )
 from pbouss.errors import InputError
+from pbouss.registry import FORMS, Form
 
 
 class Rectangle(Section):
@@ -86,7 +89,7 @@ class ModelSection(Section):
     theta2: Annotated[Number, AfterValidator(_theta2)] = key(
         "9/11", 'θ², from "2/3" (BBM-BBM) to 1.'
     )
-    form: Literal["velocity", "potential"] = key(
+    form: Annotated[StrictStr, OneOf(FORMS)] = key(
         "velocity",
         "`velocity` is the paper's system, for a flat bottom. `potential` takes a variable depth "
         "and slip walls of any shape.",
@@ -307,11 +310,14 @@ class Case(Section):
 
     @model_validator(mode="after")
     def _default_boundary(self) -> Self:
-        is_potential = self.model.form == "potential"
         for name in [name for name in self.boundary if name.lower() == "default"]:
             self.boundary["default"] = self.boundary.pop(name)
-        self.boundary.setdefault("default", Boundary(type="slip" if is_potential else "reflective"))
+        self.boundary.setdefault("default", Boundary.model_validate(self.form.boundaries[0]))
         return self
+
+    @property
+    def form(self) -> Form:
+        return FORMS[self.model.form]
 
     @property
     def has_sources(self) -> bool:

@@ -1,6 +1,6 @@
 """The kinds of value that case keys take."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
@@ -17,6 +17,7 @@ from pydantic import (
     ValidationInfo,
     model_validator,
 )
+from pydantic.fields import FieldInfo
 
 from pbouss.arrays import Array, Function
 from pbouss.case.formula import Formula
@@ -113,10 +114,22 @@ def key(default: Any, text: str) -> Any:
     return Field(default, description=text, validate_default=default is not None)
 
 
-def choices(annotation: Any) -> list[str]:
+@dataclass(frozen=True, eq=False)
+class OneOf:
+    """Marks a string as one of some names that may yet be added to, as a Literal cannot."""
+
+    names: Collection[str]
+
+
+def choices(key: FieldInfo) -> list[str]:
+    registered = (mark.names for mark in key.metadata if isinstance(mark, OneOf))
+    return list(next(registered, _literals(key.annotation)))
+
+
+def _literals(annotation: Any) -> list[str]:
     if get_origin(annotation) is Literal:
         return [choice for choice in get_args(annotation) if isinstance(choice, str)]
-    return [choice for part in get_args(annotation) for choice in choices(part)]
+    return [choice for part in get_args(annotation) for choice in _literals(part)]
 
 
 class Section(BaseModel):
@@ -142,7 +155,7 @@ class Section(BaseModel):
                 raise ValueError(f"unknown key '{written}'; {suggest(name, cls.model_fields)}")
             if name in tidy:
                 raise ValueError(f"'{name}' is given twice")
-            allowed = choices(cls.model_fields[name].annotation)
+            allowed = choices(cls.model_fields[name])
             if allowed and isinstance(value, str):
                 value = value.strip().lower()
                 if value not in allowed:

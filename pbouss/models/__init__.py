@@ -1,7 +1,22 @@
-"""The equations. A model gives the rate of a state, and its invariants."""
+"""The equations. A model gives the rate of a state, its invariants and its small waves."""
 
-from pbouss.models.base import Model
-from pbouss.models.potential import PotentialForm
-from pbouss.models.velocity import VelocityForm
+from pbouss.registry import Form, register
 
-FORMS: dict[str, type[Model]] = {"velocity": VelocityForm, "potential": PotentialForm}
+register(
+    Form(
+        "velocity",
+        "pbouss.models.velocity:VelocityForm",
+        unknowns=("eta", "u", "v"),
+        boundaries=("reflective", "neumann", "slip", "dirichlet", "robin", "periodic"),
+    )
+)
+register(
+    Form(
+        "potential",
+        "pbouss.models.potential:PotentialForm",
+        unknowns=("eta", "phi"),
+        boundaries=("slip", "periodic"),
+        variable_depth=True,
+        conserves_energy=True,
+    )
+)

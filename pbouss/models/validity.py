@@ -7,7 +7,7 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.errors import place
 from pbouss.fem.patches import patches
-from pbouss.models import Model
+from pbouss.models.base import Model
 from pbouss.models.bona_smith import airy_frequency
 from pbouss.partition.projection import could_be_degrees
 from pbouss.system.log import log

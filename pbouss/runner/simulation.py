@@ -11,7 +11,7 @@ from pbouss.errors import InputError, SolutionError
 from pbouss.fem.space import Space
 from pbouss.kernels.jit import compile_kernels
 from pbouss.meshing.load import load_part
-from pbouss.models import FORMS
+from pbouss.models.base import Model
 from pbouss.models.boundaries import Boundaries
 from pbouss.models.validity import warn_of_degrees
 from pbouss.observers import OBSERVERS
@@ -43,7 +43,7 @@ class Simulation:
         boundaries = Boundaries(case.boundary, part.info)
         self.space = space = Space(comm, part, case.mesh.degree, boundaries.of_type("periodic"))
         del part
-        self.model = FORMS[case.model.form](case, space, boundaries, self.timings)
+        self.model: Model = case.form.load()(case, space, boundaries, self.timings)
         warn_of_degrees(self.model)
         self.model.solvers.release_matrices()
 

@@ -1,0 +1,38 @@
+"""The forms that `model.form` may name, and what each takes.
+
+A case is judged by these declarations alone, so reading one starts neither MPI nor Numba.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Form:
+    name: str
+    model: type | str
+    """A subclass of `Model`, or its "module:Class" to import when a run needs it."""
+    unknowns: tuple[str, ...]
+    """Those of eta, u, v and phi that it steps in time."""
+    boundaries: tuple[str, ...]
+    """The boundary types that it has. The first is the default."""
+    variable_depth: bool = False
+    conserves_energy: bool = False
+    """Exactly, before time is discretised, so that `time.relaxation` applies."""
+
+    def load(self) -> Any:
+        return resolve_name(self.model) if isinstance(self.model, str) else self.model
+
+
+FORMS: dict[str, Form] = {}
+
+
+def register(form: Form) -> None:
+    if FORMS.setdefault(form.name, form) != form:
+        raise ValueError(f"there is a form named '{form.name}' already")
+
+
+def forms_that(condition: Callable[[Form], object]) -> list[str]:
+    return [name for name, form in FORMS.items() if condition(form)]
