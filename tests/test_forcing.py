@@ -7,7 +7,7 @@ from support import BASIN, assert_same_results, cli, shared, solve, write_case
 from pbouss import InputError, load_case, postproc
 from pbouss.forcing.spectra import components
 from pbouss.jobs import validation
-from pbouss.models.bona_smith import Physics
+from pbouss.models.bona_smith import BonaSmith
 
 both_forms = pytest.mark.parametrize("form", ["velocity", "potential"])
 WAVELENGTH, K = 12, 2 * np.pi / 12
@@ -99,7 +99,7 @@ def test_the_spectra_have_their_textbook_shapes_and_spreading():
         maker = load_case(FLUME, {"wavemaker.left": SEA | {"period": 60} | changes}).wavemaker[
             "left"
         ]
-        return components(maker, Physics(9 / 11, 1.0), 1.0, 0.0)
+        return components(maker, BonaSmith(9 / 11, 1.0), 1.0, 0.0)
 
     def energy(waves, ratio):
         return np.interp(ratio * 2 * np.pi / 60, waves.frequencies, np.abs(waves.amplitudes) ** 2)

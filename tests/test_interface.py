@@ -19,7 +19,7 @@ def still_holds(aspect, released, now):
     return now == released or (aspect, released) == ("default", "required")
 
 
-@pytest.mark.parametrize("record", DATA.glob("interface-*.json"), ids=lambda path: path.stem)
+@pytest.mark.parametrize("record", sorted(DATA.glob("interface-*.json")), ids=lambda p: p.stem)
 def test_every_released_name_and_signature_stands(record):
     released, now = json.loads(record.read_text()), interface()
     assert released.keys() - now.keys() == set()

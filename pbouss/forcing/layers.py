@@ -10,9 +10,9 @@ from pbouss.case.forcing import WaveMaker
 from pbouss.errors import blame
 from pbouss.fem.space import Space
 from pbouss.forcing.maker import Maker
+from pbouss.forcing.small_waves import SmallWaves
 from pbouss.forcing.zone import Zone
 from pbouss.kernels.nodal import relax
-from pbouss.models.bona_smith import Physics
 
 STRENGTH = 24.0  # σ at the boundary, in √(gD) / width: a long wave decays by e⁻⁸ each way
 
@@ -21,7 +21,7 @@ class Layers:
     """Adds -σ (field - target) to rates, with σ rising quadratically towards the boundary."""
 
     def __init__(
-        self, case: Case, space: Space, physics: Physics, depth: Array, fields: Sequence[str]
+        self, case: Case, space: Space, theory: SmallWaves, depth: Array, fields: Sequence[str]
     ) -> None:
         self.fields = list(fields)
         layers = []
@@ -30,7 +30,7 @@ class Layers:
             for name, settings in getattr(case, table).items():
                 with blame(f"{table}.{name}"):
                     zone = Zone(space, [name, *map(str, settings.also)], settings.width)
-                sigma = STRENGTH * np.sqrt(physics.g * depth) / settings.width * zone.reach**2
+                sigma = STRENGTH * np.sqrt(theory.g * depth) / settings.width * zone.reach**2
                 np.maximum(self.damping, sigma, out=self.damping)
                 sigma[zone.nodes] += 1e-100
                 claims += sigma
@@ -38,12 +38,12 @@ class Layers:
         self.nodes = np.flatnonzero(self.damping)
         self.strongest = space.max(self.damping)
 
-        self.makers = []
+        self.makers: list[Maker] = []
         for name, settings, zone, sigma in layers:
             if isinstance(settings, WaveMaker):
                 share = sigma / np.maximum(claims, 1e-200)
                 with blame(f"wavemaker.{name}"):
-                    self.makers.append(Maker(settings, zone, share, physics, depth, fields))
+                    self.makers.append(Maker(settings, zone, share, theory, depth, fields))
         self._targets, self._time = np.zeros((len(fields), space.size)), np.nan
 
     def target(self, name: str, time: float) -> Array:

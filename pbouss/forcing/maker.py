@@ -8,10 +8,10 @@ from pbouss.arrays import Array
 from pbouss.case.forcing import WaveMaker
 from pbouss.errors import InputError
 from pbouss.fem.space import in_chunks
+from pbouss.forcing.small_waves import SmallWaves
 from pbouss.forcing.spectra import components
 from pbouss.forcing.zone import Zone
 from pbouss.kernels.nodal import superpose
-from pbouss.models.bona_smith import Physics
 from pbouss.partition.projection import to_metres
 from pbouss.system.collective import on_root
 from pbouss.system.hosts import require_memory
@@ -26,7 +26,7 @@ class Maker:
         settings: WaveMaker,
         zone: Zone,
         share: Array,
-        physics: Physics,
+        theory: SmallWaves,
         depths: Array,
         fields: Sequence[str],
     ) -> None:
@@ -41,19 +41,20 @@ class Maker:
         offsets = space.points[self.nodes] - origin
         crossing = (
             space.max(np.abs(offsets @ [np.cos(heading), np.sin(heading)]))
-            / (physics.g * depth) ** 0.5
+            / (theory.g * depth) ** 0.5
         )
         self.waves = waves = on_root(
-            space.comm, lambda: components(settings, physics, depth, crossing)
+            space.comm, lambda: components(settings, theory, depth, crossing)
         )
         self.ramp = 2 * (settings.period or 0.0) if settings.ramp is None else settings.ramp
 
         omega = waves.frequencies
-        k = physics.wavenumber(omega, depth)
+        k = theory.wavenumber(omega, depth)
         headings = _fitted_to_seam(zone, k, heading + waves.turns)
         cos, sin = np.cos(headings), np.sin(headings)
-        speed = omega * (1 + physics.b * (k * depth) ** 2) / (k * depth)
-        per_elevation = {"eta": 1, "u": speed * cos, "v": speed * sin, "phi": -1j * speed / k}
+        per_elevation = theory.unit_wave(k, depth)
+        if "u" in per_elevation:
+            per_elevation |= {"u": per_elevation["u"] * cos, "v": per_elevation["u"] * sin}
         self.amplitudes = np.array([waves.amplitudes * per_elevation[name] for name in fields])
 
         # exp(-ik·x) as pairs of reals: a dot product with it is the real part of a complex one.

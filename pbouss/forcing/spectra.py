@@ -9,7 +9,8 @@ from scipy.special import ndtr, ndtri
 from pbouss.arrays import Array
 from pbouss.case.forcing import WaveMaker
 from pbouss.errors import InputError, blame
-from pbouss.models.bona_smith import Physics, airy_wavenumber
+from pbouss.forcing.airy import airy_wavenumber
+from pbouss.forcing.small_waves import SmallWaves
 from pbouss.reading.tables import Table
 from pbouss.system.log import log
 
@@ -29,13 +30,13 @@ class Components:
     duration: float = np.inf
 
 
-def components(maker: WaveMaker, physics: Physics, depth: float, crossing: float) -> Components:
+def components(maker: WaveMaker, theory: SmallWaves, depth: float, crossing: float) -> Components:
     """`crossing` is the time that a long wave takes from the boundary to the maker's point."""
     if maker.file:
         with blame(maker.file):
-            return _record(maker.file, maker.delay, physics, depth, crossing)
+            return _record(maker.file, maker.delay, theory, depth, crossing)
     assert maker.period
-    omega, limit = 2 * np.pi / maker.period, physics.highest_frequency(depth)
+    omega, limit = 2 * np.pi / maker.period, theory.highest_frequency(depth)
     if omega >= limit:
         raise InputError(
             f"the model carries no wave with a period of {maker.period:g} at a depth of "
@@ -45,7 +46,7 @@ def components(maker: WaveMaker, physics: Physics, depth: float, crossing: float
         return Components(
             np.array([omega]), np.array([maker.amplitude + 0j]), np.zeros(1), omega, maker.amplitude
         )
-    return _sea(maker, omega, physics, depth)
+    return _sea(maker, omega, theory, depth)
 
 
 def _density(maker: WaveMaker, omega: Array, peak: float, g: float, depth: float) -> Array:
@@ -59,11 +60,11 @@ def _density(maker: WaveMaker, omega: Array, peak: float, g: float, depth: float
     return density
 
 
-def _sea(maker: WaveMaker, peak: float, physics: Physics, depth: float) -> Components:
+def _sea(maker: WaveMaker, peak: float, theory: SmallWaves, depth: float) -> Components:
     assert maker.height
-    top = min(3 * peak, physics.useful_frequency(depth))
+    top = min(3 * peak, theory.useful_frequency(depth))
     everything = peak * np.linspace(0.5, 8, 3000)
-    energy = _density(maker, everything, peak, physics.g, depth)
+    energy = _density(maker, everything, peak, theory.g, depth)
     _judge_loss(energy[everything > top].sum() / energy.sum(), top, "the others are scaled up")
 
     chance = np.random.RandomState(maker.seed)  # whose stream NumPy promises never to change
@@ -71,7 +72,7 @@ def _sea(maker: WaveMaker, peak: float, physics: Physics, depth: float) -> Compo
     # Jitter keeps the sea from repeating.
     shares = (np.arange(count) + chance.uniform(0.25, 0.75, count)) / count
     omega = 0.55 * peak + (top - 0.55 * peak) * shares
-    density = _density(maker, omega, peak, physics.g, depth)
+    density = _density(maker, omega, peak, theory.g, depth)
     sizes = maker.height / 4 * np.sqrt(2 * density / density.sum())
     phases = np.exp(2j * np.pi * chance.uniform(size=count))
 
@@ -104,7 +105,7 @@ def read_record(path: Path) -> tuple[Array, Array]:
 
 
 def _record(
-    path: Path, delay: float, physics: Physics, depth: float, crossing: float
+    path: Path, delay: float, theory: SmallWaves, depth: float, crossing: float
 ) -> Components:
     """Its Fourier series, after padding with still water so that it does not wrap round."""
     times, eta = read_record(path)
@@ -115,7 +116,7 @@ def _record(
             f"{path}: its first waves would have left the boundary before t = 0, and are made "
             f"too small; a `delay` of {crossing:.3g} mends that"
         )
-    lag = 3 * crossing + 20 * np.sqrt(depth / physics.g)
+    lag = 3 * crossing + 20 * np.sqrt(depth / theory.g)
     if times[-1] + 3 * lag > step * (100 * len(times) + 1e6):
         raise InputError(f"it spans {times[-1]:g} in steps of {step:g}; is a time mistyped?")
     even = step * np.arange(int((times[-1] + 3 * lag) / step))
@@ -127,7 +128,7 @@ def _record(
     amplitudes = 2 * np.fft.ifft(signal * np.exp(1j * half_bin * even))[: len(even) // 2]
     omega = half_bin * (2 * np.arange(len(amplitudes)) + 1)
 
-    top, energy = physics.useful_frequency(depth), np.abs(amplitudes) ** 2
+    top, energy = theory.useful_frequency(depth), np.abs(amplitudes) ** 2
     kept = omega <= top
     _judge_loss(energy[~kept].sum() / energy.sum(), top, "the record is smoothed")
     typical = np.sqrt(np.average(omega[kept] ** 2, weights=energy[kept]))

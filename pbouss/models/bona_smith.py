@@ -5,11 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from pbouss.case.schema import Wave
+from pbouss.errors import InputError
+from pbouss.forcing.small_waves import SmallWaves, ValidRange
+from pbouss.models.initial import Profile, pulse, sech_squared
 
-@dataclass(frozen=True)
-class Physics:
+
+@dataclass
+class BonaSmith(SmallWaves):
     theta2: float
     g: float
+    valid_range = ValidRange(kd=1.5, steepness=0.4)
 
     @property
     def b(self) -> float:
@@ -25,6 +31,10 @@ class Physics:
         kd2 = (k * depth) ** 2
         return k * np.sqrt(self.g * depth * (1 - self.c * kd2)) / (1 + self.b * kd2)
 
+    def unit_wave(self, k: Any, depth: Any) -> dict[str, Any]:
+        speed = self.frequency(k, depth) * (1 + self.b * (k * depth) ** 2) / (k * depth)
+        return {"eta": 1, "u": speed, "phi": -1j * speed / k}
+
     def highest_frequency(self, depth: Any) -> Any:
         """No wave is faster than this, on any mesh, which is why the system is not stiff."""
         b, c = self.b, self.c
@@ -35,7 +45,7 @@ class Physics:
         """Short of the highest, where waves stall, and of kD = π, where water is deep."""
         peaks_early = self.b + 2 * self.c > 1 / np.pi**2
         cap = 0.97 * self.highest_frequency(depth)
-        return float(cap if peaks_early else min(cap, self.frequency(np.pi / depth, depth)))
+        return float(cap if peaks_early else min(cap, super().useful_frequency(depth)))
 
     def wavenumber(self, omega: Any, depth: Any) -> Any:
         """Of the long wave with this frequency: a quadratic in (kD)²."""
@@ -43,16 +53,20 @@ class Physics:
         linear, leading = 1 - 2 * self.b * w, w * self.b**2 + self.c
         return np.sqrt(2 * w / (linear + np.sqrt(linear**2 - 4 * leading * w))) / depth
 
+    def fastest_frequency(self, shortest: Any, depth: Any, height: Any, speed: Any) -> Any:
+        # Only where cells are much wider than the water is deep does the mesh set the limit.
+        k = np.minimum(shortest, 1 / (np.sqrt(self.b) * depth))
+        linear = np.where(k < shortest, self.highest_frequency(depth), self.frequency(k, depth))
+        return linear * np.sqrt(1 + height / depth) + speed * k / (1 + self.b * (k * depth) ** 2)
 
-def airy_frequency(k: Any, g: float, depth: Any) -> Any:
-    """Of real water."""
-    return np.sqrt(g * k * np.tanh(k * depth))
-
-
-def airy_wavenumber(omega: Any, g: float, depth: float) -> Any:
-    deep = omega**2 * depth / g
-    kd = deep / np.sqrt(np.tanh(deep))
-    for _ in range(5):  # Newton's method
-        tanh = np.tanh(kd)
-        kd = kd - (kd * tanh - deep) / (tanh + kd * (1 - tanh**2))
-    return kd / depth
+    def line_wave(self, wave: Wave, depth: float) -> dict[str, Profile]:
+        """A named wave: the paper's pulse, or the exact solitary wave."""
+        theta2 = self.theta2
+        if wave.type == "pulse":
+            return pulse(wave, depth, self.g)
+        if not 7 / 9 < theta2 < 1:
+            raise InputError("initial.wave: the exact solitary wave needs 7/9 < theta2 < 1")
+        height = 9 / 2 * (theta2 - 7 / 9) / (1 - theta2)
+        decay = np.sqrt(3 * (theta2 - 7 / 9) / ((theta2 - 2 / 3) * (theta2 - 1 / 3))) / 2
+        speed_ratio = np.sqrt(2 * (1 - theta2) / (theta2 - 1 / 3))
+        return sech_squared(depth, self.g, height, decay, speed_ratio)

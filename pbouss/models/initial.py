@@ -1,5 +1,7 @@
 """The fields at t = 0: formulas, a named wave, or an exact solution."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pbouss.arrays import Array, Function
@@ -10,8 +12,13 @@ from pbouss.case.values import checked_field
 from pbouss.errors import InputError
 from pbouss.partition.projection import to_metres
 
+Profile = Callable[[Array], Array]
+"""A field of a line wave, as a function of the distance ahead of its crest."""
+LineWave = Callable[[Wave, float], dict[str, Profile]]
+"""From a named wave and the depth under it, to `eta` and the velocity `u` along its travel."""
 
-def initial_fields(case: Case, projection: str | None) -> dict[str, Function]:
+
+def initial_fields(case: Case, projection: str | None, line_wave: LineWave) -> dict[str, Function]:
     """Those that are not zero everywhere."""
     given = {
         name: checked_field(f"initial.{name}", function)
@@ -19,7 +26,7 @@ def initial_fields(case: Case, projection: str | None) -> dict[str, Function]:
         if callable(function) and not (isinstance(function, Formula) and function.constant == 0)
     }
     if case.initial.wave:
-        for name, function in _line_wave(case, case.initial.wave, projection).items():
+        for name, function in _placed(case, case.initial.wave, projection, line_wave).items():
             given[name] = _sum(given[name], function) if name in given else function
     if case.exact is None:
         return given
@@ -31,37 +38,42 @@ def initial_fields(case: Case, projection: str | None) -> dict[str, Function]:
     }
 
 
-def _line_wave(case: Case, wave: Wave, projection: str | None) -> dict[str, Function]:
-    """In units of D and √(gD): η = A sech²(λs), and the speed along s is Bη + Cη²."""
-    theta2, depth = case.model.theta2, wave.depth or case.model.depth
+def pulse(wave: Wave, depth: float, g: float) -> dict[str, Profile]:
+    """The paper's approximate solitary wave."""
+    height = (wave.amplitude or 0.0) / depth
+    decay = np.sqrt(3 * height / (1 + height / 2)) / 2
+    return sech_squared(depth, g, height, decay, 1.0, -1 / 4)
+
+
+def sech_squared(
+    depth: float, g: float, height: float, decay: float, linear: float, quadratic: float = 0.0
+) -> dict[str, Profile]:
+    """In units of D and √(gD): η = height sech²(decay s), and u = linear η + quadratic η²."""
+
+    def eta(s: Array) -> Array:
+        return height * NUMERIC["sech"](decay * s / depth) ** 2
+
+    return {
+        "eta": lambda s: depth * eta(s),
+        "u": lambda s: np.sqrt(g * depth) * eta(s) * (linear + quadratic * eta(s)),
+    }
+
+
+def _placed(
+    case: Case, wave: Wave, projection: str | None, line_wave: LineWave
+) -> dict[str, Function]:
+    depth = wave.depth or case.model.depth
     if not isinstance(depth, float):
         raise InputError("initial.wave.depth: give the depth under the wave, as the bottom varies")
-    if wave.type == "pulse":
-        height = (wave.amplitude or 0.0) / depth
-        steepness, linear, quadratic = np.sqrt(3 * height / (1 + height / 2)) / 2, 1.0, -1 / 4
-    elif 7 / 9 < theta2 < 1:
-        height = 9 / 2 * (theta2 - 7 / 9) / (1 - theta2)
-        steepness = np.sqrt(3 * (theta2 - 7 / 9) / ((theta2 - 2 / 3) * (theta2 - 1 / 3))) / 2
-        linear, quadratic = np.sqrt(2 * (1 - theta2) / (theta2 - 1 / 3)), 0.0
-    else:
-        raise InputError("initial.wave: the exact solitary wave needs 7/9 < theta2 < 1")
     x0, y0 = to_metres(projection, wave.at)
     cos, sin = np.cos(np.radians(wave.direction)), np.sin(np.radians(wave.direction))
 
-    def shape(x: Array, y: Array) -> Array:
-        s = ((x - x0) * cos + (y - y0) * sin) / depth
-        return height * NUMERIC["sech"](steepness * s) ** 2
+    def in_plane(factor: float, profile: Profile) -> Function:
+        return lambda x, y: factor * profile((x - x0) * cos + (y - y0) * sin)
 
-    def speed(x: Array, y: Array) -> Array:
-        eta = shape(x, y)
-        return np.sqrt(case.model.gravity * depth) * eta * (linear + quadratic * eta)
-
-    fields = {"eta": (depth, shape), "u": (cos, speed), "v": (sin, speed)}
-    return {name: _scaled(*field) for name, field in fields.items() if abs(field[0]) > 1e-15}
-
-
-def _scaled(factor: float, function: Function) -> Function:
-    return lambda x, y: factor * function(x, y)
+    profiles = line_wave(wave, depth)
+    fields = {"eta": (1.0, profiles["eta"]), "u": (cos, profiles["u"]), "v": (sin, profiles["u"])}
+    return {name: in_plane(*field) for name, field in fields.items() if abs(field[0]) > 1e-15}
 
 
 def _sum(first: Function, second: Function) -> Function:

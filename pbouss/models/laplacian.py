@@ -20,25 +20,25 @@ class WallFlux:
 
     def __init__(self, model: Model, a: PETSc.Mat, bd2: float) -> None:
         self.model, self.a, self.bd2 = model, model.solvers.rows(a), bd2
-        self.stretch = model.add_field("wall_flux")
+        self.where = model.layout.add_field("wall_flux")
         self.nodes = np.flatnonzero(model.boundaries.fixed_elevation(model.space))
         self.scratch = np.zeros(model.space.size)
 
     def unbalanced(self, eta: Array, wall_load: Array, out: Array) -> None:
         """Set F, or its rate, from what η, or its rate, leaves of the load at the wall."""
-        out[self.stretch][self.nodes] = (
+        out[self.where][self.nodes] = (
             self.a.multiply(eta, self.scratch)[self.nodes] - wall_load
         ) / self.bd2
 
     def damp(self, damping: Array, state: Array, out: Array) -> None:
-        out[self.stretch][self.nodes] -= damping[self.nodes] * state[self.stretch][self.nodes]
+        out[self.where][self.nodes] -= damping[self.nodes] * state[self.where][self.nodes]
 
     def add_initial(self, eta: Function, state: Array) -> None:
         model, flux = self.model, np.zeros(self.model.space.size)
         for patch in boundary_patches(model.space, model.boundaries.of_type("dirichlet")):
             _, eta_x, eta_y = patch.sample(eta)
             patch.add_load(flux, eta_x * patch.normal[0] + eta_y * patch.normal[1])
-        state[self.stretch][self.nodes] += flux[self.nodes]
+        state[self.where][self.nodes] += flux[self.nodes]
 
 
 class Head:
@@ -48,10 +48,10 @@ class Head:
     wall, and with higher degrees, whose row sums may even vanish.
     """
 
-    def __init__(self, model: Model, flux: WallFlux | None) -> None:
+    def __init__(self, model: Model, c: float, flux: WallFlux | None) -> None:
         self.space = space = model.space
-        self.flux, self.g = flux, model.physics.g
-        self.weight = model.physics.c * self.g * model.depth_scale**2
+        self.flux, self.g = flux, model.g
+        self.weight = c * self.g * model.depth_scale**2
         robin = model.boundaries.robin(-self.weight)
         self.operator = SymmetricRows(
             space, assemble(space, stiffness=-self.weight, boundary=robin)
@@ -71,9 +71,7 @@ class Head:
         if self.solver:
             self.operator.multiply(eta, self.load)
             if self.flux:
-                self.load[self.flux.nodes] += (
-                    self.weight * state[self.flux.stretch][self.flux.nodes]
-                )
+                self.load[self.flux.nodes] += self.weight * state[self.flux.where][self.flux.nodes]
             self.solver.solve(self.load, out)
             combine(np.array([self.g]), eta[None], out, out)
         else:

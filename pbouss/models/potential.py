@@ -11,11 +11,12 @@ from pbouss.errors import InputError, place
 from pbouss.fem.batches import Batches, batches, working_degree
 from pbouss.fem.matrices import assemble
 from pbouss.fem.patches import patches
+from pbouss.fem.projection import elliptic_load, interpolate
 from pbouss.fem.space import Space
-from pbouss.forcing.layers import Layers
 from pbouss.kernels import potential as kernels
 from pbouss.kernels.cells import LANES
 from pbouss.models.base import Model
+from pbouss.models.bona_smith import BonaSmith
 from pbouss.models.boundaries import Boundaries
 from pbouss.models.initial import initial_fields
 from pbouss.models.irrotational import nearest_potential
@@ -28,10 +29,10 @@ from pbouss.system.profiling import Timings
 class _Group(NamedTuple):
     cells: Batches
     damping: Array  # σ[batch, point, lane]; no batches outside the layers
-    stretch: slice
+    where: slice
 
     def absorbed(self, state: Array) -> Array:
-        return state[self.stretch].reshape(*self.damping.shape[:2], 2, LANES)
+        return state[self.where].reshape(*self.damping.shape[:2], 2, LANES)
 
 
 class PotentialForm(Model):
@@ -48,11 +49,11 @@ class PotentialForm(Model):
     """
 
     def __init__(self, case: Case, space: Space, boundaries: Boundaries, timings: Timings) -> None:
-        super().__init__(case, space, boundaries, timings)
-        self.eta, self.phi = self.add_field("eta"), self.add_field("phi")
-        self.places = {"eta": self.eta, "phi": self.phi}
+        self.system = BonaSmith(case.model.theta2, case.model.gravity)
+        super().__init__(case, space, boundaries, timings, self.system)
+        unit = self.depth_scale * self.speed_scale
+        self.phi = self.layout.add_field("phi", unit, is_potential=True)
         self.constants["current"] = [0.0, 0.0]
-        self.layers = Layers(case, space, self.physics, self.depth, list(self.places))
         damped = self.layers.damping[space.cell_dofs].any(axis=1)
         self.groups = [
             self._group(cells, is_damped)
@@ -61,10 +62,10 @@ class PotentialForm(Model):
         ]
         self._require_water_between_nodes()
 
-        m = assemble(space, 1.0, lambda patch: self.physics.b * patch.value(self.depth) ** 2)
+        m = assemble(space, 1.0, lambda patch: self.system.b * patch.value(self.depth) ** 2)
         self.eta_solver, self.phi_solver = self.solvers.make("η", m), self.solvers.make("φ", m)
         self.loads = np.zeros(2 * space.size)
-        self.sources = Sources(self, self.places, len(self.loads), self._residuals)
+        self.sources = Sources(self, len(self.loads), self._residuals)
 
     def _group(self, cells: Batches, is_damped: bool) -> _Group:
         values = cells.arguments[2][:, 0]
@@ -72,7 +73,7 @@ class PotentialForm(Model):
             self.space.cell_dofs[cells.cells[: len(cells.cells) * is_damped]]
         ]
         damping = cells.pack(np.maximum(nodal @ values.T, 0))
-        return _Group(cells, damping, self.add_stretch(2 * damping.size))
+        return _Group(cells, damping, self.layout.reserve(2 * damping.size))
 
     def _require_water_between_nodes(self) -> None:
         space = self.space
@@ -91,7 +92,7 @@ class PotentialForm(Model):
 
     def rate(self, time: float, state: Array, out: Array) -> None:
         eta, loads = state[self.eta], self.loads
-        common = self.physics.g, self.physics.c, self.depth, eta, loads[self.eta], loads[self.phi]
+        common = self.g, self.system.c, self.depth, eta, loads[self.eta], loads[self.phi]
         target = self.layers.target("phi", time)
         loads.fill(0)
         with self.timings.phase("elements"):
@@ -104,12 +105,14 @@ class PotentialForm(Model):
         self.layers.relax("eta", time, eta, out[self.eta])
 
     def initial_state(self) -> Array:
-        state, fields = np.zeros(self.size), initial_fields(self.case, self.space.info.projection)
+        state, space = np.zeros(self.layout.size), self.space
+        fields = initial_fields(self.case, space.info.projection, self.system.line_wave)
         for name, solver in (("eta", self.eta_solver), ("phi", self.phi_solver)):
             if name in fields and self.case.initial.projection == "interpolation":
-                state[self.places[name]] = self.interpolate(fields[name])
+                state[self.layout.slices[name]] = interpolate(space, fields[name])
             elif name in fields:
-                solver.solve(self.elliptic_load(fields[name]), state[self.places[name]])
+                load = elliptic_load(space, fields[name], self.system.b, self.depth)
+                solver.solve(load, state[self.layout.slices[name]])
         if "u" in fields or "v" in fields:
             phi, current = nearest_potential(self.space, fields)
             state[self.phi] += phi
@@ -118,7 +121,7 @@ class PotentialForm(Model):
 
     def invariants(self, state: Array) -> Array:
         integrate, totals = kernels.invariants[self.space.degree], np.zeros(2)
-        common = self.physics.g, self.physics.c, self.depth, state[self.eta]
+        common = self.g, self.system.c, self.depth, state[self.eta]
         for group in self.groups:
             if group.cells.own:
                 totals += integrate(*self._flow(group, state), *common)
@@ -150,7 +153,7 @@ class PotentialForm(Model):
     def _residuals(self, calculus: Any, eta: Any, phi: Any) -> dict[str, Any]:
         """What the differential equations leave over, for symbolic fields."""
         depth = calculus.expression("model.depth", self.case.model.depth)
-        g, b, c = self.physics.g, self.physics.b, self.physics.c
+        g, b, c = self.g, self.system.b, self.system.c
         u, v = phi.diff(calculus.x), phi.diff(calculus.y)
         head = g * eta + (u**2 + v**2) / 2 + calculus.diffusion(c * g * depth**2, eta)
         return {

@@ -1,6 +1,6 @@
 """Source terms on the right of the equations: the case's own, and those of an exact solution."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -15,15 +15,14 @@ from pbouss.system.collective import together
 
 
 class Sources:
-    """Adds (f, χ) to the loads. `places` says where in the loads each equation's entries lie."""
+    """Adds (f, χ) to the loads. These are laid out like the first `size` entries of a state."""
 
-    def __init__(
-        self, model: Model, places: Mapping[str, slice], size: int, derive: Callable[..., Any]
-    ) -> None:
+    def __init__(self, model: Model, size: int, derive: Callable[..., Any]) -> None:
         case, self.space = model.case, model.space
+        slices = {name: model.layout.slices[name] for name in case.form.unknowns}
         self.scratch = np.zeros(self.space.size)
         self.general = [
-            (places[name], checked_field(f"source.{name}", function))
+            (slices[name], checked_field(f"source.{name}", function))
             for name, function in case.source.given().items()
         ]
         # A product f(t) g(x, y) is integrated once, and not at every stage.
@@ -33,20 +32,20 @@ class Sources:
             from pbouss.models import symbolic  # SymPy is slow to load
 
             exact = {
-                n: symbolic.expression(f"exact.{n}", getattr(case.exact, n) or 0.0) for n in places
+                n: symbolic.expression(f"exact.{n}", getattr(case.exact, n) or 0.0) for n in slices
             }
             for name, source in derive(symbolic, **exact).items():
                 label = f"the source that exact.{name} needs"
                 products = symbolic.separated(source)
                 if products is None:
                     self.general.append(
-                        (places[name], checked_field(label, symbolic.numeric(source)))
+                        (slices[name], checked_field(label, symbolic.numeric(source)))
                     )
                 for factor, shape in (products or {}).items():
                     self.factors.append(symbolic.numeric(factor))
                     loads.append(np.zeros(size))
                     function = checked_field(label, symbolic.numeric(shape))
-                    loads[-1][places[name]] = self._load(self._patches(), function, 0.0)
+                    loads[-1][slices[name]] = self._load(self._patches(), function, 0.0)
         self.loads = np.reshape(loads, (len(loads), size))
 
     def _patches(self) -> Iterable[Patch]:
@@ -68,5 +67,5 @@ class Sources:
             combine(
                 np.array([f(0.0, 0.0, time) for f in self.factors], float), self.loads, loads, loads
             )
-        for place, function in self.general:
-            loads[place] += self._load(self._kept_patches, function, time)
+        for where, function in self.general:
+            loads[where] += self._load(self._kept_patches, function, time)

@@ -7,13 +7,11 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.errors import place
 from pbouss.fem.patches import patches
+from pbouss.forcing.airy import airy_frequency
 from pbouss.models.base import Model
-from pbouss.models.bona_smith import airy_frequency
 from pbouss.partition.projection import could_be_degrees
 from pbouss.system.log import log
 
-LARGEST_KD = 1.5
-LARGEST_STEEPNESS = 0.4  # amplitude over depth
 FEWEST_CELLS = {1: 15.0, 2: 4.0, 3: 2.5}  # a wavelength, by degree
 
 
@@ -24,29 +22,30 @@ class Finding:
 
 
 def steepness(model: Model, eta: Array) -> Finding:
+    largest = model.waves.valid_range.steepness
     ratio, point = model.space.argmax(np.abs(eta) / model.depth)
     return Finding(
         f"amplitude over depth reaches {ratio:.2g} at {place(point)}; the model is weakly "
-        f"nonlinear, and holds up to about {LARGEST_STEEPNESS}",
-        ratio <= LARGEST_STEEPNESS,
+        f"nonlinear, and holds up to about {largest}",
+        ratio <= largest,
     )
 
 
 def assess(model: Model, state: Array) -> list[Finding]:
     """For the initial waves and those of the makers, at the worst place of each."""
-    space, depth, physics = model.space, model.depth, model.physics
+    space, depth, waves = model.space, model.depth, model.waves
     amplitude = np.abs(model.elevation(state))
     k = np.full(space.size, _typical_wavenumber(model, model.elevation(state)))
     for maker in model.layers.makers:
-        omega = np.minimum(maker.waves.typical_frequency, 0.999 * physics.highest_frequency(depth))
-        k = np.maximum(k, physics.wavenumber(omega, depth))
+        omega = np.minimum(maker.waves.typical_frequency, 0.999 * waves.highest_frequency(depth))
+        k = np.maximum(k, waves.wavenumber(omega, depth))
         shoaled = maker.waves.typical_amplitude * (maker.depth / depth) ** 0.25  # Green's law
         amplitude = np.maximum(amplitude, shoaled)
     if space.max(k) == 0:
         return [steepness(model, amplitude)]
 
     kd, deepest = space.argmax(k * depth)
-    slower = 1 - physics.frequency(kd, 1.0) / airy_frequency(kd, physics.g, 1.0)
+    slower = 1 - waves.frequency(kd, 1.0) / airy_frequency(kd, waves.g, 1.0)
     sizes = np.zeros(space.size)
     np.maximum.at(sizes, space.cell_dofs[:, :3].ravel(), np.sqrt(2 * space.mesh.areas()).repeat(3))
     kh, coarsest = space.argmax(k * sizes)
@@ -59,8 +58,8 @@ def assess(model: Model, state: Array) -> list[Finding]:
         ),
         Finding(
             f"kD reaches {kd:.2f} at {place(deepest)}, where waves are {slower:.1%} too slow; the "
-            f"model is for long waves, up to about {LARGEST_KD}",
-            kd <= LARGEST_KD,
+            f"model is for long waves, up to about {waves.valid_range.kd}",
+            kd <= waves.valid_range.kd,
         ),
         steepness(model, amplitude),
     ]
@@ -75,7 +74,7 @@ def warn_of_degrees(model: Model) -> None:
         [[extreme(axis) for axis in space.points.T] for extreme in (space.min, space.max)]
     )
     span, away = np.ptp(box, axis=0).max(), np.abs(np.clip(0, *box)).max()
-    is_deep = model.physics.g != 1 and model.depth_scale > span
+    is_deep = model.g != 1 and model.depth_scale > span
     if could_be_degrees(box) and (away > span or is_deep):
         log.warning(
             f"the mesh spans {place(box[0])} to {place(box[1])}, which looks like longitude and "

@@ -9,10 +9,11 @@ from pbouss.case import Case
 from pbouss.fem.batches import batches
 from pbouss.fem.matrices import assemble
 from pbouss.fem.patches import boundary_patches
+from pbouss.fem.projection import elliptic_load, interpolate
 from pbouss.fem.space import Space
-from pbouss.forcing.layers import Layers
 from pbouss.kernels import velocity as kernels
 from pbouss.models.base import Model
+from pbouss.models.bona_smith import BonaSmith
 from pbouss.models.boundaries import Boundaries
 from pbouss.models.initial import initial_fields
 from pbouss.models.laplacian import Head, WallFlux
@@ -32,26 +33,24 @@ class VelocityForm(Model):
     """
 
     def __init__(self, case: Case, space: Space, boundaries: Boundaries, timings: Timings) -> None:
-        super().__init__(case, space, boundaries, timings)
+        self.system = BonaSmith(case.model.theta2, case.model.gravity)
+        super().__init__(case, space, boundaries, timings, self.system)
         self.flat_depth = self.depth_scale
-        self.eta, self.v = self.add_field("eta"), self.add_field("velocity", 2)
+        self.v = self.layout.add_field("velocity", self.speed_scale, components=("u", "v"))
         self.batches = batches(space)
 
-        self.bd2 = self.physics.b * self.flat_depth**2
+        self.bd2 = self.system.b * self.flat_depth**2
         a = a_eta = assemble(space, 1.0, self.bd2)
         if robin := boundaries.robin(self.bd2):
             a_eta = assemble(space, 1.0, self.bd2, robin)
         self.eta_solver = self.solvers.make("η", a_eta, boundaries.fixed_elevation(space))
         self.v_solver = self.solvers.make("the velocity", a, boundaries.fixed_velocity(space))
-        needs_flux = self.physics.c and boundaries.of_type("dirichlet")
+        needs_flux = self.system.c and boundaries.of_type("dirichlet")
         self.flux = WallFlux(self, a_eta, self.bd2) if needs_flux else None
-        self.dispersive_head = Head(self, self.flux) if self.physics.c else None
+        self.dispersive_head = Head(self, self.system.c, self.flux) if self.system.c else None
         self.loads = np.zeros(3 * space.size)
         self.head = np.zeros(space.size)
-        u, v = (slice(self.v.start + axis, self.v.stop, 2) for axis in (0, 1))
-        self.places = {"eta": self.eta, "u": u, "v": v}
-        self.layers = Layers(case, space, self.physics, self.depth, list(self.places))
-        self.sources = Sources(self, self.places, len(self.loads), self._residuals)
+        self.sources = Sources(self, len(self.loads), self._residuals)
 
     def rate(self, time: float, state: Array, out: Array) -> None:
         eta, v, head = state[self.eta], state[self.v], self.head
@@ -59,7 +58,7 @@ class VelocityForm(Model):
         if self.dispersive_head:
             self.dispersive_head(eta, state, head)
         else:
-            np.multiply(eta, self.physics.g, out=head)
+            np.multiply(eta, self.g, out=head)
 
         self.loads.fill(0)
         add_loads = kernels.loads[self.space.degree]
@@ -69,16 +68,17 @@ class VelocityForm(Model):
         self.sources.add_to(self.loads, time)
         self._solve(self.loads, out)
         if self.layers.strongest > 0:
-            for name, place in self.places.items():
-                self.layers.relax(name, time, state[place], out[place])
+            rates = self.unknowns(out)
+            for name, field in self.unknowns(state).items():
+                self.layers.relax(name, time, field, rates[name])
             self._hold_walls(out)
             if self.flux:
                 self.flux.damp(self.layers.damping, state, out)
 
     def _hold_walls(self, values: Array) -> None:
-        for stretch, solver in ((self.eta, self.eta_solver), (self.v, self.v_solver)):
-            values[stretch][solver.fixed] = 0
-            self.space.halo.refresh(values[stretch], solver.width)
+        for where, solver in ((self.eta, self.eta_solver), (self.v, self.v_solver)):
+            values[where][solver.fixed] = 0
+            self.space.halo.refresh(values[where], solver.width)
 
     def _solve(self, loads: Array, out: Array) -> None:
         wall_load = loads[self.eta_solver.fixed]
@@ -88,15 +88,18 @@ class VelocityForm(Model):
             self.flux.unbalanced(out[self.eta], wall_load, out)
 
     def initial_state(self) -> Array:
-        state, fields = np.zeros(self.size), initial_fields(self.case, self.space.info.projection)
+        state, space = np.zeros(self.layout.size), self.space
+        fields = initial_fields(self.case, space.info.projection, self.system.line_wave)
         if self.case.initial.projection == "interpolation":
             for name, function in fields.items():
-                state[self.places[name]] = self.interpolate(function)
+                state[self.layout.slices[name]] = interpolate(space, function)
             self._hold_walls(state)
         else:
             loads = np.zeros_like(self.loads)
             for name, function in fields.items():
-                loads[self.places[name]] = self.elliptic_load(function)
+                loads[self.layout.slices[name]] = elliptic_load(
+                    space, function, self.system.b, self.depth
+                )
             if "eta" in fields:
                 self._add_robin_load(fields["eta"], loads[self.eta])
             self._solve(loads, state)
@@ -112,7 +115,7 @@ class VelocityForm(Model):
 
     def invariants(self, state: Array) -> Array:
         space, eta = self.space, state[self.eta]
-        g, c, depth = self.physics.g, self.physics.c, self.flat_depth
+        g, c, depth = self.g, self.system.c, self.flat_depth
         integrate, totals = kernels.invariants[space.degree], np.zeros(2)
         for cells in self.batches:
             if cells.own:
@@ -126,7 +129,7 @@ class VelocityForm(Model):
     def _residuals(self, calculus: Any, eta: Any, u: Any, v: Any) -> dict[str, Any]:
         """What the differential equations leave over, for symbolic fields."""
         x, y, depth = calculus.x, calculus.y, self.flat_depth
-        g, c = self.physics.g, self.physics.c
+        g, c = self.g, self.system.c
 
         head = g * eta + (u**2 + v**2) / 2 + calculus.diffusion(c * g * depth**2, eta)
         return {

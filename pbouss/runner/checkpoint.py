@@ -39,8 +39,7 @@ class Checkpoint:
     def _nodal_arrays(self) -> Iterator[tuple[str, Array]]:
         """Views, as [node, component]."""
         model, values = self.simulation.model, self.simulation.state.values
-        for name, width in model.widths.items():
-            yield name, values[model.stretches[name]].reshape(-1, width)
+        yield from model.layout.nodal_fields(values).items()
         for owner, observer in self.observers.items():
             for name, field in observer.fields.items():
                 yield f"{owner}.{name}", field[:, None]

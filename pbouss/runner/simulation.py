@@ -13,6 +13,8 @@ from pbouss.kernels.jit import compile_kernels
 from pbouss.meshing.load import load_part
 from pbouss.models.base import Model
 from pbouss.models.boundaries import Boundaries
+from pbouss.models.health import require_sound
+from pbouss.models.time_scale import fastest_frequency
 from pbouss.models.validity import warn_of_degrees
 from pbouss.observers import OBSERVERS
 from pbouss.observers.base import Observed, Observer
@@ -53,7 +55,7 @@ class Simulation:
         self.method = case.time.method or (
             "adaptive" if case.has_sources and not case.time.step else "rk4"
         )
-        self.state = State(np.zeros(self.model.size))
+        self.state = State(np.zeros(self.model.layout.size))
 
     def begin(self) -> None:
         """Start from the case's initial data."""
@@ -62,7 +64,7 @@ class Simulation:
         except SolutionError as error:
             raise SolutionError(f"at t = 0, {error}") from None
         try:
-            self.model.check(self.state.values)
+            require_sound(self.model, self.state.values)
         except SolutionError as error:
             raise InputError(f"initial: {error}") from None
         self.model.solvers.restart_counts()
@@ -89,14 +91,18 @@ class Simulation:
         self.stepper: RungeKutta
         if self.method == "adaptive":
             self.stepper = Adaptive(
-                model.rate, model.size, step, model.norm, self.case.time.tolerance
+                model.rate, model.layout.size, step, model.layout.norm, self.case.time.tolerance
             )
         elif self.case.time.relaxation:
             self.stepper = Relaxation(
-                tableau, model.rate, model.size, step, lambda values: model.invariants(values)[1]
+                tableau,
+                model.rate,
+                model.layout.size,
+                step,
+                lambda values: model.invariants(values)[1],
             )
         else:
-            self.stepper = RungeKutta(tableau, model.rate, model.size, step)
+            self.stepper = RungeKutta(tableau, model.rate, model.layout.size, step)
         if step * model.layers.strongest > tableau.stable_decay:
             longest = tableau.stable_decay / model.layers.strongest
             raise InputError(f"time.step: a layer this narrow needs a step below {longest:.3g}")
@@ -109,7 +115,7 @@ class Simulation:
 
     def accurate_step(self) -> float:
         """One that resolves the fastest wave, and divides the time between snapshots."""
-        frequency = self.model.fastest_frequency(self.state.values)
+        frequency = fastest_frequency(self.model, self.state.values)
         longest = METHODS[self.method].accurate_phase / frequency
         span = self.schedule.every or self.schedule.end or longest
         return span / math.ceil(span / longest)
@@ -118,7 +124,7 @@ class Simulation:
         state = self.state
         try:
             self.stepper.advance(state, self.schedule.next_stop(state.time))
-            self.model.check(state.values)
+            require_sound(self.model, state.values)
         except SolutionError as error:
             raise SolutionError(f"at t = {state.time:.6g}, {error}") from None
 

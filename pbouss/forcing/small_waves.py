@@ -1,0 +1,54 @@
+"""What a model must say of its waves of small height, for them to be made and judged."""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class ValidRange(NamedTuple):
+    kd: float
+    """The largest wavenumber times depth."""
+    steepness: float
+    """The largest amplitude over depth."""
+
+
+class SmallWaves(ABC):
+    """Linear waves over a flat bottom. Arguments are numbers, or arrays that broadcast."""
+
+    g: float
+    valid_range: ValidRange
+
+    @abstractmethod
+    def frequency(self, k: Any, depth: Any) -> Any:
+        """The dispersion relation: ω at the wavenumber k."""
+
+    @abstractmethod
+    def unit_wave(self, k: Any, depth: Any) -> dict[str, Any]:
+        """The complex amplitudes of the unknowns where η = exp(i(kx - ωt)). There is no `v`."""
+
+    def group_speed(self, k: Any, depth: Any) -> Any:
+        above, below = (self.frequency(k * factor, depth) for factor in (1 + 1e-5, 1 - 1e-5))
+        return (above - below) / (2e-5 * k)
+
+    def wavenumber(self, omega: Any, depth: Any) -> Any:
+        """Of the longest wave with this frequency, by Newton's method from that of a long wave."""
+        k = omega / np.sqrt(self.g * depth)
+        for _ in range(50):
+            change = (omega - self.frequency(k, depth)) / self.group_speed(k, depth)
+            k = k + change
+            if np.all(np.abs(change) <= 1e-13 * k):
+                break
+        return k
+
+    def highest_frequency(self, depth: Any) -> Any:
+        """Above which there is no wave."""
+        return np.inf
+
+    def useful_frequency(self, depth: float) -> float:
+        """Above which a sea's components are left out: by default at kD = π, in deep water."""
+        return float(self.frequency(np.pi / depth, depth))
+
+    def fastest_frequency(self, shortest: Any, depth: Any, height: Any, speed: Any) -> Any:
+        """Of waves up to the wavenumber `shortest`, on a crest and a current of these sizes."""
+        return self.frequency(shortest, depth + height) + speed * shortest
