@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from pbouss.fem.compiled import load_kernels
 from pbouss.kernels.vectors import combine
-from pbouss.runner.simulation import load_kernels
 from pbouss.system.libraries import MPI
 
 BEYOND_ANY_CACHE = 400_000_000
@@ -31,7 +31,7 @@ def seconds_for(comm: MPI.Comm, action: Callable[[], object], repeats: int) -> f
 
 def triad(comm: MPI.Comm, footprint: int = BEYOND_ANY_CACHE) -> float:
     """Bytes a second of all ranks. In place, so that the traffic is two reads and one write."""
-    load_kernels(comm, 1)
+    load_kernels(comm, combine)
     length = footprint // 16
     x, y, weight = np.ones((1, length)), np.ones(length), np.ones(1)
     seconds = seconds_for(comm, lambda: combine(weight, x, y, y), 1 + BEYOND_ANY_CACHE // footprint)

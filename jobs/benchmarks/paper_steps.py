@@ -37,9 +37,9 @@ def traffic(model: VelocityForm, seconds_per_element_loop: float) -> dict[str, f
     """Bytes a second, counting each array once for a read and once for a write in each pass."""
     space, method = model.space, model.v_solver.method
     assert isinstance(method, FusedCG)
-    geometry = sum(cells.arguments[0].nbytes + cells.arguments[1].nbytes for cells in model.batches)
+    geometry = sum(part.arrays.dofs.nbytes + part.arrays.geometry.nbytes for part in model.batches)
     element_bytes = geometry + 8 * space.size * (4 + 2 * 3)
-    matrix = sum(part.nbytes for part in method.matrix.lower) + 3 * method.inverse.nbytes
+    matrix = sum(part.nbytes for part in method.matrix.half) + 2 * method.inverse.nbytes
     iteration_bytes = matrix + method.r.nbytes * (6 + 3)
 
     load = model.loads[model.v][: len(method.r)]

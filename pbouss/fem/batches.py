@@ -8,7 +8,7 @@ from pbouss.arrays import Array
 from pbouss.fem.geometry import invert
 from pbouss.fem.quadrature import triangle_rule
 from pbouss.fem.space import Space, in_chunks
-from pbouss.kernels.cells import LANES
+from pbouss.kernels.cells import LANES, Cells
 
 
 def working_degree(space: Space) -> int:
@@ -20,7 +20,7 @@ def working_degree(space: Space) -> int:
 class Batches:
     cells: Array
     own: bool  # this rank's cells, not copies: integrals count these
-    arguments: tuple[Array, Array, Array, Array]
+    arrays: Cells
 
     @staticmethod
     def pack(by_cell: Array) -> Array:
@@ -40,7 +40,7 @@ def batches(space: Space, chosen: Array | None = None) -> list[Batches]:
     everything = np.arange(len(space.cell_dofs)) if chosen is None else chosen
     own, curved = everything < space.own_cells, space.geometry.is_curved(everything)
 
-    def maps(cells: Array) -> Array:
+    def geometry(cells: Array) -> Array:
         inverses, determinants = invert(space.geometry.jacobians(cells, reference))
         flat = inverses.reshape(*determinants.shape, 4)
         return Batches.pack(np.concatenate([flat, determinants[..., None]], axis=-1))
@@ -49,6 +49,8 @@ def batches(space: Space, chosen: Array | None = None) -> list[Batches]:
     for kind in (own & ~curved, own & curved, ~own & ~curved, ~own & curved):
         if len(cells := everything[kind]):
             dofs = Batches.pack(space.cell_dofs[cells].astype(np.uint32))
-            arguments = dofs, np.concatenate(list(map(maps, in_chunks(cells)))), basis, weights
-            result.append(Batches(cells, bool(cells[0] < space.own_cells), arguments))
+            arrays = Cells(
+                dofs, np.concatenate(list(map(geometry, in_chunks(cells)))), basis, weights
+            )
+            result.append(Batches(cells, bool(cells[0] < space.own_cells), arrays))
     return result

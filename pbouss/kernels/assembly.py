@@ -1,11 +1,11 @@
 """Sparsity patterns and matrix entries, for the rows that a rank owns."""
 
-from pbouss.arrays import Array
 from pbouss.kernels.jit import kernel
+from pbouss.kernels.types import Array3, CellDofs, Indices, Indices32, Matrix, Vector
 
 
-@kernel("void(i4[:, ::1], i8[::1], i4[::1])")
-def list_cells_by_row(cell_dofs: Array, next_free: Array, cells: Array) -> None:
+@kernel
+def list_cells_by_row(cell_dofs: CellDofs, next_free: Indices, cells: Indices32) -> None:
     """A counting sort: `next_free` comes in as the start of each row's stretch of `cells`."""
     for cell in range(len(cell_dofs)):
         for node in range(cell_dofs.shape[1]):
@@ -15,14 +15,14 @@ def list_cells_by_row(cell_dofs: Array, next_free: Array, cells: Array) -> None:
                 next_free[row] += 1
 
 
-@kernel("void(i4[:, ::1], i8[::1], i4[::1], i4[::1], i4[::1], i4[::1])")
+@kernel
 def list_columns(
-    cell_dofs: Array,
-    cell_starts: Array,
-    cells: Array,
-    seen_in: Array,
-    starts: Array,
-    columns: Array,
+    cell_dofs: CellDofs,
+    cell_starts: Indices,
+    cells: Indices32,
+    seen_in: Indices32,
+    starts: Indices32,
+    columns: Indices32,
 ) -> None:
     """Fill a CSR pattern; with no room in `columns`, only count. `seen_in` comes in as -1."""
     count = 0
@@ -38,9 +38,9 @@ def list_columns(
         starts[row + 1] = count
 
 
-@kernel("void(i4[:, ::1], f8[:, :, ::1], i4[::1], i4[::1], f8[::1])")
+@kernel
 def add_element_matrices(
-    cell_dofs: Array, matrices: Array, starts: Array, columns: Array, values: Array
+    cell_dofs: CellDofs, matrices: Array3, starts: Indices32, columns: Indices32, values: Vector
 ) -> None:
     for cell in range(len(cell_dofs)):
         for i in range(cell_dofs.shape[1]):
@@ -53,8 +53,8 @@ def add_element_matrices(
                     values[entry] += matrices[cell, i, j]
 
 
-@kernel("void(i4[:, ::1], f8[:, ::1], f8[::1])")
-def add_element_vectors(cell_dofs: Array, vectors: Array, total: Array) -> None:
+@kernel
+def add_element_vectors(cell_dofs: CellDofs, vectors: Matrix, total: Vector) -> None:
     for cell in range(len(cell_dofs)):
         for node in range(cell_dofs.shape[1]):
             total[cell_dofs[cell, node]] += vectors[cell, node]

@@ -1,22 +1,41 @@
-"""The pieces of an element loop.
+"""The pieces of an element loop: gather, evaluate at quadrature points, test, and scatter.
 
 Cells come in batches of LANES, and the innermost loop runs over a batch, so that it compiles to
-vector instructions. With n nodes a cell, the arguments that every element kernel takes are:
-
-    dofs[batch, node, lane]          where each node's value lies in a field
-    maps[batch, point, 5, lane]      dr/dx, dr/dy, ds/dx, ds/dy and the Jacobian determinant;
-                                     straight-sided cells have one point, which stands for all
-    basis[point, 3, node]            each basis function and its r and s derivatives
-    weights[point]
-
-Numba's cache does not notice a change here: touch the kernel files that use this one.
+vector instructions. A cell's place in its batch is its lane. A local array is [node, lane].
 """
 
+from typing import NamedTuple
+
+import numpy as np
+
 from pbouss.arrays import Array
-from pbouss.kernels.jit import helper
+from pbouss.kernels.jit import allocating_helper, helper
+from pbouss.kernels.plane import Vec, dot, vec
+from pbouss.kernels.scratch import rows, stack_array
+from pbouss.kernels.types import Array3, Array4, Unsigned3, Vector
 
 LANES = 16
-CELL_ARGUMENTS = "u4[:, :, ::1], f8[:, :, :, ::1], f8[:, :, ::1], f8[::1]"
+
+
+class Cells(NamedTuple):
+    dofs: Unsigned3
+    """[batch, node, lane]: where each node's value lies in a field."""
+    geometry: Array4
+    """[batch, point, 5, lane]: dr/dx, dr/dy, ds/dx, ds/dy and the Jacobian determinant.
+    Straight-sided cells have one point, which stands for all."""
+    basis: Array3
+    """[point, 3, node]: each basis function and its r and s derivatives."""
+    weights: Vector
+
+
+class Point(NamedTuple):
+    """A quadrature point of one cell."""
+
+    lane: int
+    basis: Array
+    grad_r: Vec
+    grad_s: Vec
+    dx: float
 
 
 def node_count(degree: int) -> int:
@@ -24,82 +43,79 @@ def node_count(degree: int) -> int:
 
 
 @helper
-def gather(n: int, dofs: Array, field: Array, local: Array) -> None:
-    for node in range(n):
-        for lane in range(LANES):
-            local[node, lane] = field[dofs[node, lane]]
+def point(cells: Cells, batch: int, q: int, lane: int) -> Point:
+    here = cells.geometry[batch, min(q, cells.geometry.shape[1] - 1)]
+    grad_r, grad_s = vec(here[0, lane], here[1, lane]), vec(here[2, lane], here[3, lane])
+    return Point(lane, cells.basis[q], grad_r, grad_s, cells.weights[q] * here[4, lane])
 
 
 @helper
-def gather_pair(n: int, dofs: Array, field: Array, first: Array, second: Array) -> None:
-    for node in range(n):
+def copy_in(dofs: Array, field: Array, local: Array, width: int, component: int) -> Array:
+    for node in range(rows(local)):
         for lane in range(LANES):
-            first[node, lane] = field[2 * dofs[node, lane]]
-            second[node, lane] = field[2 * dofs[node, lane] + 1]
+            local[node, lane] = field[_entry(dofs[node, lane], width, component)]
+    return local
 
 
 @helper
-def clear(n: int, local: Array) -> None:
-    for node in range(n):
+def _entry(dof: int, width: int, component: int) -> int:
+    return np.uint64(width) * dof + np.uint64(component)
+
+
+@helper
+def cleared(local: Array) -> Array:
+    for node in range(rows(local)):
         for lane in range(LANES):
             local[node, lane] = 0.0
+    return local
+
+
+@allocating_helper
+def gather(n: int, dofs: Array, field: Array, width: int = 1, component: int = 0) -> Array:
+    """A batch's values of a field, or of one of its `width` components, at `n` nodes a cell."""
+    return copy_in(dofs, field, stack_array((n, LANES)), width, component)
+
+
+@allocating_helper
+def zeros(n: int) -> Array:
+    return cleared(stack_array((n, LANES)))
 
 
 @helper
-def scatter(n: int, dofs: Array, local: Array, field: Array) -> None:
-    for node in range(n):
+def scatter(local: Array, dofs: Array, field: Array, width: int = 1, component: int = 0) -> None:
+    for node in range(rows(local)):
         for lane in range(LANES):
-            field[dofs[node, lane]] += local[node, lane]
+            field[_entry(dofs[node, lane], width, component)] += local[node, lane]
 
 
 @helper
-def scatter_pair(n: int, dofs: Array, first: Array, second: Array, field: Array) -> None:
-    for node in range(n):
-        for lane in range(LANES):
-            position = 2 * dofs[node, lane]
-            field[position] += first[node, lane]
-            field[position + 1] += second[node, lane]
+def value(local: Array, at: Point) -> float:
+    f = 0.0
+    for node in range(rows(local)):
+        f += at.basis[0, node] * local[node, at.lane]
+    return f
 
 
 @helper
-def evaluate(
-    n: int, local: Array, basis: Array, chart: Array, lane: int
-) -> tuple[float, float, float]:
-    """A field and its x and y derivatives at one quadrature point."""
-    f = f_r = f_s = 0.0
-    for node in range(n):
-        f += basis[0, node] * local[node, lane]
-        f_r += basis[1, node] * local[node, lane]
-        f_s += basis[2, node] * local[node, lane]
-    return (
-        f,
-        f_r * chart[0, lane] + f_s * chart[2, lane],
-        f_r * chart[1, lane] + f_s * chart[3, lane],
-    )
+def grad(local: Array, at: Point) -> Vec:
+    f_r = f_s = 0.0
+    for node in range(rows(local)):
+        f_r += at.basis[1, node] * local[node, at.lane]
+        f_s += at.basis[2, node] * local[node, at.lane]
+    return f_r * at.grad_r + f_s * at.grad_s
 
 
 @helper
-def against_basis(n: int, f: float, basis: Array, load: Array, lane: int) -> None:
-    """Add f χ, for each basis function χ."""
-    for node in range(n):
-        load[node, lane] += f * basis[0, node]
+def add_source(load: Array, f: float, at: Point) -> None:
+    """Add (f, χ), for each basis function χ."""
+    weighted = f * at.dx
+    for node in range(rows(load)):
+        load[node, at.lane] += weighted * at.basis[0, node]
 
 
 @helper
-def against_gradients(
-    n: int, f_x: float, f_y: float, basis: Array, chart: Array, load: Array, lane: int
-) -> None:
-    """Add (f_x, f_y)·∇χ, for each basis function χ."""
-    f_r = f_x * chart[0, lane] + f_y * chart[1, lane]
-    f_s = f_x * chart[2, lane] + f_y * chart[3, lane]
-    for node in range(n):
-        load[node, lane] += f_r * basis[1, node] + f_s * basis[2, node]
-
-
-@helper
-def energy_density(
-    g: float, c: float, depth: float, e: float, e_x: float, e_y: float, u: float, v: float
-) -> float:
-    """½ (gη² + (D+η)|v|² - cgD²|∇η|²)"""
-    potential = g * (e * e - c * depth * depth * (e_x * e_x + e_y * e_y))
-    return 0.5 * (potential + (depth + e) * (u * u + v * v))
+def add_flux(load: Array, flux: Vec, at: Point) -> None:
+    """Add (flux, ∇χ), for each basis function χ."""
+    f_r, f_s = dot(flux, at.grad_r) * at.dx, dot(flux, at.grad_s) * at.dx
+    for node in range(rows(load)):
+        load[node, at.lane] += f_r * at.basis[1, node] + f_s * at.basis[2, node]

@@ -1,6 +1,5 @@
 """A Jacobi-CG iteration in two passes, over a symmetric matrix that is stored once.
 
-A matrix here is (starts, columns, values) in CSR form: the part strictly below the diagonal.
 Vectors are flat, with `width` components for each row, all of which one pass serves.
 """
 
@@ -9,12 +8,18 @@ from typing import Any
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.kernels.jit import helper, kernel
+from pbouss.kernels.jit import helper, kernel, specialised
+from pbouss.kernels.types import Indices, Unsigned, Vector
 
-_MATRIX = "u4[::1], u4[::1], f8[::1]"
 # Indices are unsigned throughout, so that none is tested for being negative.
 index: Any = np.uint64
 Pair = tuple[float, float]
+Symmetric = tuple[Unsigned, Unsigned, Vector, Vector]
+"""The starts, columns and values of the part below the diagonal, in CSR form; and the diagonal."""
+ToGhosts = tuple[Indices, Indices, Vector]
+"""The rows, columns and values of the couplings to ghosts."""
+Iterates = tuple[Vector, Vector, Vector, Vector]
+"""The solution x, the residual r, the direction p, and q = A p."""
 
 
 @helper
@@ -32,18 +37,10 @@ def _couple(
 
 
 @helper
-def _apply_row(
-    width: int,
-    row: int,
-    starts: Array,
-    columns: Array,
-    values: Array,
-    diagonal: float,
-    here: Pair,
-    p: Array,
-    q: Array,
-) -> float:
+def _apply_row(width: int, row: int, matrix: Symmetric, here: Pair, p: Array, q: Array) -> float:
     """Begin q = A p in this row, where p is `here`; add to earlier rows. Returns part of p·q."""
+    starts, columns, values, diagonals = matrix
+    diagonal = diagonals[row]
     start, stop, total = index(starts[row]), index(starts[row + index(1)]), (0.0, 0.0)
     if stop - start == 3:  # nearly every row of degree 1: worth unrolling
         for k in range(3):
@@ -59,18 +56,16 @@ def _apply_row(
     return p_q
 
 
-def _product(width: int) -> Any:
-    @kernel(f"void({_MATRIX}, f8[::1], f8[::1], f8[::1])", variant=width)
-    def product(
-        starts: Array, columns: Array, values: Array, diagonal: Array, x: Array, q: Array
-    ) -> None:
+@specialised
+def product(width: int) -> Any:
+    def multiply(matrix: Symmetric, x: Vector, q: Vector) -> None:
         """q = A x"""
-        for row in range(index(len(diagonal))):
+        for row in range(index(len(matrix[3]))):
             first = index(width) * row
             here = x[first], x[first + index(width - 1)]
-            _apply_row(width, row, starts, columns, values, diagonal[row], here, x, q)
+            _apply_row(width, row, matrix, here, x, q)
 
-    return product
+    return multiply
 
 
 @helper
@@ -83,46 +78,30 @@ def _turn_entry(
     return new
 
 
-def _turn(width: int) -> Any:
-    @kernel(
-        f"f8({_MATRIX}, f8[::1], f8[::1], f8, f8, f8[::1], f8[::1], f8[::1], f8[::1])",
-        variant=width,
-    )
-    def turn(
-        starts: Array,
-        columns: Array,
-        values: Array,
-        diagonal: Array,
-        inverse: Array,
-        alpha: float,
-        beta: float,
-        x: Array,
-        r: Array,
-        p: Array,
-        q: Array,
-    ) -> float:
+@specialised
+def new_direction(width: int) -> Any:
+    def turn(matrix: Symmetric, inverse: Vector, alpha: float, beta: float, now: Iterates) -> float:
         """x += α p;  p = r / diagonal + β p;  q = A p.  Returns p·q.
 
         One pass is enough, because a row reaches back only to entries of p that are new already.
         """
+        x, r, p, q = now
         p_q = 0.0
-        for row in range(index(len(diagonal))):
+        for row in range(index(len(inverse))):
             j = index(width) * row
             first = _turn_entry(j, inverse[row], alpha, beta, x, r, p)
             second = (
                 _turn_entry(j + index(1), inverse[row], alpha, beta, x, r, p) if width == 2 else 0.0
             )
-            p_q += _apply_row(
-                width, row, starts, columns, values, diagonal[row], (first, second), p, q
-            )
+            p_q += _apply_row(width, row, matrix, (first, second), p, q)
         return p_q
 
     return turn
 
 
-def _descend(width: int) -> Any:
-    @kernel("void(f8[::1], f8, f8[::1], f8[::1], f8[::1])", variant=width)
-    def descend(inverse: Array, alpha: float, q: Array, r: Array, sums: Array) -> None:
+@specialised
+def new_residual(width: int) -> Any:
+    def descend(inverse: Vector, alpha: float, q: Vector, r: Vector, sums: Vector) -> None:
         """r -= α q.  Sets sums to r·r and r·r / diagonal."""
         r_r = r_z = 0.0
         for i in range(len(inverse)):
@@ -136,9 +115,9 @@ def _descend(width: int) -> Any:
     return descend
 
 
-def _residual(width: int) -> Any:
-    @kernel("void(f8[::1], f8[::1], f8[::1], f8[::1], f8[::1])", variant=width)
-    def residual(inverse: Array, b: Array, q: Array, r: Array, sums: Array) -> None:
+@specialised
+def first_residual(width: int) -> Any:
+    def residual(inverse: Vector, b: Vector, q: Vector, r: Vector, sums: Vector) -> None:
         """r = b - q.  Sets sums to r·r, r·r / diagonal and b·b."""
         r_r = r_z = b_b = 0.0
         for i in range(len(inverse)):
@@ -154,11 +133,10 @@ def _residual(width: int) -> Any:
     return residual
 
 
-@kernel("f8(i8, i8[::1], i8[::1], f8[::1], f8[::1], f8[::1], i8[::1])")
-def finish_product(
-    width: int, rows: Array, ghosts: Array, values: Array, p: Array, q: Array, fixed: Array
-) -> float:
+@kernel
+def finish_product(width: int, to_ghosts: ToGhosts, p: Vector, q: Vector, fixed: Indices) -> float:
     """Add the couplings to ghosts to q = A p, and zero its fixed entries. Returns part of p·q."""
+    rows, ghosts, values = to_ghosts
     p_q = 0.0
     for entry in range(len(rows)):
         for k in range(width):
@@ -168,8 +146,3 @@ def finish_product(
     for entry in range(len(fixed)):
         q[fixed[entry]] = 0.0
     return p_q
-
-
-product, turn, descend, residual = (
-    {width: make(width) for width in (1, 2)} for make in (_product, _turn, _descend, _residual)
-)

@@ -1,48 +1,104 @@
-"""Compiling the kernels once, into a cache that every rank then loads."""
+"""Compiling kernels, into a cache that every rank then loads.
 
-import math
+A kernel's annotations are its Numba signature: see `types`.
+"""
+
+import ast
+import hashlib
+import inspect
 import os
+import sys
 import tempfile
 from collections.abc import Callable
-from importlib import import_module
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
-from numba.core import cgutils, types
-from numba.extending import intrinsic
 
-MODULES = ("assembly", "conjugate_gradients", "nodal", "potential", "velocity", "vectors")
-DEGREES = (1, 2, 3)
+from pbouss.kernels.types import numba_type
 
 # Sums may be reordered, but NaN and infinity keep their meaning: a run must notice them.
-_OPTIONS: dict[str, Any] = {
+OPTIONS: dict[str, Any] = {
     "fastmath": {"contract", "reassoc", "nsz", "arcp"},
     "error_model": "numpy",
     "_nrt": False,  # no reference counts, which would keep loops from being vectorised
 }
-_registered: list[tuple[Any, str, int | None]] = []
+# Those of Numba's environment variables that change the code that it makes.
+_SETTINGS = ("OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")
 
-helper = numba.njit(forceinline=True, **_OPTIONS)
+helper = numba.njit(forceinline=True, **OPTIONS)
+"""For a function that kernels call."""
+allocating_helper = numba.njit(inline="always", **OPTIONS)
+"""For one that returns a `stack_array`, which must lie in its caller's frame."""
+
+GENERAL: list[Any] = []
+"""The kernels that are not made for one degree or model, of the modules imported so far."""
 
 
-def kernel(
-    signature: str, degree: int | None = None, variant: int | None = None
-) -> Callable[[Callable[..., Any]], Any]:
-    """Register a function for `compile_kernels`; with a degree, only runs of that degree use it."""
+def kernel(function: Callable[..., Any]) -> Any:
+    """For a loop that every run may need."""
+    GENERAL.append(_dispatcher(function, fingerprint(function.__module__)))
+    return GENERAL[-1]
 
-    def register(function: Callable[..., Any]) -> Any:
-        if degree or variant:
-            function.__qualname__ += f"_{degree or variant}"  # a cache file of its own
-        try:
-            compiled = numba.njit(cache=True, **_OPTIONS)(function)
-        except RuntimeError:  # neither the package nor the home folder can be written
-            numba.config.CACHE_DIR = _temporary_cache()  # type: ignore[attr-defined]
-            compiled = numba.njit(cache=True, **_OPTIONS)(function)
-        _registered.append((compiled, signature, degree))
-        return compiled
 
-    return register
+def specialised(make: Callable[..., Callable[..., Any]]) -> Callable[..., Any]:
+    """For a function that returns a kernel, with its own arguments compiled in as constants."""
+    version = fingerprint(make.__module__)
+
+    @cache
+    def variant(*constants: int) -> Any:
+        return _dispatcher(make(*constants), "_".join(map(str, (*constants, version))))
+
+    return variant
+
+
+def compile_kernels(*kernels: Any) -> None:
+    """Compile them, or load them from the cache. Other types of argument are then refused."""
+    for dispatcher in kernels:
+        if not dispatcher.signatures:
+            parameters = inspect.signature(dispatcher.py_func).parameters.values()
+            dispatcher.compile(tuple(numba_type(p.annotation) for p in parameters))
+            dispatcher.disable_compile()
+
+
+@cache
+def fingerprint(module: str) -> str:
+    """Of a module's source, all of the package's that it imports, and the compiler's options.
+
+    Numba's own cache looks at the kernel's file alone, and would miss a change to a helper.
+    """
+    sources, pending = {}, [module]
+    while pending:
+        name = pending.pop()
+        is_ours = name.partition(".")[0] in ("pbouss", module.partition(".")[0])
+        if is_ours and name in sys.modules and name not in sources:
+            sources[name], imported = _source_and_imports(name)
+            pending += imported
+    settings = [str(getattr(numba.config, name, None)) for name in _SETTINGS]
+    facts = sorted(sources.items()), settings, llvmlite.__version__
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:12]
+
+
+@cache
+def _source_and_imports(module: str) -> tuple[str, list[str]]:
+    source, imported = inspect.getsource(sys.modules[module]), []
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.Import):
+            imported += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            imported += [str(node.module), *(f"{node.module}.{a.name}" for a in node.names)]
+    return source, imported
+
+
+def _dispatcher(function: Callable[..., Any], version: str) -> Any:
+    function.__qualname__ += f"_{version}"  # which names its files in the cache
+    try:
+        return numba.njit(cache=True, **OPTIONS)(function)
+    except RuntimeError:  # neither the package nor the home folder can be written
+        numba.config.CACHE_DIR = _temporary_cache()  # type: ignore[attr-defined]
+        return numba.njit(cache=True, **OPTIONS)(function)
 
 
 def _temporary_cache() -> str:
@@ -50,40 +106,3 @@ def _temporary_cache() -> str:
     folder.mkdir(mode=0o700, exist_ok=True)
     # Cached code gets run, so it must be the user's own.
     return str(folder) if folder.lstat().st_uid == os.getuid() else tempfile.mkdtemp()
-
-
-def compile_kernels(degree: int) -> None:
-    """Compile, or load from the cache, all that a run of this degree calls."""
-    for name in MODULES:
-        import_module(f"pbouss.kernels.{name}")
-    for compiled, signature, only_for in _registered:
-        if only_for in (None, degree) and not compiled.signatures:
-            compiled.compile(signature)
-            compiled.disable_compile()
-
-
-def _stack_array(_: Any, fields: Any, nodes: Any, lanes: Any) -> Any:
-    """Scratch space of constant shape. The compiler knows that it overlaps no argument."""
-    literals = (fields, nodes, lanes)
-    if not all(isinstance(size, types.IntegerLiteral) for size in literals):
-        return None
-    shape = [size.literal_value for size in literals]
-    array_type = types.float64[:, :, ::1]
-
-    def allocate(context: Any, builder: Any, *_: Any) -> Any:
-        double = context.get_data_type(types.float64)
-        array = context.make_array(array_type)(context, builder)
-        context.populate_array(
-            array,
-            data=cgutils.alloca_once(builder, double, size=math.prod(shape)),
-            shape=[cgutils.intp_t(size) for size in shape],
-            strides=[cgutils.intp_t(8 * math.prod(shape[axis + 1 :])) for axis in range(3)],
-            itemsize=8,
-            meminfo=None,
-        )
-        return array._getvalue()
-
-    return array_type(*literals), allocate
-
-
-stack_array: Any = intrinsic(prefer_literal=True)(_stack_array)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from pbouss.arrays import Array
 from pbouss.kernels.jit import kernel
+from pbouss.kernels.types import Indices, Matrix, SingleMatrix, Strided, Vector
 
 
-@kernel("void(i8[::1], f4[:, ::1], f8[:, ::1], f8[:, ::1])")
-def superpose(nodes: Array, waves: Array, weights: Array, fields: Array) -> None:
+@kernel
+def superpose(nodes: Indices, waves: SingleMatrix, weights: Matrix, fields: Matrix) -> None:
     """fields[f, nodes[i]] += Σⱼ weights[f, j] waves[i, j]"""
     for i in range(len(nodes)):
         for field in range(len(weights)):
@@ -17,8 +17,8 @@ def superpose(nodes: Array, waves: Array, weights: Array, fields: Array) -> None
             fields[field, nodes[i]] += total
 
 
-@kernel("void(i8[::1], f8[::1], f8[:], f8[::1], f8[:])")
-def relax(nodes: Array, damping: Array, field: Array, target: Array, rate: Array) -> None:
+@kernel
+def relax(nodes: Indices, damping: Vector, field: Strided, target: Vector, rate: Strided) -> None:
     for i in range(len(nodes)):
         node = nodes[i]
         rate[node] -= damping[node] * (field[node] - target[node])
@@ -35,9 +35,9 @@ MAP_ROWS = (
 )
 
 
-@kernel("void(f8[::1], UniTuple(f8, 3), i8, f8, f8[:, ::1])")
+@kernel
 def accumulate_maps(
-    eta: Array, times: tuple[float, float, float], samples: int, threshold: float, maps: Array
+    eta: Vector, times: tuple[float, float, float], samples: int, threshold: float, maps: Matrix
 ) -> None:
     """Take in η at the last of three times, after so many samples. `maps` has the MAP_ROWS."""
     highest, when, arrival, total, squares = maps[0], maps[1], maps[2], maps[3], maps[4]

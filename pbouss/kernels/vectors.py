@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from pbouss.arrays import Array
 from pbouss.kernels.jit import kernel
+from pbouss.kernels.types import Matrix, Signs, Vector
 
 STRIP = 2048  # entries summed at a time, so that the sum stays in the first-level cache
 
 
-@kernel("void(f8[::1], f8[:, ::1], f8[::1], f8[::1])")
-def combine(weights: Array, rows: Array, base: Array, out: Array) -> None:
+@kernel
+def combine(weights: Vector, rows: Matrix, base: Vector, out: Vector) -> None:
     """out = base + Σ weights[j] rows[j]. An empty base is zero, and `out` may be `base`."""
     grouped = len(weights) // 4 * 4  # four streams at a time keep the memory busy
     for start in range(0, len(out), STRIP):
@@ -37,8 +37,8 @@ def combine(weights: Array, rows: Array, base: Array, out: Array) -> None:
                     total[i] += weight * row[i]
 
 
-@kernel("void(f8[::1], i1[::1], f8[::1])")
-def sketch(vector: Array, signs: Array, buckets: Array) -> None:
+@kernel
+def sketch(vector: Vector, signs: Signs, buckets: Vector) -> None:
     """Deal the entries, with random signs, into a few buckets. Norms survive this, roughly."""
     for i in range(len(buckets)):
         buckets[i] = 0.0
@@ -48,8 +48,8 @@ def sketch(vector: Array, signs: Array, buckets: Array) -> None:
             buckets[i] += sign[i] * part[i]
 
 
-@kernel("void(f8[:, ::1], f8[:, ::1], f8[::1])")
-def least_squares(rows: Array, triangle: Array, weights: Array) -> None:
+@kernel
+def least_squares(rows: Matrix, triangle: Matrix, weights: Vector) -> None:
     """Fit the last row by the others, with modified Gram-Schmidt. Destroys `rows`.
 
     A row that depends on those before it gets no weight.
@@ -80,8 +80,8 @@ def least_squares(rows: Array, triangle: Array, weights: Array) -> None:
         weights[j] = rest / triangle[j, j] if triangle[j, j] > 0 else 0.0
 
 
-@kernel("i8(f8[:, ::1], f8[::1], i8, f8[::1])")
-def least_useful(triangle: Array, weights: Array, spared: int, row: Array) -> int:
+@kernel
+def least_useful(triangle: Matrix, weights: Vector, spared: int, row: Vector) -> int:
     """Which row, other than the first `spared`, the last least-squares fit would miss least.
 
     Dropping row j adds weights[j]² / ‖row j of the triangle's inverse‖² to the squared residual.
@@ -104,8 +104,8 @@ def least_useful(triangle: Array, weights: Array, spared: int, row: Array) -> in
     return chosen
 
 
-@kernel("i8(f8[::1], f8[::1], f8[::1])")
-def count_unsound(depth: Array, eta: Array, values: Array) -> int:
+@kernel
+def count_unsound(depth: Vector, eta: Vector, values: Vector) -> int:
     """How many total depths are not positive, plus how many values are not finite."""
     count = 0
     for i in range(len(eta)):

@@ -9,12 +9,15 @@ from pbouss.arrays import Array
 from pbouss.case import Case
 from pbouss.errors import InputError, place
 from pbouss.fem.batches import Batches, batches, working_degree
+from pbouss.fem.compiled import load_kernels
 from pbouss.fem.matrices import assemble
 from pbouss.fem.patches import patches
 from pbouss.fem.projection import elliptic_load, interpolate
 from pbouss.fem.space import Space
 from pbouss.kernels import potential as kernels
+from pbouss.kernels.bona_smith import Coefficients
 from pbouss.kernels.cells import LANES
+from pbouss.kernels.flow import Flow, Layer
 from pbouss.models.base import Model
 from pbouss.models.bona_smith import BonaSmith
 from pbouss.models.boundaries import Boundaries
@@ -61,6 +64,11 @@ class PotentialForm(Model):
             for cells in batches(space, np.flatnonzero(damped == is_damped))
         ]
         self._require_water_between_nodes()
+        self.coefficients = Coefficients(self.g, self.system.c)
+        loops = kernels.loads, kernels.invariants, kernels.velocity_loads
+        self.add_loads, self.integrate, self.add_velocity_loads = load_kernels(
+            space.comm, *(make(space.degree) for make in loops)
+        )
 
         m = assemble(space, 1.0, lambda patch: self.system.b * patch.value(self.depth) ** 2)
         self.eta_solver, self.phi_solver = self.solvers.make("η", m), self.solvers.make("φ", m)
@@ -68,7 +76,7 @@ class PotentialForm(Model):
         self.sources = Sources(self, len(self.loads), self._residuals)
 
     def _group(self, cells: Batches, is_damped: bool) -> _Group:
-        values = cells.arguments[2][:, 0]
+        values = cells.arrays.basis[:, 0]
         nodal = self.layers.damping[
             self.space.cell_dofs[cells.cells[: len(cells.cells) * is_damped]]
         ]
@@ -86,19 +94,24 @@ class PotentialForm(Model):
                         f"{place(patch.xy[:, dry][:, 0])}; smooth it, or make the mesh finer"
                     )
 
-    def _flow(self, group: _Group, state: Array) -> tuple[Any, ...]:
-        current = tuple(self.constants["current"])
-        return *group.cells.arguments, state[self.phi], current, group.absorbed(state)
+    def _flow(self, group: _Group, state: Array) -> Flow:
+        return Flow(state[self.phi], tuple(self.constants["current"]), group.absorbed(state))
+
+    def _water(self, group: _Group, state: Array) -> kernels.Water:
+        return kernels.Water(self.depth, state[self.eta], self._flow(group, state))
 
     def rate(self, time: float, state: Array, out: Array) -> None:
         eta, loads = state[self.eta], self.loads
-        common = self.g, self.system.c, self.depth, eta, loads[self.eta], loads[self.phi]
+        sums = kernels.Loads(loads[self.eta], loads[self.phi])
         target = self.layers.target("phi", time)
         loads.fill(0)
         with self.timings.phase("elements"):
             for group in self.groups:
-                layer = group.damping, target, group.absorbed(out)
-                kernels.loads[self.space.degree](*self._flow(group, state), *common, *layer)
+                water, layer = (
+                    self._water(group, state),
+                    Layer(group.damping, target, group.absorbed(out)),
+                )
+                self.add_loads(group.cells.arrays, self.coefficients, water, layer, sums)
         self.sources.add_to(loads, time)
         self.eta_solver.solve(loads[self.eta], out[self.eta])
         self.phi_solver.solve(loads[self.phi], out[self.phi])
@@ -120,11 +133,11 @@ class PotentialForm(Model):
         return state
 
     def invariants(self, state: Array) -> Array:
-        integrate, totals = kernels.invariants[self.space.degree], np.zeros(2)
-        common = self.g, self.system.c, self.depth, state[self.eta]
+        totals = np.zeros(2)
         for group in self.groups:
             if group.cells.own:
-                totals += integrate(*self._flow(group, state), *common)
+                water = self._water(group, state)
+                totals += self.integrate(group.cells.arrays, self.coefficients, water)
         return self.space.sum(totals)
 
     @cached_property
@@ -140,7 +153,7 @@ class PotentialForm(Model):
         """The L² projection of v onto the space."""
         load, velocity = np.zeros((2, 2 * self.space.size))
         for group in self.groups:
-            kernels.velocity_loads[self.space.degree](*self._flow(group, state), load)
+            self.add_velocity_loads(group.cells.arrays, self._flow(group, state), load)
         self._projection.solve(load, velocity)
         return velocity.reshape(-1, 2)
 

@@ -7,11 +7,13 @@ import numpy as np
 from pbouss.arrays import Array, Function
 from pbouss.case import Case
 from pbouss.fem.batches import batches
+from pbouss.fem.compiled import load_kernels
 from pbouss.fem.matrices import assemble
 from pbouss.fem.patches import boundary_patches
 from pbouss.fem.projection import elliptic_load, interpolate
 from pbouss.fem.space import Space
 from pbouss.kernels import velocity as kernels
+from pbouss.kernels.bona_smith import Coefficients
 from pbouss.models.base import Model
 from pbouss.models.bona_smith import BonaSmith
 from pbouss.models.boundaries import Boundaries
@@ -38,6 +40,9 @@ class VelocityForm(Model):
         self.flat_depth = self.depth_scale
         self.v = self.layout.add_field("velocity", self.speed_scale, components=("u", "v"))
         self.batches = batches(space)
+        self.add_loads, self.integrate = load_kernels(
+            space.comm, kernels.loads(space.degree), kernels.invariants(space.degree)
+        )
 
         self.bd2 = self.system.b * self.flat_depth**2
         a = a_eta = assemble(space, 1.0, self.bd2)
@@ -53,18 +58,17 @@ class VelocityForm(Model):
         self.sources = Sources(self, len(self.loads), self._residuals)
 
     def rate(self, time: float, state: Array, out: Array) -> None:
-        eta, v, head = state[self.eta], state[self.v], self.head
-        eta_load, v_load = self.loads[self.eta], self.loads[self.v]
+        eta, head = state[self.eta], self.head
         if self.dispersive_head:
             self.dispersive_head(eta, state, head)
         else:
             np.multiply(eta, self.g, out=head)
 
         self.loads.fill(0)
-        add_loads = kernels.loads[self.space.degree]
+        water, loads = self._water(state), kernels.Loads(self.loads[self.eta], self.loads[self.v])
         with self.timings.phase("elements"):
             for cells in self.batches:
-                add_loads(*cells.arguments, self.flat_depth, eta, v, head, eta_load, v_load)
+                self.add_loads(cells.arrays, water, head, loads)
         self.sources.add_to(self.loads, time)
         self._solve(self.loads, out)
         if self.layers.strongest > 0:
@@ -74,6 +78,9 @@ class VelocityForm(Model):
             self._hold_walls(out)
             if self.flux:
                 self.flux.damp(self.layers.damping, state, out)
+
+    def _water(self, state: Array) -> kernels.Water:
+        return kernels.Water(self.flat_depth, state[self.eta], state[self.v])
 
     def _hold_walls(self, values: Array) -> None:
         for where, solver in ((self.eta, self.eta_solver), (self.v, self.v_solver)):
@@ -116,10 +123,10 @@ class VelocityForm(Model):
     def invariants(self, state: Array) -> Array:
         space, eta = self.space, state[self.eta]
         g, c, depth = self.g, self.system.c, self.flat_depth
-        integrate, totals = kernels.invariants[space.degree], np.zeros(2)
+        totals = np.zeros(2)
         for cells in self.batches:
             if cells.own:
-                totals += integrate(*cells.arguments, depth, g, c, eta, state[self.v])
+                totals += self.integrate(cells.arrays, Coefficients(g, c), self._water(state))
         for group, weight in self.boundaries.robin(-c * g * depth**2 / 2):
             for patch in boundary_patches(space, [group]):
                 own = (patch.cells < space.own_cells)[:, None]

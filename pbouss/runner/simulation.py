@@ -8,8 +8,8 @@ import numpy as np
 
 from pbouss.case import Case
 from pbouss.errors import InputError, SolutionError
+from pbouss.fem.compiled import load_general_kernels
 from pbouss.fem.space import Space
-from pbouss.kernels.jit import compile_kernels
 from pbouss.meshing.load import load_part
 from pbouss.models.base import Model
 from pbouss.models.boundaries import Boundaries
@@ -25,19 +25,14 @@ from pbouss.steppers.adaptive import Adaptive
 from pbouss.steppers.relaxation import Relaxation
 from pbouss.steppers.runge_kutta import RungeKutta, State
 from pbouss.steppers.schedule import Schedule
-from pbouss.system.hosts import filling_a_cache
 from pbouss.system.libraries import MPI
 from pbouss.system.profiling import Timings
-
-
-def load_kernels(comm: MPI.Comm, degree: int) -> None:
-    filling_a_cache(comm, lambda: compile_kernels(degree))
 
 
 class Simulation:
     def __init__(self, case: Case, comm: MPI.Comm, timings: Timings | None = None) -> None:
         self.case, self.timings = case, timings or Timings()
-        load_kernels(comm, case.mesh.degree)
+        load_general_kernels(comm)
         with self.timings.phase("mesh"):
             part, self.partitioner = load_part(
                 comm, case.mesh, estimates.BYTES_A_CELL[case.mesh.degree]

@@ -25,6 +25,8 @@ class FusedCG:
     def __init__(self, space: Space, matrix: SymmetricRows, fixed: Array, settings: schema.Solver):
         self.space, self.matrix, self.settings = space, matrix, settings
         self.width, self.fixed = fixed.shape[1], np.flatnonzero(fixed)
+        self.new_direction = kernels.new_direction(self.width)
+        self.new_residual = kernels.new_residual(self.width)
         self.inverse = 1 / matrix.diagonal
         self.r, self.q = np.zeros(fixed.size), np.zeros(fixed.size)
         self.p = np.zeros(self.width * space.size)
@@ -46,7 +48,7 @@ class FusedCG:
         self.steps, self.last_r_z = [], math.inf
         self.space.halo.refresh(x, self.width)
         self.matrix.multiply(x, self.q, self.width, self.fixed)
-        kernels.residual[self.width](self.inverse, load, self.q, self.r, self.sums)
+        kernels.first_residual(self.width)(self.inverse, load, self.q, self.r, self.sums)
         return self._total(3)
 
     def _converged(self, r_r: float, goal: float) -> bool:
@@ -68,14 +70,12 @@ class FusedCG:
         """p = z + βp and q = Ap. Returns this rank's share of p·q."""
         matrix, width, p, q = self.matrix, self.width, self.p, self.q
         owed = self.steps[-1][1] if self.steps else 0.0
-        p_q = kernels.turn[width](
-            *matrix.lower, matrix.diagonal, self.inverse, owed, beta, x, self.r, p, q
-        )
+        p_q = self.new_direction(matrix.half, self.inverse, owed, beta, (x, self.r, p, q))
         self.space.halo.refresh(p, width)
-        return p_q + kernels.finish_product(width, *matrix.to_ghosts, p, q, self.fixed)
+        return p_q + kernels.finish_product(width, matrix.to_ghosts, p, q, self.fixed)
 
     def _descend(self, beta: float, alpha: float) -> None:
-        kernels.descend[self.width](self.inverse, alpha, self.q, self.r, self.sums)
+        self.new_residual(self.inverse, alpha, self.q, self.r, self.sums)
         self.steps.append((beta, alpha))
 
     def _total(self, count: int) -> list[float]:

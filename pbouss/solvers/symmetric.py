@@ -22,10 +22,11 @@ class SymmetricRows:
         below = ~outside & (columns < rows)
         self.diagonal = values[columns == rows]
         counts = np.bincount(rows[below] + 1, minlength=space.owned + 1)
-        self.lower = (
+        self.half = (
             np.cumsum(counts, dtype=np.uint32),
             columns[below].astype(np.uint32),
             values[below],
+            self.diagonal,
         )
 
         ghost_columns = space.rows[space.owned :] - first
@@ -35,6 +36,6 @@ class SymmetricRows:
 
     def multiply(self, x: Array, out: Array, width: int = 1, fixed: Array = _NONE_FIXED) -> Array:
         """Sets the owned entries of `out`, and returns them. The ghosts of `x` must be fresh."""
-        kernels.product[width](*self.lower, self.diagonal, x, out)
-        kernels.finish_product(width, *self.to_ghosts, x, out, fixed)
+        kernels.product(width)(self.half, x, out)
+        kernels.finish_product(width, self.to_ghosts, x, out, fixed)
         return out[: width * len(self.diagonal)]

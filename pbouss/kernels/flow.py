@@ -1,0 +1,57 @@
+"""Element loops of the velocity that belongs to a potential φ."""
+
+from typing import NamedTuple
+
+from pbouss.arrays import Array
+from pbouss.kernels.cells import LANES, Cells, Point, grad, point
+from pbouss.kernels.jit import helper
+from pbouss.kernels.plane import Vec, vec
+from pbouss.kernels.types import Array3, Array4, Vector
+
+
+class Flow(NamedTuple):
+    """The velocity ∇φ + current - absorbed."""
+
+    phi: Vector
+    current: tuple[float, float]
+    absorbed: Array4
+    """[batch, point, 2, lane]: what absorbing layers have taken. No batches outside them."""
+
+
+class Layer(NamedTuple):
+    damping: Array3
+    """σ[batch, point, lane]"""
+    target_phi: Vector
+    absorbed_rate: Array4
+
+
+@helper
+def set_velocities(cells: Cells, flow: Flow, phis: Array, batch: int, q: int, out: Array) -> None:
+    """out[axis, lane], at one quadrature point of each of a batch's cells."""
+    for lane in range(LANES):
+        v = grad(phis, point(cells, batch, q, lane))
+        out[0, lane], out[1, lane] = v.x + flow.current[0], v.y + flow.current[1]
+    if len(flow.absorbed):
+        for axis in range(2):
+            for lane in range(LANES):
+                out[axis, lane] -= flow.absorbed[batch, q, axis, lane]
+
+
+@helper
+def vector_at(vectors: Array, at: Point) -> Vec:
+    return vec(vectors[0, at.lane], vectors[1, at.lane])
+
+
+@helper
+def absorb(
+    cells: Cells, layer: Layer, targets: Array, velocities: Array, batch: int, q: int
+) -> None:
+    """Set the rate of `absorbed` to σ(v - ∇ target_phi). Destroys `velocities`."""
+    for lane in range(LANES):
+        target = grad(targets, point(cells, batch, q, lane))
+        velocities[0, lane] -= target.x
+        velocities[1, lane] -= target.y
+    for axis in range(2):
+        for lane in range(LANES):
+            rate = layer.damping[batch, q, lane] * velocities[axis, lane]
+            layer.absorbed_rate[batch, q, axis, lane] = rate
