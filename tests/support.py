@@ -7,6 +7,7 @@ import sys
 import time
 from pathlib import Path
 
+import hypothesis
 import numpy as np
 import pytest
 
@@ -25,6 +26,41 @@ BASIN = {
     "output": {"every": 0.5},
     "gauges": {"inside": [3.3, 2.1], "wall": [8, 2.2], "middle": [4, 3]},
 }
+
+STEEPNESS, SPEED, VELOCITY_RATIO = 0.6422616, 1.4433757, 0.8660254  # at θ² = 9/11; height 1
+LENGTH = 40
+CHANNEL = {
+    "mesh": {"rectangle": {"x": [-20, 20], "y": [0, 1], "cells": [80, 2]}, "degree": 3},
+    "boundary": {"default": "periodic"},
+    "initial": {"wave": {"type": "solitary"}},
+    "time": {"end": LENGTH / SPEED},
+    "solver": {"rtol": 1e-10},
+    "gauges": {"quarter": [10, 0.3]},
+}
+
+WAVELENGTH, K = 12, 2 * np.pi / 12
+PERIOD = 2 * np.pi * (1 + 8 / 33 * K**2) / (K * np.sqrt(1 + 5 / 33 * K**2))  # at θ² = 9/11
+REGULAR = {"type": "regular", "amplitude": 1e-4, "period": PERIOD, "width": 2 * WAVELENGTH}
+SEA = {"type": "jonswap", "height": 1e-3, "period": PERIOD, "width": 2 * WAVELENGTH}
+FLUME = {
+    "mesh": {"rectangle": {"x": [0, 72], "y": [0, 1], "cells": [72, 1]}, "degree": 2},
+    "boundary": {"default": "slip"},
+    "wavemaker": {"left": REGULAR},
+    "absorber": {"right": 2 * WAVELENGTH},
+    "time": {"end": 16 * PERIOD, "step": PERIOD / 30},
+    "output": {"every": 0},
+    "maps": {"start": 13 * PERIOD - 1e-9},
+}
+
+
+def solitary(s):
+    return np.cosh(STEEPNESS * s) ** -2.0
+
+
+def seeded(examples):
+    return hypothesis.settings(
+        max_examples=examples, derandomize=True, deadline=None, database=None
+    )
 
 
 def shared(name):

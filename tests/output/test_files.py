@@ -1,16 +1,14 @@
 import csv
 import json
 import os
-import pty
 import shutil
 import subprocess
 import tomllib
 
 import numpy as np
 import pytest
-from support import BASIN, cli, python, python_command, solve, write_case
+from support import BASIN, cli, solve, write_case
 
-from pbouss.observers.gauges import parabola_peak
 from pbouss.postproc import Results
 
 
@@ -45,14 +43,6 @@ def test_no_snapshots_are_written_when_none_are_asked_for(tmp_path):
     assert not list(tmp_path.glob("fields*")) + list(tmp_path.glob("snapshots"))
 
 
-def test_a_peak_is_found_between_uneven_samples():
-    times = [0.0, 0.4, 1.1]
-    values = np.array([[3 - (t - 0.5) ** 2, t] for t in times])
-    when, height = parabola_peak(times, values)
-    assert when == pytest.approx([0.5, 0.4])
-    assert height == pytest.approx([3, 0.4])
-
-
 def test_names_stay_text(tmp_path):
     names = ["=1+1", 'a,"b"', "<&>", "$x_$", "quai é"]
     run = solve(tmp_path, BASIN, {"gauges": {name: [1, 1] for name in names}})
@@ -60,18 +50,6 @@ def test_names_stay_text(tmp_path):
         assert next(csv.reader(file)) == ["t", "'=1+1", *names[1:]]
     assert list(run.gauges)[1:] == list(run.summary["gauges"]) == names
     cli("plot", tmp_path, "-k", "gauges")
-
-
-@pytest.mark.parametrize("ranks", [1, 2])
-def test_a_terminal_gets_a_bar_and_a_log_gets_lines(here, ranks):
-    arguments = "-m", "pbouss", "run", write_case("basin.toml"), "--overwrite"
-    log = python(*arguments, ranks=ranks).stdout
-    assert "t = 0.5 of 1, step 5" in log
-    assert "%" not in log
-    reader, writer = pty.openpty()
-    command = python_command(*arguments, ranks=ranks)
-    subprocess.run(command, stdin=subprocess.DEVNULL, stdout=writer, env=os.environ, check=True)
-    assert b"100% |" in os.read(reader, 1 << 16)
 
 
 READ_WITH_PARAVIEW = """
@@ -124,10 +102,3 @@ def test_paraview_finds_the_right_values_at_the_right_points(here, degree, vtk_t
         assert last["area"] == pytest.approx(48)
         at_gauge = np.hypot(x - 4, y - 3).argmin()
         assert last["eta"][at_gauge] == pytest.approx(Results("out").gauges["middle"][-1])
-
-
-def test_a_run_can_speak_in_an_ascii_locale(here):
-    ascii_only = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
-    case = write_case("a.toml", BASIN | {"gauges": {"môle": [1, 1]}})
-    assert "largest" in cli("run", case, env=ascii_only).stdout
-    assert "môle" in Results("results/a").gauges

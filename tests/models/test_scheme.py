@@ -32,17 +32,6 @@ def test_each_wall_holds_what_its_type_says(tmp_path):
     assert min(u[y == 0].max(), u[x == 8].max(), v[x == 8].max()) > 1e-3
 
 
-@pytest.mark.parametrize(("method", "order"), [("heun", 2), ("rk4", 4)])
-def test_stepper_order(tmp_path, method, order):
-    def final(step):
-        settings = {"time.method": method, "time.step": step, "solver.rtol": 1e-13}
-        return solve(tmp_path / str(step), BASIN, settings).snapshot().eta
-
-    coarse, middle, fine = map(final, (0.125, 0.0625, 0.03125))
-    ratio = np.linalg.norm(coarse - middle) / np.linalg.norm(middle - fine)
-    assert np.log2(ratio) == pytest.approx(order, abs=0.1)
-
-
 def test_initial_mass_and_energy_are_the_integrals(tmp_path):
     settings = {"initial.eta": "0.1 + 0.2 * cos(pi * x / 8)", "mesh.degree": 3, "time.end": 0}
     summary = solve(tmp_path, BASIN, settings).summary

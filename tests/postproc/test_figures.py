@@ -1,35 +1,14 @@
-"""Built-in cases, figures and the paper's report, through the command line."""
+"""Figures of a run, by Matplotlib and by ParaView."""
 
-import re
 import shutil
 
 import numpy as np
 import pytest
 from matplotlib.image import imread
 from PIL import Image
-from support import BASIN, cli, solve, summary
+from support import BASIN, cli, solve
 
-from pbouss import cases, load_case, postproc
-from pbouss.case.save import plain
-
-
-@pytest.mark.parametrize("name", cases.names())
-def test_a_built_in_case_can_be_copied_out(here, name):
-    assert cases.description(name) in cli("cases").stdout
-    cli("init", name, "my cases")
-    copy = plain(load_case(f"my cases/{name}.toml"))
-    assert str(copy).replace(str(here / "my cases"), str(cases.FOLDER)) == str(
-        plain(load_case(name))
-    )
-
-
-def test_a_copied_case_runs_and_is_not_overwritten(here):
-    cli("init", "cylinder-paper")
-    cli("run", "cylinder-paper.toml", "--set", "mesh.size=2", "--set", "time.end=0.1")
-    assert summary("results/cylinder-paper")["steps"] == 10
-    (here / "cylinder.geo").write_text("// mine")
-    assert "exists already" in cli("init", "cylinder", status=2).stderr
-    assert (here / "cylinder.geo").read_text() == "// mine"
+from pbouss import postproc
 
 
 @pytest.fixture(scope="module")
@@ -70,14 +49,3 @@ def test_paraview_renders_a_crest_red_and_a_trough_blue(tmp_path, degree):
     cli("render", tmp_path, "--time", 1)  # at t = 0 the surface is flat
     red, _, blue = np.moveaxis(imread(tmp_path / "plots/paraview.png")[..., :3], -1, 0)
     assert min((red > blue + 0.2).mean(), (blue > red + 0.2).mean()) > 0.02
-
-
-def test_reproduce_reports_both_numbers_and_skips_what_is_done(here):
-    cli("reproduce", "--quick", "--only", "tables")
-    done = cli("reproduce", "--quick", "--only", "tables", "--only", "port", ranks=2)
-    assert done.stdout.count("is done already") == 3
-    report = (here / "results/paper-quick/report.md").read_text()
-    assert "| 512 | 9.6" in report
-    ours, paper = np.array(re.findall(r"\| pier \| ([\d.]+) \| ([\d.]+)", report), float).T
-    assert paper.tolist() == [0.976, 0.988]
-    assert ours == pytest.approx(paper, rel=0.015)

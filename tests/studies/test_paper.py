@@ -1,7 +1,10 @@
 """The paper's figures, and those of an independent serial implementation of its scheme."""
 
+import re
+
+import numpy as np
 import pytest
-from support import solve
+from support import cli, solve
 
 # cells a side: L² η, L² u, H¹ η, H¹ u
 REFERENCE_ERRORS = {
@@ -30,3 +33,14 @@ def test_graded_cylinder_has_the_papers_run_ups(tmp_path, theta2, upstream, down
     for name, (height, time) in {"upstream": upstream, "downstream": downstream}.items():
         assert gauges[name]["max"] == pytest.approx(height, rel=0.01)
         assert gauges[name]["time_of_max"] == pytest.approx(time, abs=0.1)
+
+
+def test_reproduce_reports_both_numbers_and_skips_what_is_done(here):
+    cli("reproduce", "--quick", "--only", "tables")
+    done = cli("reproduce", "--quick", "--only", "tables", "--only", "port", ranks=2)
+    assert done.stdout.count("is done already") == 3
+    report = (here / "results/paper-quick/report.md").read_text()
+    assert "| 512 | 9.6" in report
+    ours, paper = np.array(re.findall(r"\| pier \| ([\d.]+) \| ([\d.]+)", report), float).T
+    assert paper.tolist() == [0.976, 0.988]
+    assert ours == pytest.approx(paper, rel=0.015)

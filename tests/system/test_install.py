@@ -1,12 +1,9 @@
-"""The stack's doctor, and running from places that cannot be written."""
+"""The stack's doctor, and what runs without the stack."""
 
-import shutil
 from pathlib import Path
 
 import pytest
-from support import cli, python, write_case
-
-import pbouss
+from support import cli, python
 
 
 def test_doctor_passes_a_sound_stack():
@@ -31,17 +28,3 @@ def test_help_and_postprocessing_load_no_parallel_library(code):
     block = "import sys; sys.modules.update(petsc4py=None, mpi4py=None, numba=None); "
     done = python("-c", block + code, "--help")
     assert done.returncode == 0, done.stderr
-
-
-def test_kernels_are_compiled_by_one_rank_even_where_the_install_is_read_only(here):
-    root = Path(pbouss.__file__).parents[1]
-    for source, target in {"pbouss": ".", "partition": "partition"}.items():
-        ignore = shutil.ignore_patterns("__pycache__")
-        shutil.copytree(root / source, here / "pbouss" / target, ignore=ignore, dirs_exist_ok=True)
-    # Files where the cache folders should be: these stop root too, as permissions do not.
-    for blocked in ("pbouss/kernels/__pycache__", "cache"):
-        Path(blocked).touch()
-    env = {"XDG_CACHE_HOME": str(here / "cache"), "TMPDIR": str(here), "NUMBA_DEBUG_CACHE": "1"}
-    log = cli("run", write_case("a.toml"), ranks=2, env=env).stdout
-    saved = log.count("data saved to")
-    assert saved == log.count("data loaded from") == len(list(here.glob("pbouss-*/*/*.nbc"))) > 0

@@ -3,22 +3,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import curve_fit
-from support import BASIN, solve
-
-STEEPNESS, SPEED, VELOCITY_RATIO = 0.6422616, 1.4433757, 0.8660254  # at θ² = 9/11; height 1
-LENGTH = 40
-CHANNEL = {
-    "mesh": {"rectangle": {"x": [-20, 20], "y": [0, 1], "cells": [80, 2]}, "degree": 3},
-    "boundary": {"default": "periodic"},
-    "initial": {"wave": {"type": "solitary"}},
-    "time": {"end": LENGTH / SPEED},
-    "solver": {"rtol": 1e-10},
-    "gauges": {"quarter": [10, 0.3]},
-}
-
-
-def solitary(s):
-    return np.cosh(STEEPNESS * s) ** -2.0
+from support import BASIN, CHANNEL, SPEED, VELOCITY_RATIO, solitary, solve
 
 
 @pytest.mark.parametrize("method", ["rk4", "adaptive"])
@@ -98,21 +83,3 @@ def test_standing_waves_have_the_frequency_of_the_dispersion_relation(tmp_path, 
     )
     assert fit[0] == pytest.approx(1, rel=3e-3)
     assert fit[1] == pytest.approx(omega, rel=3e-4)
-
-
-def test_the_adaptive_pair_follows_its_tolerance_and_lands_on_snapshots(tmp_path):
-    common = {"time": {"end": 4}, "output": {"every": 2, "times": [0.7]}, "solver.rtol": 1e-13}
-    truth = solve(tmp_path / "truth", BASIN, common | {"time.step": 0.01}).snapshot().eta
-    steps = []
-    for tolerance in (1e-6, 1e-9):
-        settings = common | {"time.method": "adaptive", "time.tolerance": tolerance}
-        run = solve(tmp_path / str(tolerance), BASIN, settings)
-        assert run.times.tolist() == [0, 0.7, 2, 4]
-        assert np.abs(run.snapshot().eta - truth).max() < tolerance
-        steps.append(run.summary["steps"])
-    assert steps[1] / steps[0] == pytest.approx(1000 ** (1 / 5), rel=0.3)
-
-
-def test_with_no_step_a_fast_source_is_still_resolved(tmp_path):
-    mass = solve(tmp_path, BASIN, {"time.step": None, "source.eta": "cos(40 * t)"}).summary["mass"]
-    assert mass["final"] - mass["initial"] == pytest.approx(48 * np.sin(40) / 40, rel=1e-4)

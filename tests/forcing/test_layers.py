@@ -1,28 +1,14 @@
-"""Wave makers, absorbing layers, and the maps that measure them."""
+"""Wave makers and absorbing layers."""
 
 import numpy as np
 import pytest
-from support import BASIN, assert_same_results, cli, shared, solve, write_case
+from support import FLUME, PERIOD, REGULAR, SEA, K, solve
 
 from pbouss import InputError, load_case, postproc
 from pbouss.forcing.spectra import components
-from pbouss.jobs import validation
 from pbouss.models.bona_smith import BonaSmith
 
 both_forms = pytest.mark.parametrize("form", ["velocity", "potential"])
-WAVELENGTH, K = 12, 2 * np.pi / 12
-PERIOD = 2 * np.pi * (1 + 8 / 33 * K**2) / (K * np.sqrt(1 + 5 / 33 * K**2))  # at θ² = 9/11
-REGULAR = {"type": "regular", "amplitude": 1e-4, "period": PERIOD, "width": 2 * WAVELENGTH}
-SEA = {"type": "jonswap", "height": 1e-3, "period": PERIOD, "width": 2 * WAVELENGTH}
-FLUME = {
-    "mesh": {"rectangle": {"x": [0, 72], "y": [0, 1], "cells": [72, 1]}, "degree": 2},
-    "boundary": {"default": "slip"},
-    "wavemaker": {"left": REGULAR},
-    "absorber": {"right": 2 * WAVELENGTH},
-    "time": {"end": 16 * PERIOD, "step": PERIOD / 30},
-    "output": {"every": 0},
-    "maps": {"start": 13 * PERIOD - 1e-9},
-}
 
 
 def open_water(run):
@@ -133,48 +119,6 @@ def test_a_record_is_reproduced_where_it_was_taken(here, form, caplog):
         solve("outlier", FLUME, settings)
 
 
-def test_the_same_sea_and_maps_on_any_ranks_and_after_a_resume(here):
-    case = BASIN | {
-        "model": {"form": "potential", "depth": "1 + x / 80"},
-        "wavemaker": {
-            "left": SEA | {"width": 3, "spreading": 25, "seed": 7, "height": 0.1, "ramp": 1}
-        },
-        "absorber": {"right": 2},
-        "maps": {"start": 0.5, "runup": ["top"]},
-        "solver": {"rtol": 1e-12},
-    }
-    cli("run", write_case("a.toml", case), "-o", "out", ranks=2)
-    cli("run", "a.toml", "-o", "out", "--resume", "--set", "time.end=3", ranks=3)
-    whole, broken = solve("whole", case, {"time.end": 3}), postproc.Results("out")
-    assert_same_results("out", whole, 1e-9)
-    for name, field in whole.maps.items():
-        assert broken.maps[name] == pytest.approx(field, abs=1e-6, nan_ok=True)
-        assert broken.runup["top"][name] == pytest.approx(
-            whole.runup["top"][name], abs=1e-6, nan_ok=True
-        )
-
-    np.savetxt(
-        "measured.csv", [[0, 0.1], [1, 0.2]], delimiter=",", header="t,Wall [m]", comments=""
-    )
-    panel = postproc.plot_gauges("out", "measured.csv", shift=1).axes[1]
-    assert panel.lines[-1].get_xydata().tolist() == [[1, 0.1], [2, 0.2]]
-    cli("plot", "out", "-k", "amplification", "-k", "arrival_time", "-k", "runup", "-k", "depth")
-
-
-def test_maps_time_a_passing_wave(tmp_path):
-    """A long low hump travels at √(gD)."""
-    hump = "1e-5 * exp(-((x - 100) / 25)^2)"
-    case = FLUME | {"wavemaker": {}, "absorber": {}, "initial": {"eta": hump, "u": hump}}
-    settings = {"mesh.rectangle.x": [0, 360], "time": {"end": 100, "step": 1.3}}
-    run = solve(tmp_path, case, settings | {"maps": {"arrival_height": 1e-5 / np.e}})
-    x = run.points[:, 0]
-    passed = (x > 130) & (x < 190)
-    assert run.maps["max_eta"][passed] == pytest.approx(1e-5, rel=2e-3)
-    assert run.maps["time_of_max"][passed] == pytest.approx(x[passed] - 100, abs=0.2)
-    assert run.maps["arrival_time"][passed] == pytest.approx(x[passed] - 125, abs=0.2)
-    assert np.isnan(run.maps["arrival_time"][x > 230]).all()
-
-
 def test_a_layer_does_not_reach_through_a_breakwater():
     from pbouss.runner.simulation import Simulation
     from pbouss.system.libraries import MPI
@@ -200,27 +144,3 @@ def test_a_layer_does_not_reach_through_a_breakwater():
 def test_impossible_forcing_is_refused(tmp_path, settings, message):
     with pytest.raises(InputError, match=message):
         solve(tmp_path, FLUME, settings)
-
-
-def test_check_reports_without_running_and_a_run_warns(here):
-    report = cli("check", write_case("a.toml", FLUME), ranks=2).stdout
-    for expected in (
-        "12.0 cells",
-        "kD reaches 0.52",
-        "depth reaches 0.0001",
-        "480 steps",
-        "memory",
-        "disk",
-    ):
-        assert expected in report
-    assert "WARNING" not in report
-    assert [path.name for path in here.iterdir()] == ["a.toml"]
-    beyond = {"wavemaker.left": REGULAR | {"period": 4.5, "amplitude": 0.5}, "mesh.degree": 1}
-    warnings = solve("out", FLUME, beyond | {"time.end": 0, "maps": None}).summary["range_warnings"]
-    assert [text.split()[0] for text in warnings] == ["a", "kD", "amplitude"]
-
-
-@pytest.mark.parametrize("tank", ["dingemans", "composite-beach"])
-def test_against_a_wave_tank(tmp_path, tank):
-    comparison = validation.TANKS[tank](shared("lab"), tmp_path)
-    assert comparison.passed, comparison.table

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 from scipy.special import h1vp
-from support import BASIN, DATA, solve
-from test_waves import CHANNEL, VELOCITY_RATIO, solitary
+from support import BASIN, CHANNEL, DATA, VELOCITY_RATIO, solitary, solve
 
 from pbouss import InputError
 from pbouss.postproc import harmonics
