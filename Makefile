@@ -1,6 +1,7 @@
 BIN := .venv/bin
 PBOUSS_LAUNCHER ?= mpiexec
 MPIEXEC := $(PBOUSS_LAUNCHER) -n 2
+SIDE_BY_SIDE := -n auto --maxprocesses 4 --dist worksteal
 
 # Open MPI refuses by default to start as root, or with more ranks than cores.
 export OMPI_ALLOW_RUN_AS_ROOT := 1
@@ -27,7 +28,7 @@ test-tools:
 		slurmctld slurmd slurm-client munge libpmix-dev || true
 
 test: setup test-tools
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest $(SIDE_BY_SIDE)
 
 benchmark: setup
 	@scripts/debian-install python3-dolfinx python3-dolfinx-real freefem++ libfreefem++
@@ -49,9 +50,9 @@ test-install: setup
 # Builds the newest PETSc, petsc4py and h5py from source, which takes a quarter of an hour.
 test-current-stack: test-tools
 	scripts/build-current-stack
-	.venv-current/bin/python -m pytest
+	.venv-current/bin/python -m pytest $(SIDE_BY_SIDE)
 
-# mypy needs the packages laid out as they are installed.
+# mypy and import-linter need the packages laid out as they are installed.
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -59,3 +60,4 @@ lint: setup
 	cp -rs "$(CURDIR)/pbouss" build/typed/pbouss
 	cp -rs "$(CURDIR)/partition" "$(CURDIR)/postproc" "$(CURDIR)/jobs" build/typed/pbouss/
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml pbouss
+	cd build/typed && ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache

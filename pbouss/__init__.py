@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from pbouss import models  # noqa: F401, to register the built-in forms
 from pbouss.errors import InputError, OutputError, PboussError, SolutionError
+from pbouss.system.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from pbouss.case import Case, load_case
     from pbouss.runner.loop import run
 
-__version__ = "0.1.0"
 __all__ = ["Case", "InputError", "OutputError", "PboussError", "SolutionError", "load_case", "run"]
 
 # Loaded on first use, so that post-processing and `--help` start neither MPI nor Numba.

@@ -97,7 +97,7 @@ def _dispatcher(function: Callable[..., Any], version: str) -> Any:
     try:
         return numba.njit(cache=True, **OPTIONS)(function)
     except RuntimeError:  # neither the package nor the home folder can be written
-        numba.config.CACHE_DIR = _temporary_cache()  # type: ignore[attr-defined]
+        numba.config.CACHE_DIR = _temporary_cache()
         return numba.njit(cache=True, **OPTIONS)(function)
 
 

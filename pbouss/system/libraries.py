@@ -4,9 +4,9 @@ import platform
 import sys
 from importlib import metadata
 
-from pbouss import __version__
 from pbouss.errors import PboussError
 from pbouss.system import environment
+from pbouss.system.version import __version__
 
 environment.limit_threads()
 environment.find_parallel_libraries()
