@@ -1,18 +1,55 @@
 """The cache of compiled kernels."""
 
+import os
 import shutil
 from pathlib import Path
 
-from support import cli, write_case
+import pytest
+from support import cli, python, summary, write_case
 
 import pbouss
 
 
-def test_kernels_are_compiled_by_one_rank_even_where_the_install_is_read_only(here):
+@pytest.fixture
+def copy(here):
+    """Of the package, in the folder that `python -m pbouss` looks in first."""
     root = Path(pbouss.__file__).parents[1]
-    for source, target in {"pbouss": ".", "partition": "partition"}.items():
-        ignore = shutil.ignore_patterns("__pycache__")
-        shutil.copytree(root / source, here / "pbouss" / target, ignore=ignore, dirs_exist_ok=True)
+    shutil.copytree(root / "pbouss", "pbouss")
+    shutil.copytree(root / "partition", "pbouss/partition")
+    return here / "pbouss"
+
+
+def test_a_change_to_a_helper_reaches_the_kernels_that_use_it(copy):
+    def run():
+        log = cli("run", write_case("a.toml"), "--overwrite", env={"NUMBA_DEBUG_CACHE": "1"}).stdout
+        return summary("results/a")["energy"]["initial"], log.count("data saved to")
+
+    before, _ = run()
+    assert run() == (before, 0)
+    helpers = copy / "kernels/bona_smith.py"
+    stamp = helpers.stat()
+    helpers.write_text(helpers.read_text().replace("return 0.5 * (", "return 5.0 * ("))
+    os.utime(helpers, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))
+    after, compiled = run()
+    assert after == pytest.approx(10 * before, rel=1e-12)
+    assert compiled == 2  # the velocity form's two loops, and none of the solver's
+
+
+def test_the_key_follows_helpers_of_helpers_and_the_compilers_options(copy):
+    def key(**env):
+        code = "from pbouss.kernels import jit, flow; print(jit.fingerprint(flow.__name__))"
+        return python("-c", code, env=env).stdout
+
+    keys = [key(), key(NUMBA_OPT="1")]
+    for name, old, new in (("scratch", "= 64", "= 32"), ("jit", ', "arcp"', "")):
+        path = copy / f"kernels/{name}.py"
+        path.write_text(path.read_text().replace(old, new))
+        keys.append(key())
+    assert len(set(keys)) == 4
+
+
+def test_kernels_are_compiled_by_one_rank_even_where_the_install_is_read_only(here, copy):
+    shutil.rmtree(copy / "kernels/__pycache__")
     # Files where the cache folders should be: these stop root too, as permissions do not.
     for blocked in ("pbouss/kernels/__pycache__", "cache"):
         Path(blocked).touch()
