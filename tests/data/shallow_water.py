@@ -1,0 +1,60 @@
+"""Linear shallow water, as a model from outside the package. Takes pbouss's command line."""
+
+import numpy as np
+
+from pbouss.cli import main
+from pbouss.fem.matrices import assemble
+from pbouss.fem.patches import patches
+from pbouss.forcing.small_waves import SmallWaves, ValidRange
+from pbouss.models.base import Model
+from pbouss.registry import Form, register
+
+
+class ShallowWater(Model, SmallWaves):
+    """(η_t, χ) = D(∇φ, ∇χ) and φ_t = -gη, from rest."""
+
+    valid_range = ValidRange(kd=0.3, steepness=0.05)
+
+    def __init__(self, case, space, boundaries, timings):
+        super().__init__(case, space, boundaries, timings, waves=self)
+        self.phi = self.layout.add_field("phi")
+        self.stiffness = self.solvers.rows(assemble(space, stiffness=case.model.depth))
+        self.mass = self.solvers.make("η", assemble(space, mass=1.0))
+        self.load = np.zeros(space.size)
+
+    def frequency(self, k, depth):
+        return k * np.sqrt(self.g * depth)
+
+    def unit_wave(self, k, depth):
+        return {"eta": 1, "phi": -1j * self.g / self.frequency(k, depth)}
+
+    def initial_state(self):
+        return np.zeros(self.layout.size)
+
+    def rate(self, time, state, out):
+        self.stiffness.multiply(state[self.phi], self.load)
+        self.mass.solve(self.load, out[self.eta])
+        out[self.phi] = -self.g * state[self.eta]
+        for name, field in self.unknowns(state).items():
+            self.layers.relax(name, time, field, self.unknowns(out)[name])
+
+    def invariants(self, state):
+        totals = np.zeros(2)
+        for patch in patches(self.space, 2 * self.space.degree, own=True):
+            eta, (_, u, v) = patch.value(state[self.eta]), patch.evaluate(state[self.phi])
+            energy = (self.g * eta**2 + self.depth_scale * (u**2 + v**2)) / 2
+            totals += patch.integrate(eta), patch.integrate(energy)
+        return self.space.sum(totals)
+
+    def velocity(self, state):
+        loads, velocity = np.zeros((2, 2, self.space.size))
+        for patch in patches(self.space, 2 * self.space.degree):
+            for load, slope in zip(loads, patch.evaluate(state[self.phi])[1:], strict=True):
+                patch.add_load(load, slope)
+        for load, component in zip(loads, velocity, strict=True):
+            self.mass.solve(load, component)
+        return velocity.T
+
+
+register(Form("shallow", ShallowWater, unknowns=("eta", "phi"), boundaries=("slip", "periodic")))
+main()
