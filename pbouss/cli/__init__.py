@@ -1,5 +1,7 @@
 """The command line. Commands import what they need when they run, so `--help` stays quick."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -36,6 +38,7 @@ for command in (
 
 def main() -> None:
     environment.limit_threads()
+    atexit.register(gc.freeze)  # so that Python does not search for garbage as it exits
     try:
         sys.exit(commands.main(prog_name="pbouss", standalone_mode=False))
     except click.ClickException as error:
