@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from support import BASIN, DATA, SHAPES, solve
 
+from pbouss.postproc import Results
 from pbouss.system.libraries import MPI, PETSc
 
 pytestmark = pytest.mark.mpi(min_size=2)
@@ -65,12 +66,21 @@ CASES = {
 }
 
 
+@pytest.fixture(scope="module")
+def on_one_rank(tmp_path_factory):
+    """The ranks share these runs out."""
+    world = MPI.COMM_WORLD
+    folder = world.bcast(tmp_path_factory.mktemp("alone"))
+    for name in list(CASES)[world.rank :: world.size]:
+        solve(folder / name, BASIN, CASES[name] | {"solver.rtol": 1e-11}, comm=MPI.COMM_SELF)
+    world.Barrier()
+    return folder
+
+
 @pytest.mark.parametrize("name", CASES)
-def test_fields_and_gauges_agree_with_one_rank(mpi_tmp_path, name):
-    settings = CASES[name] | {"solver.rtol": 1e-11}
-    many = solve(mpi_tmp_path / "many", BASIN, settings)
-    rank = MPI.COMM_WORLD.rank
-    one = solve(mpi_tmp_path / f"one-{rank}", BASIN, settings, comm=MPI.COMM_SELF)
+def test_fields_and_gauges_agree_with_one_rank(mpi_tmp_path, on_one_rank, name):
+    many = solve(mpi_tmp_path / "many", BASIN, CASES[name] | {"solver.rtol": 1e-11})
+    one = Results(on_one_rank / name)
     assert many.summary["ranks"] == MPI.COMM_WORLD.size
     assert many.points == pytest.approx(one.points, abs=1e-14)
     assert np.array_equal(many.triangulation.triangles, one.triangulation.triangles)
