@@ -1,4 +1,4 @@
-"""Element loops of the velocity that belongs to a potential φ."""
+"""The pieces of an element loop over a flow that has a potential φ."""
 
 from typing import NamedTuple
 
@@ -23,6 +23,11 @@ class Layer(NamedTuple):
     """σ[batch, point, lane]"""
     target_phi: Vector
     absorbed_rate: Array4
+
+
+class Loads(NamedTuple):
+    eta: Vector
+    phi: Vector
 
 
 @helper

@@ -17,7 +17,7 @@ from pbouss.kernels.cells import (
     value,
     zeros,
 )
-from pbouss.kernels.flow import Flow, Layer, absorb, set_velocities, vector_at
+from pbouss.kernels.flow import Flow, Layer, Loads, absorb, set_velocities, vector_at
 from pbouss.kernels.jit import specialised
 from pbouss.kernels.plane import dot
 from pbouss.kernels.scratch import stack_array
@@ -28,11 +28,6 @@ class Water(NamedTuple):
     depth: Vector
     eta: Vector
     flow: Flow
-
-
-class Loads(NamedTuple):
-    eta: Vector
-    phi: Vector
 
 
 @specialised

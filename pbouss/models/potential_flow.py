@@ -1,0 +1,101 @@
+"""What the forms whose unknowns are η and a potential φ share."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.case import Case
+from pbouss.errors import InputError, place
+from pbouss.fem.batches import Batches, batches, working_degree
+from pbouss.fem.matrices import assemble
+from pbouss.fem.patches import patches
+from pbouss.fem.space import Space
+from pbouss.forcing.small_waves import SmallWaves
+from pbouss.kernels.cells import LANES
+from pbouss.kernels.flow import Flow, Layer
+from pbouss.models.base import Model
+from pbouss.models.boundaries import Boundaries
+from pbouss.solvers import Solver, Solvers
+from pbouss.system.collective import together
+from pbouss.system.profiling import Timings
+
+
+class Region(NamedTuple):
+    """Cells that are all inside absorbing layers, or all outside them."""
+
+    cells: Batches
+    damping: Array  # σ[batch, point, lane]; no batches outside the layers
+    where: slice
+
+    def absorbed(self, state: Array) -> Array:
+        return state[self.where].reshape(*self.damping.shape[:2], 2, LANES)
+
+
+class PotentialFlow(Model):
+    """Irrotational flow over a variable bottom, between slip walls of any shape.
+
+    A layer must damp v = ∇φ and not φ, which a passing wave leaves at a new constant: pulling that
+    back would drive a current. So there v = ∇φ - q, where q_t = σ(v - target) at each quadrature
+    point.
+    """
+
+    def __init__(
+        self, case: Case, space: Space, boundaries: Boundaries, timings: Timings, waves: SmallWaves
+    ) -> None:
+        super().__init__(case, space, boundaries, timings, waves)
+        unit = self.depth_scale * self.speed_scale
+        self.phi = self.layout.add_field("phi", unit, is_potential=True)
+        self.constants["current"] = [0.0, 0.0]
+        self.in_layer = self.layers.damping[space.cell_dofs].any(axis=1)
+        self.regions = [
+            self._region(cells, is_damped)
+            for is_damped in (False, True)
+            for cells in batches(space, np.flatnonzero(self.in_layer == is_damped))
+        ]
+        self._require_water_between_nodes()
+
+    def _region(self, cells: Batches, is_damped: bool) -> Region:
+        dofs = self.space.cell_dofs[cells.cells[: len(cells.cells) * is_damped]]
+        at_points = self.layers.damping[dofs] @ cells.arrays.basis[:, 0].T
+        damping = cells.pack(np.maximum(at_points, 0))
+        return Region(cells, damping, self.layout.reserve(2 * damping.size))
+
+    def _require_water_between_nodes(self) -> None:
+        space = self.space
+        varies = space.degree > 1 and not isinstance(self.case.model.depth, float)
+        with together(space.comm):
+            for patch in patches(space, working_degree(space)) if varies else ():
+                if (dry := patch.value(self.depth) <= 0).any():
+                    raise InputError(
+                        f"model.depth: it changes too abruptly for the cell at "
+                        f"{place(patch.xy[:, dry][:, 0])}; smooth it, or make the mesh finer"
+                    )
+
+    def flow(self, region: Region, state: Array) -> Flow:
+        return Flow(state[self.phi], tuple(self.constants["current"]), region.absorbed(state))
+
+    def layer(self, region: Region, time: float, rate: Array) -> Layer:
+        return Layer(region.damping, self.layers.target("phi", time), region.absorbed(rate))
+
+    @cached_property
+    def _projection(self) -> Solver:
+        """Apart from the run's solvers, so that snapshots do not count in their statistics."""
+        solvers = Solvers(self.space, self.case.solver, Timings())
+        free = np.zeros((self.space.owned, 2), bool)
+        return solvers.make(
+            "the velocity", assemble(self.space, 1.0), free, is_mass=True, guesses=False
+        )
+
+    def projected(self, load: Array) -> Array:
+        """[node, (u, v)], from the load (v, χ)."""
+        velocity = np.zeros_like(load)
+        self._projection.solve(load, velocity)
+        return velocity.reshape(-1, 2)
+
+    def cell_fields(self, state: Array) -> dict[str, list[tuple[Batches, Array]]]:
+        damped = [
+            (region.cells, region.absorbed(state)) for region in self.regions if len(region.damping)
+        ]
+        return {"absorbed": damped} if self.layers.strongest > 0 else {}
