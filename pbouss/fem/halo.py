@@ -24,3 +24,10 @@ class Halo:
             ours, ghosts = values[: width * self.owned], values[width * self.owned :]
             self.forest.bcastBegin(_UNITS[width], ours, ghosts, MPI.REPLACE)
             self.forest.bcastEnd(_UNITS[width], ours, ghosts, MPI.REPLACE)
+
+    def add_to_owners(self, values: Array) -> None:
+        """The reverse: each ghost's value is added to the unknown that it copies."""
+        if not self.alone:
+            ours, ghosts = values[: self.owned], values[self.owned :]
+            self.forest.reduceBegin(MPI.DOUBLE, ghosts, ours, MPI.SUM)
+            self.forest.reduceEnd(MPI.DOUBLE, ghosts, ours, MPI.SUM)

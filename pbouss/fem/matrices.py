@@ -15,15 +15,15 @@ from pbouss.system.libraries import PETSc
 
 def assemble(
     space: Space,
-    mass: float = 0.0,
+    mass: float | Callable[[Patch], Array] = 0.0,
     stiffness: float | Callable[[Patch], Array] = 0.0,
     boundary: Iterable[tuple[int, float]] = (),
 ) -> PETSc.Mat:
-    """mass (p, q) + (stiffness ∇p, ∇q) + Σ weight ∮ pq, over (boundary group, weight) pairs."""
+    """(mass p, q) + (stiffness ∇p, ∇q) + Σ weight ∮ pq, over (boundary group, weight) pairs."""
     starts, columns = sparsity(space.cell_dofs, space.owned, space.size)
     values = np.zeros(len(columns))
     for patch in patches(space, working_degree(space)):
-        matrices = patch.matrices(mass, stiffness(patch) if callable(stiffness) else stiffness)
+        matrices = patch.matrices(*(w(patch) if callable(w) else w for w in (mass, stiffness)))
         add_element_matrices(patch.dofs, matrices, starts, columns, values)
     for group, weight in boundary:
         for patch in boundary_patches(space, [group]):

@@ -20,7 +20,7 @@ class Periodicity:
     """Pairs up the boundary edges of the given groups, by translation."""
 
     def __init__(self, comm: MPI.Comm, mesh: Mesh, element: Lagrange, groups: Sequence[int]):
-        self.copies = self.originals = np.zeros(0, np.int64)
+        self.copies = self.originals = self.edges = self.first_edges = np.zeros(0, np.int64)
         self.translations: list[Array] = []
         if not groups:
             return
@@ -36,6 +36,8 @@ class Periodicity:
         order = np.argsort(edges["edge"])
         ends, nodes = ends[order], nodes[order]
         partner = self._pair(ends, _candidates(ends, edges["group"][order], mesh.info.translations))
+        self.edges = edges["edge"][order]
+        self.first_edges = np.minimum(self.edges, self.edges[partner])
 
         # A corner may have three twins, so follow the pairs through.
         self.copies, index = np.unique(nodes.ravel(), return_inverse=True)
@@ -63,10 +65,18 @@ class Periodicity:
         return partner
 
     def dof_ids(self, nodes: Array) -> Array:
-        if len(self.copies) == 0:
-            return nodes
-        row = find(self.copies, nodes)
-        return np.where(row >= 0, self.originals[row], nodes)
+        return _replaced(nodes, self.copies, self.originals)
+
+    def edge_ids(self, edges: Array) -> Array:
+        """The same number for an edge and its twin."""
+        return _replaced(edges, self.edges, self.first_edges)
+
+
+def _replaced(ids: Array, sorted_old: Array, new: Array) -> Array:
+    if len(new) == 0:
+        return ids
+    row = find(sorted_old, ids)
+    return np.where(row >= 0, new[row], ids)
 
 
 def _candidates(ends: Array, groups: Array, stated: list[list[float]]) -> list[Array]:

@@ -1,0 +1,30 @@
+"""Wavenumbers: the largest that each cell carries, and that of a field."""
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.fem.patches import patches
+from pbouss.fem.space import Space
+
+# By degree: an element's Laplacian has no eigenvalue above this sum of the two of Σ ∇λ ∇λᵀ, where
+# the λ are its barycentric coordinates. Fitted over triangles of all shapes, to within 15%.
+_BOUND = {1: (12.0, 0.0), 2: (51.5, 8.6), 3: (132.6, 36.0)}
+
+
+def largest_wavenumbers(space: Space) -> Array:
+    """Of the cells, taken as straight-sided. The whole mesh has none above the largest."""
+    corners, areas = space.geometry.corners, space.mesh.areas()
+    trace = ((corners - np.roll(corners, 1, axis=1)) ** 2).sum(axis=(1, 2)) / (2 * areas) ** 2
+    spread = np.sqrt(np.maximum(trace**2 - 3 / areas**2, 0))
+    larger, smaller = _BOUND[space.degree]
+    return np.sqrt((larger * (trace + spread) + smaller * (trace - spread)) / 2)
+
+
+def typical_wavenumber(space: Space, eta: Array) -> float:
+    """‖∇η‖ / ‖η‖, which is k for a sine wave."""
+    sums = np.zeros(3)
+    if space.max(np.abs(eta)) > 0:
+        for patch in patches(space, 2 * space.degree, own=True):
+            sums += [patch.integrate(part**2) for part in patch.evaluate(eta)]
+    height, *slopes = space.sum(sums)
+    return float(np.sqrt(sum(slopes) / height)) if height else 0.0
