@@ -9,7 +9,7 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.kernels.jit import helper, kernel, specialised
-from pbouss.kernels.types import Indices, Unsigned, Vector
+from pbouss.kernels.types import Indices, Matrix, Unsigned, Vector
 
 # Indices are unsigned throughout, so that none is tested for being negative.
 index: Any = np.uint64
@@ -146,3 +146,24 @@ def finish_product(width: int, to_ghosts: ToGhosts, p: Vector, q: Vector, fixed:
     for entry in range(len(fixed)):
         q[fixed[entry]] = 0.0
     return p_q
+
+
+@specialised
+def known_steps() -> Any:
+    def iterate(
+        matrix: Symmetric, to_ghosts: ToGhosts, inverse: Vector, steps: Matrix, now: Iterates
+    ) -> None:
+        """For each step's α, β:  q = A p;  x += α p;  r -= α q;  p = r / diagonal + β p."""
+        (x, r, p, q), (rows, ghosts, values) = now, to_ghosts
+        for step in range(len(steps)):
+            for row in range(index(len(inverse))):
+                _apply_row(1, row, matrix, (p[row], 0.0), p, q)
+            for entry in range(len(rows)):
+                q[rows[entry]] += values[entry] * p[ghosts[entry]]
+            alpha, beta = steps[step, 0], steps[step, 1]
+            for i in range(len(inverse)):
+                x[i] += alpha * p[i]
+                r[i] -= alpha * q[i]
+                p[i] = inverse[i] * r[i] + beta * p[i]
+
+    return iterate

@@ -8,7 +8,7 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.case import schema
 from pbouss.fem.space import Space
-from pbouss.solvers.chebyshev import Chebyshev
+from pbouss.solvers.chebyshev import Chebyshev, Polynomial
 from pbouss.solvers.fused import FusedCG
 from pbouss.solvers.krylov import Krylov
 from pbouss.solvers.sequence import Solver
@@ -50,6 +50,14 @@ class Solvers:
             method = Krylov(space, matrix, fixed, settings, choice)
         self.description = self.description or method.description
         return Solver(name, space, method, fixed, guesses, self.tally, self.timings)
+
+    def approximate(self, matrix: PETSc.Mat, reduction: float) -> Polynomial | Krylov:
+        """A rough inverse, whose `solve` cuts the residual by this factor."""
+        free = np.zeros((self.space.owned, 1), bool)
+        settings = self.settings.model_copy(update={"rtol": reduction})
+        if settings.method in FUSED and not has_petsc_options():
+            return Polynomial(self.space, self.rows(matrix), free, settings)
+        return Krylov(self.space, matrix, free, settings, settings.method)
 
     def rows(self, matrix: PETSc.Mat) -> SymmetricRows:
         if id(matrix) not in self._rows:

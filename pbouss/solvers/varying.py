@@ -1,0 +1,67 @@
+"""Preconditioned CG for a matrix that changes from one solve to the next, and is never stored."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.errors import SolutionError
+from pbouss.fem.space import Space
+from pbouss.kernels.vectors import combine
+
+Operator = Callable[[Array, Array], object]
+"""Sets its second argument from its first. Both are [field, node]."""
+
+
+class VaryingCG:
+    """Solutions have fresh ghosts, and loads have zeros in their place, so plain sums are right.
+
+    The iteration is the flexible one, so the preconditioner may be an inexact solve.
+    """
+
+    def __init__(
+        self, space: Space, fields: int, precondition: Operator, rtol: float, limit: int
+    ) -> None:
+        self.space, self.precondition, self.rtol, self.limit = space, precondition, rtol, limit
+        self.r, self.z, self.p, self.q = np.zeros((4, fields, space.size))
+
+    def solve(self, multiply: Operator, load: Array, x: Array, floor: float = 0.0) -> int:
+        """Improve x until its error is `rtol` of it, in the energy norm. Returns the iterations.
+
+        `floor` is added to the square of x's norm.
+        """
+        r, z, p, q = self.r, self.z, self.p, self.q
+        self._apply(multiply, x)
+        np.subtract(load, q, out=r)
+        p_q = math.inf
+        for iteration in range(self.limit + 1):
+            self._precondition()
+            r_z, b_x, q_z = self.space.sum([np.vdot(r, z), np.vdot(load, x), np.vdot(q, z)])
+            if r_z <= max(self.rtol**2 * (b_x + floor), 1e-300):
+                return iteration
+            if not math.isfinite(r_z):
+                break
+            p *= -q_z / p_q
+            p += z
+            self._apply(multiply, p)
+            p_q, p_r = self.space.sum([np.vdot(p, q), np.vdot(p, r)])
+            if not p_q > 0:
+                break
+            _add(p_r / p_q, p, x)
+            _add(-p_r / p_q, q, r)
+        raise SolutionError(f"no convergence after {iteration} iterations")
+
+    def _apply(self, multiply: Operator, x: Array) -> None:
+        multiply(x, self.q)
+        self.q[:, self.space.owned :] = 0
+
+    def _precondition(self) -> None:
+        self.z.fill(0)
+        self.precondition(self.r, self.z)
+        for field in self.z:
+            self.space.halo.refresh(field)
+
+
+def _add(factor: float, term: Array, total: Array) -> None:
+    combine(np.array([factor]), term.reshape(1, -1), total.ravel(), total.ravel())
