@@ -19,7 +19,7 @@ from pbouss.system.log import log
 
 
 class Maker:
-    """Small waves of the model itself, on the layer's mean depth."""
+    """The model's own waves, on the layer's mean depth."""
 
     def __init__(
         self,
@@ -31,7 +31,7 @@ class Maker:
         fields: Sequence[str],
     ) -> None:
         """`share` is this maker's part of the damping at each node, where layers overlap."""
-        space, self.nodes = zone.space, zone.nodes
+        space, self.nodes, self.groups = zone.space, zone.nodes, zone.groups
         self.depth = depth = _mean_depth(zone, depths)
         heading = _heading(settings, zone)
         inner_edge = zone.centre + settings.width * zone.inwards
@@ -48,14 +48,20 @@ class Maker:
         )
         self.ramp = 2 * (settings.period or 0.0) if settings.ramp is None else settings.ramp
 
-        omega = waves.frequencies
-        k = theory.wavenumber(omega, depth)
-        headings = _fitted_to_seam(zone, k, heading + waves.turns)
+        if amplitude := settings.amplitude:
+            omega = waves.typical_frequency
+            train = on_root(space.comm, lambda: theory.regular_wave(amplitude, omega, depth))
+            self.orders = 1 + np.arange(len(train.amplitudes["eta"]))
+            k, amplitudes = train.k * self.orders, train.amplitudes
+        else:
+            self.orders, k = np.ones(1, int), theory.wavenumber(waves.frequencies, depth)
+            amplitudes = {n: waves.amplitudes * f for n, f in theory.unit_wave(k, depth).items()}
+        self.frequencies = waves.frequencies * self.orders
+        headings = _fitted_to_seam(zone, k[: len(waves.turns)], heading + waves.turns)
         cos, sin = np.cos(headings), np.sin(headings)
-        per_elevation = theory.unit_wave(k, depth)
-        if "u" in per_elevation:
-            per_elevation |= {"u": per_elevation["u"] * cos, "v": per_elevation["u"] * sin}
-        self.amplitudes = np.array([waves.amplitudes * per_elevation[name] for name in fields])
+        if "u" in amplitudes:
+            amplitudes |= {"u": amplitudes["u"] * cos, "v": amplitudes["u"] * sin}
+        self.amplitudes = np.array([amplitudes[name] for name in fields])
 
         # exp(-ik·x) as pairs of reals: a dot product with it is the real part of a complex one.
         require_memory(
@@ -70,7 +76,7 @@ class Maker:
     def add_to(self, targets: Array, time: float) -> None:
         if time < self.waves.duration:
             strength = np.sin(np.pi / 2 * time / self.ramp) ** 2 if time < self.ramp else 1.0
-            now = strength * self.amplitudes * np.exp(-1j * self.waves.frequencies * time)
+            now = strength**self.orders * self.amplitudes * np.exp(-1j * self.frequencies * time)
             superpose(self.nodes, self.table, now.view(float), targets)
 
 

@@ -5,12 +5,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pbouss.arrays import Array
+
 
 class ValidRange(NamedTuple):
     kd: float
     """The largest wavenumber times depth."""
     steepness: float
     """The largest amplitude over depth."""
+    beyond_kd: str = ""
+    """What to take for shorter waves, as the end of a message."""
+    beyond_steepness: str = ""
+
+
+class Harmonics(NamedTuple):
+    """A field is Re Σₙ amplitudes[n - 1] exp(in(kx - ωt))."""
+
+    k: float
+    amplitudes: dict[str, Array]
 
 
 class SmallWaves(ABC):
@@ -26,6 +38,12 @@ class SmallWaves(ABC):
     @abstractmethod
     def unit_wave(self, k: Any, depth: Any) -> dict[str, Any]:
         """The complex amplitudes of the unknowns where η = exp(i(kx - ωt)). There is no `v`."""
+
+    def regular_wave(self, amplitude: float, omega: float, depth: float) -> Harmonics:
+        """A train of waves that are twice `amplitude` high: by default, a sine wave."""
+        k = self.wavenumber(omega, depth)
+        fields = self.unit_wave(k, depth).items()
+        return Harmonics(k, {name: np.array([amplitude * f], complex) for name, f in fields})
 
     def group_speed(self, k: Any, depth: Any) -> Any:
         above, below = (self.frequency(k * factor, depth) for factor in (1 + 1e-5, 1 - 1e-5))

@@ -41,6 +41,7 @@ def components(maker: WaveMaker, theory: SmallWaves, depth: float, crossing: flo
         raise InputError(
             f"the model carries no wave with a period of {maker.period:g} at a depth of "
             f"{depth:.4g}; the period must exceed {2 * np.pi / limit:.4g}"
+            f"{theory.valid_range.beyond_kd}"
         )
     if maker.amplitude:
         return Components(
@@ -65,7 +66,9 @@ def _sea(maker: WaveMaker, peak: float, theory: SmallWaves, depth: float) -> Com
     top = min(3 * peak, theory.useful_frequency(depth))
     everything = peak * np.linspace(0.5, 8, 3000)
     energy = _density(maker, everything, peak, theory.g, depth)
-    _judge_loss(energy[everything > top].sum() / energy.sum(), top, "the others are scaled up")
+    _judge_loss(
+        theory, energy[everything > top].sum() / energy.sum(), top, "the others are scaled up"
+    )
 
     chance = np.random.RandomState(maker.seed)  # whose stream NumPy promises never to change
     count = maker.components
@@ -83,12 +86,13 @@ def _sea(maker: WaveMaker, peak: float, theory: SmallWaves, depth: float) -> Com
     return Components(omega, sizes * phases, turns, peak, maker.height / 2)
 
 
-def _judge_loss(share: float, top: float, remark: str) -> None:
+def _judge_loss(theory: SmallWaves, share: float, top: float, remark: str) -> None:
+    advice = theory.valid_range.beyond_kd
     what = f"{share:.0%} of the waves' energy lies at periods below {2 * np.pi / top:.3g}"
     if share > 0.35:
-        raise InputError(f"{what}, which the model cannot carry at this depth")
+        raise InputError(f"{what}, which the model cannot carry at this depth{advice}")
     if share > 0.05:
-        log.warning(f"{what}, and is left out; {remark}")
+        log.warning(f"{what}, and is left out; {remark}{advice}")
 
 
 def read_record(path: Path) -> tuple[Array, Array]:
@@ -130,7 +134,7 @@ def _record(
 
     top, energy = theory.useful_frequency(depth), np.abs(amplitudes) ** 2
     kept = omega <= top
-    _judge_loss(energy[~kept].sum() / energy.sum(), top, "the record is smoothed")
+    _judge_loss(theory, energy[~kept].sum() / energy.sum(), top, "the record is smoothed")
     typical = np.sqrt(np.average(omega[kept] ** 2, weights=energy[kept]))
     return Components(
         omega[kept], amplitudes[kept], 0 * omega[kept], typical, np.abs(eta).max(), times[-1] + lag

@@ -17,7 +17,7 @@ class Zone:
 
     def __init__(self, space: Space, names: Sequence[str], width: float) -> None:
         self.space = space
-        groups = [group for name in names for group in space.info.groups_named(name)]
+        self.groups = groups = [group for name in names for group in space.info.groups_named(name)]
         mesh = space.mesh
         chosen = np.isin(mesh.boundary["group"], groups) & (
             mesh.boundary_sides()[0] < space.own_cells
