@@ -24,6 +24,7 @@ DORMAND_PRINCE = Tableau(
     [*_FIFTH_ORDER, 0],
     accurate_phase=1.0,
     stable_decay=np.inf,  # since the step adapts
+    stable_radius=2.0,
 )
 CALM = 1e-6  # a state smaller than this is held to the error of one this large
 
@@ -40,7 +41,7 @@ class Adaptive(RungeKutta):
         self.has_first_rate = False  # a step's last stage is the next one's first
 
     def advance(self, state: State, stop: float) -> None:
-        proposed = self.memory.get("proposed", self.step)
+        proposed = min(self.memory.get("proposed", self.step), self.limit)
         while True:
             lands = stop - state.time < (1 + SLIVER) * proposed
             dt = stop - state.time if lands else proposed

@@ -26,10 +26,12 @@ class Tableau:
     """The ω Δt, for the fastest wave of the system, at which time errors are negligible."""
     stable_decay: float
     """The largest σ Δt for which a decay at the rate σ is stable."""
+    stable_radius: float
+    """The largest |λ| Δt to allow, for any mix λ of frequency and decay."""
 
 
-HEUN = Tableau([[], [1]], [1 / 2, 1 / 2], 0.04, 2.0)
-RK4 = Tableau([[], [1 / 2], [0, 1 / 2], [0, 0, 1]], [1 / 6, 1 / 3, 1 / 3, 1 / 6], 0.35, 2.7)
+HEUN = Tableau([[], [1]], [1 / 2, 1 / 2], 0.04, 2.0, 0.2)
+RK4 = Tableau([[], [1 / 2], [0, 1 / 2], [0, 0, 1]], [1 / 6, 1 / 3, 1 / 3, 1 / 6], 0.35, 2.7, 2.6)
 
 SLIVER = 0.01  # of a step: too short to be a step of its own
 
@@ -40,6 +42,8 @@ class RungeKutta:
     def __init__(self, tableau: Tableau, rate: Rate, size: int, step: float) -> None:
         self.rate, self.step = rate, step
         self.a, self.b = [np.array(row, float) for row in tableau.a], np.array(tableau.b)
+        self.limit = np.inf
+        """Where this is below `step`, equal steps no longer than it lead to the stop."""
         self.rates = np.zeros((len(self.b), size))
         self.stage = np.zeros(size)
         self.memory: dict[str, float] = {}  # what a checkpoint must keep
@@ -54,6 +58,9 @@ class RungeKutta:
         state.steps += 1
 
     def next_time(self, time: float, stop: float) -> float:
+        if self.limit < self.step:
+            count = np.ceil((stop - time) / self.limit - SLIVER)
+            return float(time + (stop - time) / count) if count > 1 else stop
         multiple = tidy((np.floor(time / self.step + SLIVER) + 1) * self.step)
         return stop if stop < multiple + SLIVER * self.step else multiple
 
