@@ -61,3 +61,10 @@ def accumulate_maps(
             total[i] += (t2 - t1) * (f1 + f2) / 2
             squares[i] += (t2 - t1) * (f1 * f1 + f2 * f2) / 2
         before_last[i], last[i] = f1, f2
+
+
+@kernel
+def add_time_above(field: Vector, threshold: float, span: float, total: Vector) -> None:
+    for i in range(len(field)):
+        if field[i] > threshold:
+            total[i] += span
