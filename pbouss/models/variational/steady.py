@@ -1,0 +1,150 @@
+"""The model's own waves of permanent form, by Fourier collocation and Newton's method.
+
+Lengths are in depths, and speeds in √(gD). Points crowd towards the crest, where the wave is sharp.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from pbouss.arrays import Array
+from pbouss.errors import InputError
+from pbouss.kernels.modes import integrals
+from pbouss.models.variational.column import kinetic_gradient
+
+POINTS = 48  # intervals, from the crest to the trough
+CROWDING = 0.85
+
+
+@dataclass(frozen=True)
+class SteadyWave:
+    speed: float
+    length: float
+    eta: CubicSpline
+    """Of the distance from the crest, up to half the length."""
+    slope_of_phi: CubicSpline
+
+
+def breaking_height(length: float) -> float:
+    """Of real water: Fenton's (1990) fit to Williams' highest waves."""
+    above = np.polyval([0.0077829, 0.0095721, 0.141063, 0], length)
+    return float(above / np.polyval([0.0093407, 0.0317567, 0.0788340, 1], length))
+
+
+class TooHigh(InputError):
+    def __init__(self, limit: float) -> None:
+        super().__init__(f"no steady wave is this high; the limit is {limit:.2g} of the depth")
+
+
+class _Equations:
+    """Unknowns are η, φ_x and the ψₘ at the points; then the speed, the wavenumber, the flux
+    beneath the wave, and Bernoulli's constant."""
+
+    def __init__(self, modes: int, k: float, omega: float | None, is_solitary: bool) -> None:
+        self.modes, self.k, self.omega, self.is_solitary = modes, k, omega, is_solitary
+        self.angles = np.linspace(0, np.pi, POINTS + 1)
+        self.phases = self.angles - CROWDING * np.sin(self.angles)
+        stretch = 1 - CROWDING * np.cos(self.angles)
+        orders = np.arange(POINTS + 1)
+        cos, sin = np.cos(np.outer(self.angles, orders)), np.sin(np.outer(self.angles, orders))
+        self.to_series = np.linalg.inv(cos)
+        self.mean = self.to_series[0] * stretch
+        # Derivatives by the phase, of even and of odd functions.
+        self.of_even = (-sin * orders @ self.to_series / stretch[:, None]).T
+        self.of_odd = (cos * orders @ np.linalg.pinv(sin, 1e-9) / stretch[:, None]).T
+
+    def split(self, unknowns: Array) -> tuple[Array, Array]:
+        """[trial, unknown] to [field, trial, point] and [number, trial, 1]."""
+        fields = unknowns[:, :-4].reshape(len(unknowns), -1, POINTS + 1)
+        return fields.swapaxes(0, 1), unknowns[:, -4:].T[..., None]
+
+    def residual(self, unknowns: Array, height: float) -> Array:
+        (eta, u, *psi), (speed, k, flux, bernoulli) = self.split(unknowns)
+        slope = k * (eta @ self.of_even)
+        grad_psi = np.array([u, *(k * (mode @ self.of_odd) for mode in psi)])
+        by_eta, (by_phi, *by_psi) = kinetic_gradient(
+            1 + eta, 0 * slope[None], slope[None], np.array([0 * u, *psi]), grad_psi[None]
+        )
+        rows = [
+            by_phi.flux[0] - speed * eta - flux,
+            eta + by_eta.source - k * (by_eta.flux[0] @ self.of_odd) - speed * u - bernoulli,
+        ]
+        for mode, (source, (mode_flux,)) in zip(psi, by_psi, strict=True):
+            rows.append(source - k * (mode_flux @ self.of_even))
+            rows[-1][:, [0, -1]] = mode[:, [0, -1]]  # ψ is odd
+        at_rest = [f[:, -1:] if self.is_solitary else f @ self.mean[:, None] for f in (eta, u)]
+        scale = k * speed - self.omega if self.omega else k - self.k
+        return np.hstack([*rows, eta[:, :1] - eta[:, -1:] - height, *at_rest, scale])
+
+    def guess(self, height: float) -> Array:
+        k, (a, _, _, c, _, _) = self.k, integrals(self.modes)
+        vertical = -(k**2) * a[0, 1:] / (k**2 + np.diag(c)[1:])  # each ψ over φ, in a small wave
+        speed = np.sqrt(1 + a[0, 1:] @ vertical)
+        eta = height / 2 * np.cos(self.phases)
+        if self.is_solitary:
+            eta, speed = (
+                height / np.cosh(np.sqrt(0.75 * height) * self.phases / k) ** 2,
+                1 + height / 2,
+            )
+        psi = np.outer(-vertical / (k * speed), eta @ self.of_even)
+        return np.concatenate([eta, eta / speed, psi.ravel(), [speed, k, 0, 0]])
+
+    def solve(self, unknowns: Array, height: float) -> Array | None:
+        """Newton's method, with the Jacobian by complex steps."""
+        for _ in range(10):
+            values = self.residual(unknowns + 1e-30j * np.eye(len(unknowns)), height)
+            change = np.linalg.solve(1e30 * values.imag.T, values[0].real)
+            unknowns = unknowns - change
+            if not (size := np.abs(change[: POINTS + 1]).max()) < height / 2:
+                break
+            if size < 1e-7 * height + 1e-13:
+                eta = unknowns[: POINTS + 1]
+                return unknowns if np.diff(eta).max() < 1e-4 * height else None  # one crest
+        return None
+
+    def wave(self, unknowns: Array) -> SteadyWave:
+        (eta, u, *_), (speed, k, *_) = self.split(unknowns[None])
+        fine = np.linspace(0, np.pi, 40 * POINTS)
+        cos, x = np.cos(np.outer(fine, np.arange(POINTS + 1))), fine - CROWDING * np.sin(fine)
+        curves = (
+            CubicSpline(x / k.item(), cos @ self.to_series @ f[0], bc_type="clamped")
+            for f in (eta, u)
+        )
+        return SteadyWave(speed.item(), 2 * np.pi / k.item(), *curves)
+
+
+def _grown(equations: _Equations, first: float, height: float) -> SteadyWave:
+    """Raise the wave by stages, from a height at which its guess holds."""
+    reached, unknowns, rise = 0.0, None, first
+    trend = 0.0
+    while reached < height:
+        trial = min(reached + rise, height)
+        start = equations.guess(trial) if unknowns is None else unknowns + (trial - reached) * trend
+        if (found := equations.solve(start, trial)) is None:
+            rise = (trial - reached) / 3
+            if rise < 2e-3 * max(reached, first):
+                raise TooHigh(reached)
+            continue
+        trend = (found - (equations.guess(0.0) if unknowns is None else unknowns)) / (
+            trial - reached
+        )
+        reached, unknowns, rise = trial, found, min(2 * rise, 0.15)
+    wave = equations.wave(unknowns)
+    if height > breaking_height(wave.length):
+        raise TooHigh(breaking_height(wave.length))
+    return wave
+
+
+@cache
+def periodic_wave(modes: int, height: float, k: float, omega: float | None = None) -> SteadyWave:
+    """Of the wavenumber k; or of the frequency ω, from the guess k. It carries no mean current."""
+    return _grown(_Equations(modes, k, omega, False), min(0.1, 0.3 * k**2, 0.1 / k), height)
+
+
+@cache
+def solitary_wave(modes: int, height: float) -> SteadyWave:
+    """As one wavelength of a train, so long that the water between is at rest."""
+    decay = np.sqrt(3 * height / (1 + 2 * height))
+    return _grown(_Equations(modes, np.pi * decay / 18, None, True), min(height, 0.15), height)
