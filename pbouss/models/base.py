@@ -1,7 +1,9 @@
 """What the rest of the program may ask of a model."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.bathymetry import depth_at_nodes
@@ -16,8 +18,22 @@ from pbouss.solvers import Solvers
 from pbouss.system.profiling import Timings
 
 
+class Stiffness(NamedTuple):
+    """The largest eigenvalue of the linearised equations, in size, and the cell that has it."""
+
+    rate: float
+    point: list[float]
+    size: float
+    is_breaking: bool
+
+
 class Model(ABC):
     """Equations, discretised in space. A subclass adds its other fields to `layout`, after η."""
+
+    shortest_wave = np.inf
+    """The wavenumber up to which the default step is accurate, if the mesh carries it."""
+    breaking_field: slice | None = None
+    """Where the state holds the intensity of breaking, from 0 to 1."""
 
     def __init__(
         self, case: Case, space: Space, boundaries: Boundaries, timings: Timings, waves: SmallWaves
@@ -32,6 +48,7 @@ class Model(ABC):
         self.layout = StateLayout(space)
         self.eta = self.layout.add_field("eta", unit=self.depth_scale)
         self.constants: dict[str, Any] = {}  # found with the initial state, and kept in checkpoints
+        self.cautions: list[str] = []  # about this case, for `check` and the summary
 
     @abstractmethod
     def initial_state(self) -> Array: ...
@@ -47,6 +64,10 @@ class Model(ABC):
     @abstractmethod
     def velocity(self, state: Array) -> Array:
         """[node, (u, v)]"""
+
+    def stiffness(self, state: Array) -> Stiffness | None:
+        """None where a step that is accurate is also stable."""
+        return None
 
     def elevation(self, state: Array) -> Array:
         return state[self.eta]

@@ -15,7 +15,12 @@ from pbouss.models.initial import Profile, pulse, sech_squared
 class BonaSmith(SmallWaves):
     theta2: float
     g: float
-    valid_range = ValidRange(kd=1.5, steepness=0.4)
+    valid_range = ValidRange(
+        kd=1.5,
+        steepness=0.4,
+        beyond_kd='; model.form = "variational" holds for shorter waves',
+        beyond_steepness='; model.form = "variational" holds for higher waves, and breaks them',
+    )
 
     @property
     def b(self) -> float:

@@ -11,6 +11,8 @@ from pbouss.fem.space import Space
 from pbouss.partition.mesh import MeshInfo
 from pbouss.system.collective import together
 
+NO_SLIP = ("reflective", "dirichlet", "robin")
+
 
 class Boundaries:
     """The condition on each group of the mesh's boundary edges."""
@@ -40,7 +42,7 @@ class Boundaries:
 
     def fixed_velocity(self, space: Space) -> Array:
         """Both components on a no-slip wall, and the normal one on a slip wall."""
-        no_slip = self.of_type("reflective", "dirichlet", "robin")
+        no_slip = self.of_type(*NO_SLIP)
         fixed = space.on_boundary(*space.boundary_sides(no_slip))[:, None].repeat(2, axis=1)
         with together(space.comm):
             for group in self.of_type("slip"):

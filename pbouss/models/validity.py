@@ -6,7 +6,7 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.errors import place
-from pbouss.fem.patches import patches
+from pbouss.fem.resolution import typical_wavenumber
 from pbouss.forcing.airy import airy_frequency
 from pbouss.models.base import Model
 from pbouss.partition.projection import could_be_degrees
@@ -22,12 +22,34 @@ class Finding:
 
 
 def steepness(model: Model, eta: Array) -> Finding:
-    largest = model.waves.valid_range.steepness
+    valid = model.waves.valid_range
     ratio, point = model.space.argmax(np.abs(eta) / model.depth)
+    text = f"amplitude over depth reaches {ratio:.2g} at {place(point)}"
+    if model.breaking_field:
+        return Finding(f"{text}, if nothing breaks on the way", True)
+    in_range = ratio <= valid.steepness
+    text += f"; the model holds up to about {valid.steepness}"
+    return Finding(text + valid.beyond_steepness * (not in_range), in_range)
+
+
+def bared_bed(model: Model, eta: Array) -> Finding:
+    deficit, point = model.space.argmax(-model.depth - eta)
     return Finding(
-        f"amplitude over depth reaches {ratio:.2g} at {place(point)}; the model is weakly "
-        f"nonlinear, and holds up to about {largest}",
-        ratio <= largest,
+        f"a trough falls below the bed at {place(point)}. There is no drying: the run goes on with "
+        "a film of water there, and heights near such places are rough",
+        deficit < 0,
+    )
+
+
+def _length(model: Model, kd: float, point: list[float]) -> Finding:
+    waves, valid = model.waves, model.waves.valid_range
+    faster = waves.frequency(kd, 1.0) / airy_frequency(kd, waves.g, 1.0) - 1
+    return Finding(
+        f"kD reaches {kd:.2f} at {place(point)}, where waves are {abs(faster):.1%} too "
+        f"{'fast' if faster > 0 else 'slow'}; the model holds up to about {valid.kd}"
+        + valid.beyond_kd
+        * (kd > valid.kd),
+        kd <= valid.kd,
     )
 
 
@@ -35,32 +57,28 @@ def assess(model: Model, state: Array) -> list[Finding]:
     """For the initial waves and those of the makers, at the worst place of each."""
     space, depth, waves = model.space, model.depth, model.waves
     amplitude = np.abs(model.elevation(state))
-    k = np.full(space.size, _typical_wavenumber(model, model.elevation(state)))
+    k = np.full(space.size, typical_wavenumber(space, model.elevation(state)))
     for maker in model.layers.makers:
         omega = np.minimum(maker.waves.typical_frequency, 0.999 * waves.highest_frequency(depth))
         k = np.maximum(k, waves.wavenumber(omega, depth))
         shoaled = maker.waves.typical_amplitude * (maker.depth / depth) ** 0.25  # Green's law
         amplitude = np.maximum(amplitude, shoaled)
+    cautions = [Finding(text, False) for text in model.cautions]
     if space.max(k) == 0:
-        return [steepness(model, amplitude)]
+        return [*cautions, steepness(model, amplitude)]
 
-    kd, deepest = space.argmax(k * depth)
-    slower = 1 - waves.frequency(kd, 1.0) / airy_frequency(kd, waves.g, 1.0)
     sizes = np.zeros(space.size)
     np.maximum.at(sizes, space.cell_dofs[:, :3].ravel(), np.sqrt(2 * space.mesh.areas()).repeat(3))
     kh, coarsest = space.argmax(k * sizes)
     cells, fewest = 2 * np.pi / kh, FEWEST_CELLS[space.degree]
     return [
+        *cautions,
         Finding(
             f"a wavelength spans as few as {cells:.1f} cells, at {place(coarsest)}; degree "
             f"{space.degree} needs about {fewest:g}",
             cells >= fewest,
         ),
-        Finding(
-            f"kD reaches {kd:.2f} at {place(deepest)}, where waves are {slower:.1%} too slow; the "
-            f"model is for long waves, up to about {waves.valid_range.kd}",
-            kd <= waves.valid_range.kd,
-        ),
+        _length(model, *space.argmax(k * depth)),
         steepness(model, amplitude),
     ]
 
@@ -80,13 +98,3 @@ def warn_of_degrees(model: Model) -> None:
             f"the mesh spans {place(box[0])} to {place(box[1])}, which looks like longitude and "
             'latitude, but is taken as metres; set mesh.projection to "local" or to "none"'
         )
-
-
-def _typical_wavenumber(model: Model, eta: Array) -> float:
-    """‖∇η‖ / ‖η‖, which is k for a sine wave."""
-    sums = np.zeros(3)
-    if model.space.max(np.abs(eta)) > 0:
-        for patch in patches(model.space, 2 * model.space.degree, own=True):
-            sums += [patch.integrate(part**2) for part in patch.evaluate(eta)]
-    height, *slopes = model.space.sum(sums)
-    return float(np.sqrt(sum(slopes) / height)) if height else 0.0

@@ -16,7 +16,7 @@ from pbouss.kernels import velocity as kernels
 from pbouss.kernels.bona_smith import Coefficients
 from pbouss.models.base import Model
 from pbouss.models.bona_smith import BonaSmith
-from pbouss.models.boundaries import Boundaries
+from pbouss.models.boundaries import NO_SLIP, Boundaries
 from pbouss.models.initial import initial_fields
 from pbouss.models.laplacian import Head, WallFlux
 from pbouss.models.sources import Sources
@@ -56,6 +56,24 @@ class VelocityForm(Model):
         self.loads = np.zeros(3 * space.size)
         self.head = np.zeros(space.size)
         self.sources = Sources(self, len(self.loads), self._residuals)
+        self._doubt_walls_beside_makers()
+
+    def _doubt_walls_beside_makers(self) -> None:
+        space, names = self.space, self.boundaries.names
+        for maker in self.layers.makers:
+            in_layer = np.isin(np.arange(space.owned), maker.nodes)
+            beside = {
+                f"boundary.{names[group]}"
+                for group in self.boundaries.of_type(*NO_SLIP)
+                if group not in maker.groups
+                and space.count(in_layer & space.on_boundary(*space.boundary_sides([group])))
+            }
+            if beside:
+                self.cautions.append(
+                    f"a wave maker lies between no-slip walls ({', '.join(sorted(beside))}), so "
+                    'its waves will be far from the height asked for; make those "slip", or '
+                    'take model.form = "potential" or "variational"'
+                )
 
     def rate(self, time: float, state: Array, out: Array) -> None:
         eta, head = state[self.eta], self.head
