@@ -3,8 +3,8 @@
 A case is judged by these declarations alone, so reading one starts neither MPI nor Numba.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pkgutil import resolve_name
 from typing import Any
 
@@ -21,6 +21,12 @@ class Form:
     variable_depth: bool = False
     conserves_energy: bool = False
     """Exactly, before time is discretised, so that `time.relaxation` applies."""
+    has_steady_waves: bool = False
+    """Periodic and solitary ones of any height, as `initial.wave`."""
+    keys: Mapping[str, Any] = field(default_factory=dict)
+    """Those of [model] that are its own, with their defaults."""
+    dissipation: tuple[str, ...] = ()
+    """Those of its keys that take energy out. They default to zero under `time.relaxation`."""
 
     def load(self) -> Any:
         return resolve_name(self.model) if isinstance(self.model, str) else self.model

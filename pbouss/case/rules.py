@@ -1,11 +1,12 @@
 """Keys that are each valid, but do not go together."""
 
 from collections.abc import Callable
+from functools import partial
 
 from pbouss.case.formula import Formula
 from pbouss.case.schema import Case
 from pbouss.errors import InputError
-from pbouss.registry import Form, forms_that
+from pbouss.registry import FORMS, Form, forms_that
 
 
 def require_consistent(case: Case) -> None:
@@ -22,6 +23,9 @@ def require_consistent(case: Case) -> None:
             f"time.relaxation: the energy is conserved only in the {forms} form, with no wave "
             "maker, absorber or source; and the method must be heun or rk4"
         )
+    for name in case.form.dissipation if case.time.relaxation else ():
+        if getattr(case.model, name):
+            raise InputError(f"time.relaxation: the energy is not conserved with model.{name}")
 
 
 def _require_what_the_form_takes(case: Case) -> None:
@@ -40,6 +44,21 @@ def _require_what_the_form_takes(case: Case) -> None:
         _require(form, "model.depth: a variable depth", lambda form: form.variable_depth)
     if not (isinstance(case.initial.phi, Formula) and case.initial.phi.constant == 0):
         _require(form, "initial.phi: this", lambda form: "phi" in form.unknowns)
+    for name in (name for other in FORMS.values() for name in other.keys):
+        if getattr(case.model, name) is not None:
+            _require(form, f"model.{name}: this", partial(_has_key, name))
+    if wave := case.initial.wave:
+        if wave.type == "periodic":
+            _require(form, "initial.wave: a periodic wave", lambda form: form.has_steady_waves)
+        elif wave.type == "solitary" and wave.amplitude:
+            what = "initial.wave: theta2 fixes the height of this solitary wave; an `amplitude`"
+            _require(form, what, lambda form: form.has_steady_waves)
+        elif wave.type == "solitary" and form.has_steady_waves:
+            raise InputError("initial.wave: a solitary wave needs an `amplitude`")
+
+
+def _has_key(name: str, form: Form) -> bool:
+    return name in form.keys
 
 
 def _require(form: Form, what: str, takes: Callable[[Form], object]) -> None:

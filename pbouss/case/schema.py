@@ -87,16 +87,29 @@ class ModelSection(Section):
     """The equations."""
 
     theta2: Annotated[Number, AfterValidator(_theta2)] = key(
-        "9/11", 'θ², from "2/3" (BBM-BBM) to 1.'
+        "9/11", 'θ², from "2/3" (BBM-BBM) to 1. The variational form has no use for it.'
     )
     form: Annotated[StrictStr, OneOf(FORMS)] = key(
         "velocity",
         "`velocity` is the paper's system, for a flat bottom. `potential` takes a variable depth "
-        "and slip walls of any shape.",
+        "and slip walls of any shape. `variational` does too, and holds for short, steep and "
+        "breaking waves. See [which to take](method.md#which-form-to-take).",
+    )
+    modes: Annotated[Whole, Field(ge=1, le=3)] | None = key(
+        None, "For `variational`: the vertical modes, 1, 2 or 3. Left out, 2."
+    )
+    breaking: bool | None = key(
+        None, "For `variational`: whether waves break. Left out, true, but not with `relaxation`."
+    )
+    noise_damping: Annotated[Number, Field(ge=0, le=10)] | None = key(
+        None,
+        "For `variational`: the strength with which waves as short as the cells are damped. Left "
+        "out, 1, or 0 with `relaxation`. With 0 and no breaking, the energy is conserved.",
     )
     depth: Depth = key(
         1.0,
-        "Of the still water. With `potential`, also a formula in `x` and `y`, a file or a table.",
+        "Of the still water. Except with `velocity`, also a formula in `x` and `y`, a file or a "
+        "table.",
     )
     minimum_depth: Positive | None = key(None, "Shallower and dry points get this depth.")
     gravity: Positive = key(1.0, "9.81 for metres and seconds. With 1, plots are nondimensional.")
@@ -107,8 +120,8 @@ class ModelSection(Section):
     )
     stop_when_dry: bool | None = key(
         None,
-        "Stop where D + η is not positive. Left out, true unless sources are derived from "
-        "`[exact]`: a manufactured solution need not be physical.",
+        "Stop where D + η is not positive. Left out, true unless waves may break, or sources "
+        "are derived from `[exact]`: a manufactured solution need not be physical.",
     )
 
 
@@ -144,20 +157,37 @@ class Boundary(Section):
 class Wave(Section):
     """A line wave, added to the formulas."""
 
-    type: Literal["pulse", "solitary"] = key(
+    type: Literal["pulse", "solitary", "periodic"] = key(
         ...,
-        "`pulse` is the paper's sech² wave. `solitary` is the exact travelling wave, for "
-        "7/9 < θ² < 1, and θ² fixes its height.",
+        "`pulse` is the paper's sech² wave. `solitary` is the exact travelling wave: in the "
+        "Bona-Smith forms it needs 7/9 < θ² < 1, and θ² fixes its height. `periodic` is the steady "
+        "train of waves, for `variational`.",
     )
-    amplitude: Positive | None = key(None, "The height of a `pulse`.")
+    amplitude: Positive | None = key(
+        None, "The height of a `pulse`, or of the variational form's `solitary` wave."
+    )
+    height: Positive | None = key(None, "Of a `periodic` wave, from trough to crest.")
+    wavelength: Positive | None = key(None, "Of a `periodic` wave. Give this or `period`.")
+    period: Positive | None = key(None, "Of a `periodic` wave.")
     at: Point = key([0, 0], "A point on the crest.")
     direction: Number = key(0, "Of travel, in degrees anticlockwise from the x axis.")
     depth: Positive | None = key(None, "Under the wave, where the bottom is not flat.")
 
     @model_validator(mode="after")
-    def _amplitude_of_pulse(self) -> Self:
-        if (self.type == "pulse") != (self.amplitude is not None):
-            raise ValueError("a pulse needs an `amplitude`; theta2 fixes that of a solitary wave")
+    def _keys_of_type(self) -> Self:
+        if self.type == "periodic":
+            if self.amplitude or not self.height or bool(self.wavelength) == bool(self.period):
+                raise ValueError(
+                    "a periodic wave needs a `height`, and a `wavelength` or a `period`; "
+                    "it takes no `amplitude`"
+                )
+        elif self.height or self.wavelength or self.period:
+            raise ValueError(
+                f"a {self.type} wave has no `height`, `wavelength` or `period`; its size is "
+                "`amplitude`"
+            )
+        elif self.type == "pulse" and not self.amplitude:
+            raise ValueError("a pulse needs an `amplitude`")
         return self
 
 
@@ -167,7 +197,11 @@ class Initial(Section):
     eta: FieldOfXY = key("0", "The surface elevation η.")
     u: FieldOfXY = key("0", "The velocity along x.")
     v: FieldOfXY = key("0", "The velocity along y.")
-    phi: FieldOfXY = key("0", "With `potential`: φ, to which that of `u` and `v` is added.")
+    phi: FieldOfXY = key(
+        "0",
+        "Except with `velocity`: φ, to which that of `u` and `v` is added. With `variational` "
+        "it is the potential at the surface, and `u` and `v` are means over the depth.",
+    )
     wave: Wave | None = key(None, "A named wave.")
     projection: Literal["elliptic", "interpolation"] = key(
         "elliptic", "How the data enter the finite-element space."
@@ -180,7 +214,7 @@ class Source(Section):
     eta: FieldOfXYT | None = key(None, "For the equation of η.")
     u: FieldOfXYT | None = key(None, "For that of u.")
     v: FieldOfXYT | None = key(None, "For that of v.")
-    phi: FieldOfXYT | None = key(None, "For that of φ, in the potential form.")
+    phi: FieldOfXYT | None = key(None, "For that of φ, in the forms that have it.")
 
     def given(self) -> dict[str, Function]:
         return {name: value for name, value in self if callable(value)}
@@ -195,7 +229,7 @@ class Exact(Source):
     eta: FieldOfXYT | None = key(None, "The exact η.")
     u: FieldOfXYT | None = key(None, "The exact u.")
     v: FieldOfXYT | None = key(None, "The exact v.")
-    phi: FieldOfXYT | None = key(None, "The exact φ, in the potential form.")
+    phi: FieldOfXYT | None = key(None, "The exact φ, in the forms that have it.")
     derive_sources: bool = key(True, "Add the sources that make it a solution.")
 
 
@@ -204,7 +238,7 @@ class Time(Section):
 
     end: NotNegative = key(..., "When to stop.")
     step: Positive | None = key(
-        None, "Left out, an accurate one is chosen. With `adaptive`, the longest."
+        None, "Left out, an accurate one is chosen. With `adaptive` or `variational`, the longest."
     )
     method: Literal["heun", "rk4", "adaptive"] | None = key(
         None,
@@ -212,7 +246,7 @@ class Time(Section):
         "`adaptive` where there are sources and no `step`.",
     )
     relaxation: bool = key(
-        False, "Conserve the energy exactly: for `potential` with `heun` or `rk4`, and no forcing."
+        False, "Conserve the energy exactly: with `heun` or `rk4`, no forcing, and not `velocity`."
     )
     tolerance: Annotated[Number, Field(ge=1e-13, lt=1)] = key(
         1e-6, "For `adaptive`: a step's largest error, relative to the largest value."
@@ -227,6 +261,11 @@ class Solver(Section):
     )
     rtol: Annotated[Number, Field(gt=0, lt=1)] = key(
         1e-7, "The residual's norm, relative to that of the right-hand side."
+    )
+    vertical_rtol: Annotated[Number, Field(gt=0, lt=1)] | None = key(
+        None,
+        "For `variational`: the error in the vertical modes, in the energy norm. Left out, 1e-4, "
+        "or `rtol` if that is below its default.",
     )
     max_iterations: Count = key(10000, "A solve that needs more has failed.")
 
@@ -313,6 +352,14 @@ class Case(Section):
         for name in [name for name in self.boundary if name.lower() == "default"]:
             self.boundary["default"] = self.boundary.pop(name)
         self.boundary.setdefault("default", Boundary.model_validate(self.form.boundaries[0]))
+        return self
+
+    @model_validator(mode="after")
+    def _defaults_of_form(self) -> Self:
+        for name, default in self.form.keys.items():
+            if getattr(self.model, name) is None:
+                is_off = self.time.relaxation and name in self.form.dissipation
+                vars(self.model)[name] = type(default)(0) if is_off else default
         return self
 
     @property

@@ -33,7 +33,8 @@ def check(case: str, settings: tuple[str, ...]) -> None:
             f"depth    {space.min(model.depth):.4g} to {model.depth_scale:.4g}",
             f"step     {step:.4g} with {simulation.method}, "
             f"about {loaded.time.end / step:,.0f} steps "
-            f"(left out, it would be {simulation.accurate_step():.4g})",
+            f"(left out, it would be {simulation.default_step():.4g})",
+            *(f"stable   {line}" for line in simulation.stable_step.report()),
             f"memory   about {size_text(memory)} on {comm.size} rank(s)",
             f"disk     about {size_text(simulation.disk_needed())}, "
             f"with {simulation.schedule.snapshot_count} snapshots",

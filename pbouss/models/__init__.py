@@ -20,3 +20,16 @@ register(
         conserves_energy=True,
     )
 )
+register(
+    Form(
+        "variational",
+        "pbouss.models.variational.model:VariationalForm",
+        unknowns=("eta", "phi"),
+        boundaries=("slip", "periodic"),
+        variable_depth=True,
+        conserves_energy=True,
+        has_steady_waves=True,
+        keys={"modes": 2, "breaking": True, "noise_damping": 1.0},
+        dissipation=("breaking", "noise_damping"),
+    )
+)

@@ -15,7 +15,7 @@ from pbouss.partition.projection import to_metres
 Profile = Callable[[Array], Array]
 """A field of a line wave, as a function of the distance ahead of its crest."""
 LineWave = Callable[[Wave, float], dict[str, Profile]]
-"""From a named wave and the depth under it, to `eta` and the velocity `u` along its travel."""
+"""From a named wave and the depth under it, to `eta`, and `u` or `phi_x` along its travel."""
 
 
 def initial_fields(case: Case, projection: str | None, line_wave: LineWave) -> dict[str, Function]:
@@ -72,7 +72,12 @@ def _placed(
         return lambda x, y: factor * profile((x - x0) * cos + (y - y0) * sin)
 
     profiles = line_wave(wave, depth)
-    fields = {"eta": (1.0, profiles["eta"]), "u": (cos, profiles["u"]), "v": (sin, profiles["u"])}
+    speed, across = ("u", "v") if "u" in profiles else ("phi_x", "phi_y")
+    fields = {
+        "eta": (1.0, profiles["eta"]),
+        speed: (cos, profiles[speed]),
+        across: (sin, profiles[speed]),
+    }
     return {name: in_plane(*field) for name, field in fields.items() if abs(field[0]) > 1e-15}
 
 

@@ -9,7 +9,7 @@ from pbouss.case import schema
 from pbouss.fem.matrices import assemble
 from pbouss.fem.patches import Patch, patches
 from pbouss.fem.space import Space
-from pbouss.solvers import Solvers
+from pbouss.solvers import Solver, Solvers
 from pbouss.system.collective import together
 from pbouss.system.log import log
 from pbouss.system.profiling import Timings
@@ -61,12 +61,20 @@ def nearest_potential(space: Space, fields: Mapping[str, Function]) -> tuple[Arr
     return potentials[0] - speeds @ potentials[1:], speeds @ np.reshape(directions, (-1, 2))
 
 
-def _solve_neumann_problems(space: Space, loads: Array) -> Array:
-    """A trace of the mass matrix fixes the free constant of each separate pool of water."""
-    area = space.sum([space.mesh.areas()[: space.own_cells].sum()])[0]
-    span = area + sum(space.max(axis) - space.min(axis) for axis in space.points.T) ** 2
+def _area(space: Space) -> float:
+    return space.sum([space.mesh.areas()[: space.own_cells].sum()])[0]
+
+
+def neumann_solver(space: Space, weight: Array) -> Solver:
+    """For (weight ∇p, ∇q). A trace of the mass matrix fixes the constant of each pool of water."""
+    span = _area(space) + sum(space.max(axis) - space.min(axis) for axis in space.points.T) ** 2
+    matrix = assemble(space, 1e-5 * space.min(weight) / span, lambda patch: patch.value(weight))
     solvers = Solvers(space, schema.Solver(method="multigrid", rtol=1e-9), Timings())
-    solver = solvers.make("the initial potential", assemble(space, 1e-5 / span, 1.0), guesses=False)
+    return solvers.make("the initial potential", matrix, guesses=False)
+
+
+def _solve_neumann_problems(space: Space, loads: Array) -> Array:
+    area, solver = _area(space), neumann_solver(space, np.ones(space.size))
     potentials = np.zeros_like(loads)
     for load, potential in zip(loads, potentials, strict=True):
         if space.max(np.abs(load[: space.owned])) > 1e-11 * (area / space.total) ** 0.5:

@@ -17,7 +17,7 @@ from pbouss.system.collective import together
 class Sources:
     """Adds (f, χ) to the loads. These are laid out like the first `size` entries of a state."""
 
-    def __init__(self, model: Model, size: int, derive: Callable[..., Any]) -> None:
+    def __init__(self, model: Model, size: int, derive: Callable[..., Any] | None) -> None:
         case, self.space = model.case, model.space
         slices = {name: model.layout.slices[name] for name in case.form.unknowns}
         self.scratch = np.zeros(self.space.size)
@@ -28,7 +28,7 @@ class Sources:
         # A product f(t) g(x, y) is integrated once, and not at every stage.
         self.factors: list[Function] = []
         loads = []
-        if case.exact and case.exact.derive_sources:
+        if derive and case.exact and case.exact.derive_sources:
             from pbouss.models import symbolic  # SymPy is slow to load
 
             exact = {

@@ -14,6 +14,7 @@ def fastest_frequency(model: Model, state: Array) -> float:
     height = np.abs(model.elevation(state))[corners].max(axis=1)
     speed = np.hypot(*model.velocity(state).T)[corners].max(axis=1)
     shortest = 4 * space.degree**2 / np.sqrt(2 * space.mesh.areas())
+    shortest = np.minimum(shortest, model.shortest_wave)
     made = [2 * maker.waves.typical_frequency for maker in model.layers.makers]
     return max(
         space.max(model.waves.fastest_frequency(shortest, depth, height, speed)),

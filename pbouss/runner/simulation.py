@@ -20,6 +20,7 @@ from pbouss.observers import OBSERVERS
 from pbouss.observers.base import Observed, Observer
 from pbouss.output.fields import FieldWriter
 from pbouss.runner import estimates
+from pbouss.runner.stability import StableStep
 from pbouss.steppers import METHODS
 from pbouss.steppers.adaptive import Adaptive
 from pbouss.steppers.relaxation import Relaxation
@@ -27,6 +28,8 @@ from pbouss.steppers.runge_kutta import RungeKutta, State
 from pbouss.steppers.schedule import Schedule
 from pbouss.system.libraries import MPI
 from pbouss.system.profiling import Timings
+
+ROOM_FOR_WAVES = 0.85  # the share of the stable step that the default one takes
 
 
 class Simulation:
@@ -50,6 +53,7 @@ class Simulation:
         self.method = case.time.method or (
             "adaptive" if case.has_sources and not case.time.step else "rk4"
         )
+        self.stable_step = StableStep(self.model, METHODS[self.method])
         self.state = State(np.zeros(self.model.layout.size))
 
     def begin(self) -> None:
@@ -59,12 +63,12 @@ class Simulation:
         except SolutionError as error:
             raise SolutionError(f"at t = 0, {error}") from None
         try:
-            require_sound(self.model, self.state.values)
+            require_sound(self.model, self.state.values, is_initial=True)
         except SolutionError as error:
             raise InputError(f"initial: {error}") from None
         self.model.solvers.restart_counts()
         self.timings.seconds.pop("solves", None)  # from here on, a share of the stepping
-        self.use_step(self.case.time.step or self.accurate_step())
+        self.use_step(self.case.time.step or self.default_step())
 
     def go_on(self, earlier: dict[str, dict[str, Any]]) -> None:
         """After a checkpoint is read. Keys left out of the case keep what was chosen before."""
@@ -72,7 +76,7 @@ class Simulation:
         if output.every is None and earlier["output"]["every"]:
             self.schedule.every = earlier["output"]["every"]
         same_step = earlier["time"]["step"] if earlier["time"]["method"] == self.method else None
-        self.use_step(time.step or same_step or self.accurate_step())
+        self.use_step(time.step or same_step or self.default_step())
 
     def chosen(self) -> dict[str, dict[str, Any]]:
         """By table, the values in use for keys that a case may leave out."""
@@ -98,7 +102,9 @@ class Simulation:
             )
         else:
             self.stepper = RungeKutta(tableau, model.rate, model.layout.size, step)
-        if step * model.layers.strongest > tableau.stable_decay:
+        if self.stable_step.at_rest:
+            self.stable_step.warn_if_too_long(step)
+        elif step * model.layers.strongest > tableau.stable_decay:
             longest = tableau.stable_decay / model.layers.strongest
             raise InputError(f"time.step: a layer this narrow needs a step below {longest:.3g}")
 
@@ -108,16 +114,18 @@ class Simulation:
             self.case, space.info.cell_count, space.node_count, self.schedule.snapshot_count, steps
         )
 
-    def accurate_step(self) -> float:
-        """One that resolves the fastest wave, and divides the time between snapshots."""
+    def default_step(self) -> float:
+        """One that is stable, resolves the fastest wave, and divides the time between snapshots."""
         frequency = fastest_frequency(self.model, self.state.values)
         longest = METHODS[self.method].accurate_phase / frequency
+        longest = min(longest, ROOM_FOR_WAVES * self.stable_step.at(self.state.values))
         span = self.schedule.every or self.schedule.end or longest
         return span / math.ceil(span / longest)
 
     def advance(self) -> None:
         state = self.state
         try:
+            self.stepper.limit = self.stable_step.limit(state, self.stepper.step)
             self.stepper.advance(state, self.schedule.next_stop(state.time))
             require_sound(self.model, state.values)
         except SolutionError as error:

@@ -56,6 +56,13 @@ class Summary:
                 counts[name] = counts.get(name, 0) + int(total)
         return dict(sorted(counts.items()))
 
+    def _vertical_iterations(self) -> dict[str, float]:
+        tally = self.simulation.model.solvers.tally
+        if not tally["vertical_solves"]:
+            return {}
+        mean = tally["vertical_iterations"] / tally["vertical_solves"]
+        return {"vertical_iterations_per_solve": mean}
+
     def announce(self) -> None:
         simulation, space = self.simulation, self.simulation.space
         log.info(
@@ -78,6 +85,7 @@ class Summary:
             "steps": simulation.state.steps,
             "solves": solves,
             "iterations_per_solve": iterations / max(solves, 1),
+            **self._vertical_iterations(),
             **{k: v for observer in self.observers for k, v in observer.summary().items()},
             "timings": comm.bcast(dict(simulation.timings.seconds)),
             "peak_memory_bytes": 1024 * comm.allreduce(peak_kilobytes),

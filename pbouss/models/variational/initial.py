@@ -1,0 +1,90 @@
+"""The variational form's state at t = 0."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.fem.matrices import assemble
+from pbouss.fem.patches import patches
+from pbouss.fem.projection import elliptic_load, interpolate
+from pbouss.kernels.flow import Loads
+from pbouss.models.irrotational import nearest_potential, neumann_solver
+from pbouss.solvers.varying import VaryingCG
+
+if TYPE_CHECKING:
+    from pbouss.models.variational.model import VariationalForm
+
+
+def initial_state(model: "VariationalForm") -> Array:
+    """η enters the space by the norm of its energy, which is L², and φ by that of its own."""
+    space, fields, state = model.space, model.initial, np.zeros(model.layout.size)
+    interpolates = model.case.initial.projection == "interpolation"
+    if "eta" in fields and interpolates:
+        state[model.eta] = interpolate(space, fields["eta"])
+    elif "eta" in fields:
+        model.eta_solver.solve(
+            elliptic_load(space, fields["eta"], 0.0, model.depth), state[model.eta]
+        )
+
+    if "u" in fields or "v" in fields:
+        state[model.phi], current = nearest_potential(space, fields)
+        model.constants["current"] = current.tolist()
+        _match_mean_velocity(model, state)
+    if slopes := {n: fields[key] for n, key in (("u", "phi_x"), ("v", "phi_y")) if key in fields}:
+        phi, current = nearest_potential(space, slopes)
+        state[model.phi] += phi
+        model.constants["current"] = (current + model.constants["current"]).tolist()
+    if "phi" in fields and interpolates:
+        state[model.phi] += interpolate(space, fields["phi"])
+    elif "phi" in fields:
+        phi, weight = np.zeros(space.size), lambda patch: patch.value(model.depth) ** 2
+        solver = model.solvers.make("φ", assemble(space, 1.0, weight), guesses=False)
+        solver.solve(elliptic_load(space, fields["phi"], 1.0, model.depth), phi)
+        state[model.phi] += phi
+    return state
+
+
+def _match_mean_velocity(model: "VariationalForm", state: Array) -> None:
+    """The state comes in with the wanted mean velocity v at its surface, and leaves with the φ
+    that gives it: ∂K/∂φ [χ] = (hv, ∇χ), which is linear and positive in φ."""
+    space, current = model.space, model.constants["current"]
+
+    def flux_load(trial: Array, out: Array) -> None:
+        loads, unused = Loads(out, np.zeros(space.size)), np.zeros_like(trial)
+        out.fill(0)
+        for region, water in model.solved(trial):
+            model.add_loads(
+                region.cells.arrays, model.g, water, model.layer(region, 0.0, unused), loads
+            )
+
+    def multiply(phi: Array, out: Array) -> None:
+        trial = state.copy()
+        trial[model.phi] = phi[0]
+        flux_load(trial, out[0])
+
+    wanted, carried = np.zeros((2, 1, space.size))
+    for patch in patches(space, 3 * space.degree - 1):
+        h, (_, *slopes) = (
+            patch.value(model.depth + state[model.eta]),
+            patch.evaluate(state[model.phi]),
+        )
+        patch.add_load(wanted[0], 0.0, [h * (v + c) for v, c in zip(slopes, current, strict=True)])
+    with model.vertical.exactly():
+        multiply(np.zeros_like(carried), carried)
+        model.constants["current"] = [0.0, 0.0]
+        load = wanted - carried
+        load[:, space.owned :] = 0
+        long_waves = neumann_solver(space, model.depth)
+        cg = VaryingCG(space, 1, lambda r, z: long_waves.solve(r[0], z[0]), 1e-5, 200)
+        scale = space.sum(
+            [
+                np.dot(current, current)
+                * (
+                    model.depth[space.cell_dofs[: space.own_cells, 0]]
+                    @ space.mesh.areas()[: space.own_cells]
+                )
+            ]
+        )[0]
+        cg.solve(multiply, load, state[model.phi][None], scale)
+    model.constants["current"] = current

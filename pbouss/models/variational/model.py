@@ -1,0 +1,142 @@
+"""The variational form's equations."""
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.case import Case, schema
+from pbouss.fem.compiled import load_kernels
+from pbouss.fem.matrices import assemble
+from pbouss.fem.projection import interpolate
+from pbouss.fem.resolution import typical_wavenumber
+from pbouss.fem.space import Space
+from pbouss.kernels import variational as kernels
+from pbouss.kernels.cells import Cells
+from pbouss.kernels.flow import Loads
+from pbouss.models.base import Stiffness
+from pbouss.models.boundaries import Boundaries
+from pbouss.models.initial import initial_fields
+from pbouss.models.potential_flow import PotentialFlow, Region
+from pbouss.models.sources import Sources
+from pbouss.models.variational.breaking import Breaking
+from pbouss.models.variational.initial import initial_state
+from pbouss.models.variational.noise import NoiseDamping
+from pbouss.models.variational.shortest import ShortestWaves
+from pbouss.models.variational.vertical import VerticalStructure
+from pbouss.models.variational.waves import VariationalWaves
+from pbouss.system.collective import together
+from pbouss.system.log import log
+from pbouss.system.profiling import Timings
+
+
+class VariationalForm(PotentialFlow):
+    """The potential is φ + Σ ψₘ Fₘ(σ), where σ runs from 0 at the bed to 1 at the surface, and the
+    Fₘ vanish there. With its kinetic energy K, and H = K + ½∫gη²:
+
+        ∂K/∂ψₘ [χ] = 0
+        (η_t, χ) = ∂K/∂φ [χ]
+        (φ_t, χ) = -(gη, χ) - ∂K/∂η [χ]
+
+    These conserve the mass ∫η and H exactly. Breaking and the damping of noise keep the mass.
+    """
+
+    def __init__(self, case: Case, space: Space, boundaries: Boundaries, timings: Timings) -> None:
+        settings = case.model
+        assert settings.modes
+        self.theory = VariationalWaves(settings.modes, settings.gravity)
+        super().__init__(case, space, boundaries, timings, self.theory)
+        if settings.theta2 != schema.ModelSection().theta2:
+            log.warning("model.theta2 has no effect in the variational form")
+        with together(space.comm):
+            self.initial = initial_fields(case, space.info.projection, self.theory.line_wave)
+        wave_depth = self._wave_depth()
+
+        mass = assemble(space, 1.0)
+        self.eta_solver = self.solvers.make("η", mass, is_mass=True)
+        self.phi_solver = self.solvers.make("φ", mass, is_mass=True)
+        self.vertical = VerticalStructure(self, settings.modes)
+        self.shortest = ShortestWaves(self, self.theory, wave_depth)
+        self.noise = self.breaking = self.manufactured = None
+        if settings.noise_damping:
+            self.noise = NoiseDamping(
+                space, self.shortest.k, self.shortest.noise_decay, self.in_layer
+            )
+        if settings.breaking:
+            self.breaking = Breaking(self, [region.cells for region in self.regions], wave_depth)
+            self.breaking_field = self.breaking.where
+        self.loads = np.zeros(2 * space.size)
+        self.sources = Sources(self, len(self.loads), derive=None)
+        if case.exact and case.exact.derive_sources:
+            from pbouss.models.variational.manufactured import ManufacturedSources  # loads SymPy
+
+            self.manufactured = ManufacturedSources(self, settings.modes)
+        self.add_loads, self.integrate = load_kernels(
+            space.comm,
+            *(make(space.degree, settings.modes) for make in (kernels.loads, kernels.diagnostics)),
+        )
+
+    def _wave_depth(self) -> Array:
+        """The depth that the case's typical waves feel: tanh(kD)/k, which is D if they are long."""
+        k, makers = 0.0, self.layers.makers
+        if "eta" in self.initial:
+            k = typical_wavenumber(self.space, interpolate(self.space, self.initial["eta"]))
+        if k or makers:
+            self.shortest_wave = 3 * k
+        made = [self.theory.wavenumber(m.waves.typical_frequency, self.depth) for m in makers]
+        kd = np.max([k + 1e-6 / self.depth, *made], axis=0) * self.depth
+        return self.depth * np.tanh(kd) / kd
+
+    def waters(self, state: Array, psi: Array) -> list[tuple[Cells, kernels.Water]]:
+        """The element loops' arguments, for each region."""
+        eta = state[self.eta]
+        return [
+            (region.cells.arrays, kernels.Water(self.depth, eta, self.flow(region, state), psi))
+            for region in self.regions
+        ]
+
+    def solved(
+        self, state: Array, source: Array | float = 0.0
+    ) -> list[tuple[Region, kernels.Water]]:
+        """With the state's own ψ."""
+        self.vertical.solve(state[self.eta], lambda psi: self.waters(state, psi), source)
+        waters = self.waters(state, self.vertical.psi)
+        return [(region, water) for region, (_, water) in zip(self.regions, waters, strict=True)]
+
+    def rate(self, time: float, state: Array, out: Array) -> None:
+        eta, loads = state[self.eta], Loads(self.loads[self.eta], self.loads[self.phi])
+        made_up = self.manufactured and self.manufactured.at(time)
+        self.loads.fill(0)
+        for region, water in self.solved(state, 0.0 if made_up is None else made_up[2:]):
+            layer = self.layer(region, time, out)
+            with self.timings.phase("elements"):
+                self.add_loads(region.cells.arrays, self.g, water, layer, loads)
+        if made_up is not None:
+            self.loads += made_up[:2].ravel()
+        self.sources.add_to(self.loads, time)
+        if self.noise:
+            with self.timings.phase("elements"):
+                self.noise.add_to(eta, state[self.phi], *loads)
+        self.eta_solver.solve(loads.eta, out[self.eta])
+        if self.breaking:
+            self.breaking.add_to(state, out, loads.phi)
+        self.phi_solver.solve(loads.phi, out[self.phi])
+        self.layers.relax("eta", time, eta, out[self.eta])
+
+    def initial_state(self) -> Array:
+        return initial_state(self)
+
+    def stiffness(self, state: Array) -> Stiffness:
+        return self.shortest.stiffness(state)
+
+    def invariants(self, state: Array) -> Array:
+        totals = np.zeros(2)
+        for region, water in self.solved(state):
+            if region.cells.own:
+                totals += self.integrate(region.cells.arrays, self.g, water, self.loads[:0])
+        return self.space.sum(totals)
+
+    def velocity(self, state: Array) -> Array:
+        """The L² projection of its mean over the depth."""
+        load = np.zeros(2 * self.space.size)
+        for region, water in self.solved(state):
+            self.integrate(region.cells.arrays, self.g, water, load)
+        return self.projected(load)

@@ -1,0 +1,54 @@
+"""The shortest waves that each cell carries, which set the stable step."""
+
+import numpy as np
+
+from pbouss.arrays import Array, cross
+from pbouss.fem.compiled import load_kernels
+from pbouss.fem.resolution import largest_wavenumbers
+from pbouss.kernels import stability as kernels
+from pbouss.kernels.breaking import Surface
+from pbouss.models.base import Stiffness
+from pbouss.models.potential_flow import PotentialFlow
+from pbouss.models.variational.waves import VariationalWaves
+
+# By degree: the shortest wave's rate of decay, over its frequency. Degree 1 has jumps in any wave.
+NOISE_DECAY = {1: 0.2, 2: 0.5, 3: 0.5}
+
+
+class ShortestWaves:
+    def __init__(self, model: PotentialFlow, theory: VariationalWaves, wave_depth: Array) -> None:
+        self.model, self.wave_depth, space = model, wave_depth, model.space
+        self.k = largest_wavenumbers(space)
+        frequencies = theory.frequency(self.k, model.depth[space.cell_dofs].max(axis=1))
+        strength = NOISE_DECAY[space.degree] * (model.case.model.noise_damping or 0.0)
+        self.noise_decay = strength * frequencies
+        decay = self.noise_decay + model.layers.damping[space.cell_dofs].max(axis=1)
+        self.parts = []
+        for region in model.regions:
+            if (part := region.cells).own:
+                waves = kernels.Shortest(*(part.pack(by[part.cells]) for by in (self.k, decay)))
+                self.parts.append((region, waves, np.zeros_like(waves.k)))
+        self.unbroken = np.zeros(space.size)
+        (self.estimate,) = load_kernels(
+            space.comm, kernels.fastest_rates(space.degree, theory.modes)
+        )
+
+    def stiffness(self, state: Array) -> Stiffness:
+        model, space = self.model, self.model.space
+        r = state[model.breaking_field] if model.breaking_field else self.unbroken
+        surface = Surface(self.wave_depth, state[model.eta], r[:0], r)
+        worst = Stiffness(0.0, [], 0.0, False)
+        for region, waves, rates in self.parts:
+            flow = model.flow(region, state)
+            self.estimate(region.cells.arrays, model.g, model.depth, flow, surface, waves, rates)
+            rates = rates.ravel()[: len(region.cells.cells)]
+            cell = region.cells.cells[rates.argmax()]
+            corners = space.geometry.corners[cell]
+            a, b = corners[1:] - corners[0]
+            width = abs(cross(a, b)) / np.linalg.norm([a, b, b - a], axis=1).max()
+            is_breaking = bool(r[space.cell_dofs[cell]].max() > 0.01)
+            found = Stiffness(
+                float(rates.max()), corners.mean(axis=0).tolist(), float(width), is_breaking
+            )
+            worst = max(worst, found)
+        return space.comm.allreduce(worst, op=max)

@@ -1,0 +1,108 @@
+"""The solve for ψ, the flow's vertical structure, which follows from η and φ at each instant."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.case import schema
+from pbouss.errors import SolutionError, place
+from pbouss.fem.compiled import load_kernels
+from pbouss.fem.matrices import assemble
+from pbouss.fem.patches import Patch
+from pbouss.kernels import variational as kernels
+from pbouss.kernels.cells import Cells
+from pbouss.kernels.modes import integrals
+from pbouss.models.base import Model
+from pbouss.solvers.guess import History
+from pbouss.solvers.varying import VaryingCG
+
+REDUCTION = 0.15  # of the residual, by each of the preconditioner's solves
+DEFAULT_RTOL = 1e-4  # docs/performance.md has the measurements behind this
+
+Waters = Callable[[Array], list[tuple[Cells, kernels.Water]]]
+"""From a ψ to the arguments of the element loops."""
+
+
+class VerticalStructure:
+    """∂K/∂ψ = 0 is linear in ψ, with a matrix that changes with η and is never assembled.
+
+    In still water it falls apart into the scalar matrices (D∇p, ∇q) + λₘ(p/D, q). Rough solves with
+    those, scaled to the diagonal that they would have at the depth D + η, are the preconditioner.
+    """
+
+    def __init__(self, model: Model, modes: int) -> None:
+        self.model, self.space = model, (space := model.space)
+        self.psi, self.load, self.zero = np.zeros((3, modes, space.size))
+        self.still_water = []
+        self.mass_shares, self.scales = np.zeros((2, modes, space.owned))
+        for share, eigenvalue in zip(
+            self.mass_shares, np.diag(integrals(modes).c0)[1:], strict=True
+        ):
+            matrix = assemble(space, partial(self._over_depth, eigenvalue), self._depth)
+            self.still_water.append(model.solvers.approximate(matrix, REDUCTION))
+            mass = assemble(space, partial(self._over_depth, eigenvalue))
+            share[:] = mass.getDiagonal().array / matrix.getDiagonal().array
+        self.scaled = np.zeros(space.owned)
+        settings = model.case.solver
+        is_tightened = settings.rtol < schema.Solver().rtol
+        rtol = settings.vertical_rtol or (settings.rtol if is_tightened else DEFAULT_RTOL)
+        self.cg = VaryingCG(space, modes, self._precondition, rtol, settings.max_iterations)
+        self.history = History(space.comm, self.psi.size)
+        self.add_product, self.add_gradient, self.set_scales = load_kernels(
+            space.comm,
+            *(kernels.vertical_loads(space.degree, modes, flow) for flow in (False, True)),
+            kernels.diagonal_scales(),
+        )
+
+    def _depth(self, patch: Patch) -> Array:
+        return patch.value(self.model.depth)
+
+    def _over_depth(self, factor: float, patch: Patch) -> Array:
+        return factor / self._depth(patch)
+
+    @contextmanager
+    def exactly(self) -> Iterator[None]:
+        """For use within another iteration."""
+        rtol, self.cg.rtol = self.cg.rtol, min(self.cg.rtol, 1e-8)
+        yield
+        self.cg.rtol = rtol
+
+    def solve(self, eta: Array, waters: Waters, source: Array | float = 0.0) -> None:
+        """Set `psi`."""
+        load, psi = self.load, self.psi
+        self._sum(self.add_gradient, waters(self.zero), load)
+        np.subtract(source, load, out=load)
+        load[:, self.space.owned :] = 0
+        self.set_scales(self.model.depth, eta, self.mass_shares, self.scales)
+        self.history.guess(load.ravel(), psi.ravel())
+        try:
+            iterations = self.cg.solve(
+                lambda x, out: self._sum(self.add_product, waters(x), out), load, psi
+            )
+        except SolutionError as error:
+            badness = np.nan_to_num(np.abs(load).max(axis=0), nan=np.inf)
+            where = place(self.space.argmax(badness)[1])
+            raise SolutionError(
+                f"the solve for ψ failed ({error}); its load is largest at {where}"
+            ) from None
+        if iterations:
+            self.history.remember(psi.ravel(), self.cg.r.ravel())
+        self.model.solvers.tally.update(vertical_solves=1, vertical_iterations=iterations)
+
+    def _sum(
+        self, add: Callable[..., None], parts: list[tuple[Cells, kernels.Water]], out: Array
+    ) -> None:
+        out.fill(0)
+        with self.model.timings.phase("elements"):
+            for cells, water in parts:
+                add(cells, water, out)
+
+    def _precondition(self, residual: Array, out: Array) -> None:
+        with self.model.timings.phase("solves"):
+            for m, (solver, scale) in enumerate(zip(self.still_water, self.scales, strict=True)):
+                np.multiply(residual[m, : len(scale)], scale, out=self.scaled)
+                solver.solve(self.scaled, out[m])
+                out[m, : len(scale)] *= scale

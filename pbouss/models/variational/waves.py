@@ -1,0 +1,94 @@
+"""The variational form's small waves, and its steady ones in the case's units."""
+
+from typing import Any
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.case.schema import Wave
+from pbouss.errors import blame
+from pbouss.forcing.small_waves import Harmonics, SmallWaves, ValidRange
+from pbouss.kernels.modes import integrals
+from pbouss.models.initial import Profile, pulse
+from pbouss.models.variational.steady import periodic_wave, solitary_wave
+from pbouss.system.log import log
+
+# By the number of modes: the kD up to which the group speed is within 2% of Airy's, and that at
+# which the phase speed is 3% off.
+_VALID_KD = {1: 1.67, 2: 4.3, 3: 8.2}
+_USEFUL_KD = {1: 3.2, 2: 8.0, 3: 15.0}
+LARGEST_URSELL = 200  # beyond which a steady wave is a train of solitary ones
+
+
+class VariationalWaves(SmallWaves):
+    def __init__(self, modes: int, g: float) -> None:
+        self.modes, self.g = modes, g
+        self.valid_range = ValidRange(
+            _VALID_KD[modes],
+            0.8,
+            f"; model.modes = {modes + 1} holds for shorter waves" * (modes < 3),
+            "; higher waves need model.breaking",
+        )
+
+    def frequency(self, k: Any, depth: Any) -> Any:
+        """ω² = gDk² (1 - Σ aₘ² (kD)² / ((kD)² + λₘ)), where aₘ = ∫Fₘ."""
+        over, kd2 = integrals(self.modes), (k * depth) ** 2
+        modes = zip(over.a[0, 1:], np.diag(over.c0)[1:], strict=True)
+        return k * np.sqrt(self.g * depth * (1 - sum(a * a * kd2 / (kd2 + c) for a, c in modes)))
+
+    def unit_wave(self, k: Any, depth: Any) -> dict[str, Any]:
+        return {"eta": 1, "phi": -1j * self.g / self.frequency(k, depth)}
+
+    def useful_frequency(self, depth: float) -> float:
+        return float(self.frequency(_USEFUL_KD[self.modes] / depth, depth))
+
+    def regular_wave(self, amplitude: float, omega: float, depth: float) -> Harmonics:
+        """The steady wave, whose bound harmonics leave nothing for free ones to cancel."""
+        kd, speed = float(self.wavenumber(omega, depth)) * depth, np.sqrt(self.g * depth)
+        if (ursell := 2 * amplitude / depth * (2 * np.pi / kd) ** 2) > LARGEST_URSELL:
+            log.warning(
+                f"regular waves this long and high (Ursell number {ursell:.3g}) are made as sine "
+                "waves, and will steepen as they go"
+            )
+            return super().regular_wave(amplitude, omega, depth)
+        wave = periodic_wave(self.modes, 2 * amplitude / depth, kd, omega * depth / speed)
+        x = np.abs(np.fft.fftfreq(256)) * wave.length
+        eta, u = (np.fft.rfft(curve(x)).real[1:] / 128 for curve in (wave.eta, wave.slope_of_phi))
+        count = 1 + np.flatnonzero(np.abs(eta) > 1e-4 * eta[0]).max()
+        k = 2 * np.pi / (wave.length * depth)
+        phi = -1j * speed * u[:count] / (k * np.arange(1, count + 1))
+        return Harmonics(k, {"eta": depth * eta[:count], "phi": phi})
+
+    def line_wave(self, wave: Wave, depth: float) -> dict[str, Profile]:
+        """A named wave. A steady one gives `phi_x`, the slope of φ along its travel."""
+        if wave.type == "pulse":
+            return pulse(wave, depth, self.g)
+        speed = np.sqrt(self.g * depth)
+        with blame("initial.wave"):
+            if wave.amplitude:
+                steady = solitary_wave(self.modes, wave.amplitude / depth)
+            else:
+                assert wave.height
+                omega = wave.period and 2 * np.pi / wave.period
+                k = (
+                    2 * np.pi / wave.wavelength
+                    if wave.wavelength
+                    else self.wavenumber(omega, depth)
+                )
+                steady = periodic_wave(
+                    self.modes,
+                    wave.height / depth,
+                    float(k) * depth,
+                    omega and omega * depth / speed,
+                )
+
+        def from_crest(s: Array) -> Array:
+            half = steady.length / 2
+            if wave.type == "solitary":
+                return np.minimum(np.abs(s / depth), half)
+            return np.abs((s / depth + half) % steady.length - half)
+
+        return {
+            "eta": lambda s: depth * steady.eta(from_crest(s)),
+            "phi_x": lambda s: speed * steady.slope_of_phi(from_crest(s)),
+        }
