@@ -18,6 +18,7 @@ MAPS = {
     "max_eta": ("largest η", "length", "viridis"),
     "time_of_max": ("time of the largest η", "time", "cividis"),
     "arrival_time": ("arrival time", "time", "cividis"),
+    "breaking": ("share of the time that waves break", None, "magma_r"),
     "depth": ("depth", "length", "Blues"),
 }
 
@@ -47,6 +48,8 @@ def plot_map(
     (results,) = opened(run)
     if name not in MAPS:
         raise InputError(f"there is no map '{name}'; {suggest(name, MAPS)}")
+    if name == "breaking" and name not in results.maps:
+        raise InputError(f'{results.folder} has no breaking; that needs model.form = "variational"')
     if name == "amplification":
         field = amplification(results, incident)
     else:
@@ -56,7 +59,7 @@ def plot_map(
     shown = field[plan.inside(results, window) & np.isfinite(field)]
     low, high = (shown.min() if kind == "time" else 0, shown.max()) if len(shown) else (0, 1)
     figure, (axes,) = plan.plan_panels(1, window)
-    painted = plan.paint(axes, results, field, colours, low, high)
+    painted = plan.paint(axes, results, field, colours, low, high or 1)
     plan.frame(axes, results, window, "")
     for gauge, facts in results.summary["gauges"].items():
         point = facts["point"]

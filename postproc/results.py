@@ -101,7 +101,7 @@ class Results:
 
     @cached_property
     def maps(self) -> dict[str, Array]:
-        """`max_eta`, `time_of_max`, `arrival_time` and `significant_height`, at the nodes."""
+        """`max_eta`, `time_of_max`, `arrival_time`, `significant_height` and any `breaking`."""
         if "maps" not in self.case:
             raise InputError(f"{self.folder} has no maps; the case needs a [maps] table")
         return self._datasets(formats.MAPS)
@@ -129,6 +129,8 @@ class Results:
 
     @property
     def system(self) -> str:
+        if modes := self.case["model"].get("modes"):
+            return f"variational, {modes} mode{'s' * (modes > 1)}"
         theta2 = self.case["model"]["theta2"]
         fraction = Fraction(theta2).limit_denominator(30)
         if abs(theta2 - 2 / 3) < 1e-12:

@@ -18,7 +18,15 @@ KINDS = (
     *("surface", "relief", "contours", "section", "gauges", "invariants", "animation"),
     *("spectra", "harmonics", "runup"),
 )
-MAPS = ("significant_height", "amplification", "max_eta", "time_of_max", "arrival_time", "depth")
+MAPS = (
+    "significant_height",
+    "amplification",
+    "max_eta",
+    "time_of_max",
+    "arrival_time",
+    "breaking",
+    "depth",
+)
 window_option = click.option(
     "--window", nargs=4, type=float, metavar="X0 X1 Y0 Y1", help="Zoom to this box."
 )
@@ -77,6 +85,7 @@ def plot(
         "surface": len(first.times),
         "gauges": len(first.gauges) > 1,
         "significant_height": (first.folder / formats.MAPS).exists(),
+        "breaking": first.summary.get("first_breaking") and (first.folder / formats.MAPS).exists(),
         "runup": (first.folder / formats.RUNUP).exists(),
     }
     kinds = kinds or tuple(kind for kind in present if present[kind])

@@ -12,20 +12,23 @@ EVERY = 10  # steps
 
 class RangeWatch(Observer):
     def observe(self, state: State) -> None:
-        if self.run.case.exact or state.steps % EVERY:
+        model, memory, eta = self.model, self.memory, self.model.elevation(state.values)
+        if self.run.case.exact:
             return
         if state.steps == 0:
-            findings = validity.assess(self.model, state.values)
-        elif not self.memory.get("too_steep"):
-            findings = [validity.steepness(self.model, self.model.elevation(state.values))]
-        else:
+            findings = validity.assess(model, state.values)
+        elif state.steps % EVERY or memory.get("too_steep"):
             return
-        self.memory["too_steep"] = not findings[-1].in_range
+        else:
+            findings = [
+                (validity.bared_bed if model.breaking_field else validity.steepness)(model, eta)
+            ]
+        memory["too_steep"] = not findings[-1].in_range
         for finding in findings:
             if not finding.in_range:
                 text = f"at t = {state.time:.4g}, " * (state.steps > 0) + finding.text
                 log.warning(text)
-                self.memory.setdefault("warnings", []).append(text)
+                memory.setdefault("warnings", []).append(text)
 
     def summary(self) -> dict[str, Any]:
         return {"range_warnings": self.memory.get("warnings", [])}

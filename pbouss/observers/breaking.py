@@ -1,0 +1,22 @@
+"""When and where waves first break."""
+
+from typing import Any
+
+from pbouss.errors import place
+from pbouss.observers.base import Observer
+from pbouss.steppers.runge_kutta import State
+from pbouss.system.log import log
+
+BROKEN = 0.2  # the intensity that counts as breaking
+
+
+class FirstBreaking(Observer):
+    def observe(self, state: State) -> None:
+        if self.model.breaking_field and not self.memory:
+            intensity, point = self.space.argmax(state.values[self.model.breaking_field])
+            if intensity > BROKEN:
+                self.memory.update(time=state.time, point=point)
+                log.info(f"waves first break at t = {state.time:.4g}, at {place(point)}")
+
+    def summary(self) -> dict[str, Any]:
+        return {"first_breaking": self.memory or None} if self.model.breaking_field else {}
