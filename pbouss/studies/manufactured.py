@@ -12,6 +12,12 @@ _POTENTIAL_FLOW = {
     "eta": _LEVEL_AT_WALLS,
     "phi": "cos(pi*x) * (3 * y^2 - 2 * y^3) + cos(2*pi*y) / 4",
 }
+# Low waves, with kD near 1. In steep ones η loses an order: see docs/validation.md.
+_VARIATIONAL = {
+    "model": {"form": "variational", "depth": f"({_OVER_A_BUMP['depth']}) / 4"},
+    "exact": {name: f"({shape}) * exp(t) / 1000" for name, shape in _POTENTIAL_FLOW.items()},
+    "time": {"end": 0.1, "step": 0.005, "method": "rk4"},
+}
 _R2 = "(x^2 + y^2)"
 
 
@@ -70,6 +76,10 @@ STUDIES: dict[str, dict[str, Any]] = {
     **{
         f"potential-{degree}": {"model": _OVER_A_BUMP} | _study({}, _POTENTIAL_FLOW, degree, cells)
         for degree, cells in ((1, 16), (2, 8), (3, 6))
+    },
+    **{
+        f"variational-{degree}": _study({}, _POTENTIAL_FLOW, degree, cells) | _VARIATIONAL
+        for degree, cells in ((1, 16), (2, 12), (3, 8))
     },
     "disc-2": _study(
         {},
