@@ -14,7 +14,7 @@ from pbouss.errors import InputError
 from pbouss.kernels.modes import integrals
 from pbouss.models.variational.column import kinetic_gradient
 
-POINTS = 48  # intervals, from the crest to the trough
+POINTS = 64  # intervals, from the crest to the trough
 CROWDING = 0.85
 
 
@@ -101,7 +101,9 @@ class _Equations:
                 break
             if size < 1e-7 * height + 1e-13:
                 eta = unknowns[: POINTS + 1]
-                return unknowns if np.diff(eta).max() < 1e-4 * height else None  # one crest
+                has_one_crest = np.diff(eta).max() < 1e-4 * height
+                is_resolved = np.abs(self.to_series[-4:] @ eta).max() < 1e-5 * height
+                return unknowns if has_one_crest and is_resolved else None
         return None
 
     def wave(self, unknowns: Array) -> SteadyWave:
