@@ -1,0 +1,62 @@
+"""Berkhoff's elliptic shoal: wave heights along eight sections."""
+
+from pathlib import Path
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.jobs.validation.comparison import (
+    LINES,
+    Comparison,
+    measured,
+    rms,
+    simulated,
+)
+from pbouss.postproc import style
+from pbouss.system.markdown import markdown
+
+INCIDENT_MM = 23.2  # the amplitude
+BOUND = 0.13
+
+
+def _sections(data: Path) -> dict[str, Array]:
+    """[point, (x, y, height over the incident one)]"""
+    sections = {}
+    for number, x in enumerate((1, 3, 5, 7, 9), start=1):
+        y, amplitude = measured(data / f"section{number}.dat", 2).T
+        sections[f"x = {x} m"] = np.column_stack([x + 0 * y, y, amplitude / INCIDENT_MM])
+    minus_x, *amplitudes = measured(data / "section678.dat", 4).T
+    for y, amplitude in zip((-2, 0, 2), amplitudes, strict=True):
+        sections[f"y = {y} m"] = np.column_stack(
+            [-minus_x, y + 0 * minus_x, amplitude / INCIDENT_MM]
+        )
+    return sections
+
+
+def berkhoff(data: Path, folder: Path) -> Comparison:
+    sections = _sections(data)
+    gauges = {
+        f"{name} {n}": [x, y] for name, rows in sections.items() for n, (x, y, _) in enumerate(rows)
+    }
+    figure, panels = style.panels(8, 2, (4.6, 1.9))
+    rows, overall = [], {}
+    for form, line in LINES.items():
+        settings = {"model.form": form, "gauges": gauges}
+        step = {"time.step": 1 / 16} if form == "potential" else {}
+        record = simulated("berkhoff", settings | step, folder / f"berkhoff-{form}").gauges
+        last_period = record["t"] > record["t"][-1] - 1.05
+        errors = []
+        for axes, (name, points) in zip(panels, sections.items(), strict=True):
+            heights = [np.ptp(record[f"{name} {n}"][last_period]) for n in range(len(points))]
+            ours = 1e3 * np.array(heights) / (2 * INCIDENT_MM)
+            errors.append(ours - points[:, 2])
+            axes.plot(points[:, int(name[0] == "x")], ours, line, label=form)
+        overall[form] = rms(np.concatenate(errors))
+        rows.append([form, *(f"{rms(error):.3f}" for error in errors), f"{overall[form]:.3f}"])
+    for axes, (name, points) in zip(panels, sections.items(), strict=True):
+        along = int(name[0] == "x")
+        axes.plot(points[:, along], points[:, 2], "k.", label="Berkhoff et al. (1982)")
+        axes.set(xlabel=f"{'xy'[along]} [m], on {name}", ylabel="H / H₀", ylim=(0, 2.6))
+    panels[0].legend(fontsize=7)
+    table = markdown(["RMS misfit", *sections, f"All {len(gauges)}"], rows)
+    return Comparison(table, figure, overall["variational"] <= BOUND)

@@ -1,0 +1,52 @@
+"""What the comparisons share."""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from pbouss.arrays import Array
+from pbouss.case import load_case
+from pbouss.case.load import CaseSource
+from pbouss.errors import StoppedEarly
+from pbouss.postproc import Results, harmonics
+from pbouss.reading.tables import Table
+from pbouss.runner.loop import run
+from pbouss.system.collective import on_root
+from pbouss.system.libraries import MPI
+
+LINES = {"variational": "-", "potential": ":"}
+
+
+class Comparison(NamedTuple):
+    table: str
+    figure: Figure
+    passed: bool
+
+
+def measured(path: Path, columns: int) -> Array:
+    return Table.read(path, columns).numbers(range(columns))
+
+
+def simulated(case: CaseSource, settings: dict[str, Any], folder: Path) -> Results:
+    summary = run(load_case(case, settings | {"output.every": 0}), folder, overwrite=True)
+    if summary["status"] != "done":
+        raise StoppedEarly(f"stopped by {summary['reason']}")
+    return Results(folder)
+
+
+def played(times: Array, eta: Array, path: Path) -> dict[str, Any]:
+    """The keys of a wave maker that plays this record."""
+    on_root(MPI.COMM_WORLD, lambda: np.savetxt(path, np.transpose([times, eta])))
+    return {"type": "series", "file": path.absolute()}
+
+
+def last_periods(times: Array, eta: Array, period: float, count: int) -> Array:
+    """The amplitudes of three harmonics."""
+    late = times >= times[-1] - count * period
+    return harmonics(times[late], eta[late], period)
+
+
+def rms(differences: Array) -> float:
+    return float(np.sqrt(np.mean(np.square(differences))))
