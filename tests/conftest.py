@@ -14,6 +14,17 @@ os.environ.update(OMPI_MCA_pml="ob1", OMPI_MCA_btl="self,vader")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
+def _keep_to_own_cores():
+    """A rank that yields its core to another test's work would get it back too seldom."""
+    worker = os.environ.pop("PYTEST_XDIST_WORKER", None)
+    if worker and hasattr(os, "sched_setaffinity"):
+        cores, count = sorted(os.sched_getaffinity(0)), int(os.environ["PYTEST_XDIST_WORKER_COUNT"])
+        os.sched_setaffinity(0, cores[int(worker.removeprefix("gw")) % count :: count] or cores)
+
+
+_keep_to_own_cores()
+
+
 @pytest.fixture
 def here(tmp_path, monkeypatch):
     """Work in an empty folder outside the checkout."""
