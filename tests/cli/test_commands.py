@@ -42,3 +42,4 @@ def test_check_reports_without_running_and_a_run_warns(here):
     beyond = {"wavemaker.left": REGULAR | {"period": 4.5, "amplitude": 0.5}, "mesh.degree": 1}
     warnings = solve("out", FLUME, beyond | {"time.end": 0, "maps": None}).summary["range_warnings"]
     assert [text.split()[0] for text in warnings] == ["a", "kD", "amplitude"]
+    assert all('model.form = "variational"' in text for text in warnings[1:])

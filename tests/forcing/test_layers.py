@@ -144,3 +144,12 @@ def test_a_layer_does_not_reach_through_a_breakwater():
 def test_impossible_forcing_is_refused(tmp_path, settings, message):
     with pytest.raises(InputError, match=message):
         solve(tmp_path, FLUME, settings)
+
+
+def test_a_maker_between_no_slip_walls_draws_a_warning(tmp_path):
+    def warnings(boundary):
+        settings = {"boundary": boundary, "time.end": 0, "maps": None}
+        return solve(tmp_path, FLUME, settings, overwrite=True).summary["range_warnings"]
+
+    assert "between no-slip walls (boundary.default)" in warnings({})[0]
+    assert warnings({"top": "slip", "bottom": "slip"}) == []

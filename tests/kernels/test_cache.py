@@ -1,10 +1,11 @@
 """The cache of compiled kernels."""
 
+import re
 import shutil
 from pathlib import Path
 
 import pytest
-from support import cli, python, summary, write_case
+from support import cli, python, sets, summary, write_case
 
 import pbouss
 
@@ -54,3 +55,12 @@ def test_kernels_are_compiled_by_one_rank_even_where_the_install_is_read_only(he
     log = cli("run", write_case("a.toml"), ranks=2, env=env).stdout
     saved = log.count("data saved to")
     assert saved == log.count("data loaded from") == len(list(here.glob("pbouss-*/*/*.nbc"))) > 0
+
+
+def test_a_run_compiles_only_the_kernels_that_it_needs(here):
+    settings = {"model.form": "variational", "model.breaking": False, "time.end": 0}
+    log = cli("run", write_case("a.toml"), *sets(settings), env={"NUMBA_DEBUG_CACHE": "1"}).stdout
+    used = set(re.findall(r"data (?:saved to|loaded from) .*/(\w+)\.(\S+)\.nbc", log))
+    assert {module for module, _ in used}.isdisjoint({"velocity", "potential", "breaking"})
+    variants = {re.search(r"_(\d_\d)_", name)[1] for _, name in used if name.startswith("vertical")}
+    assert variants == {"1_2"}  # the degree, and the modes

@@ -53,14 +53,25 @@ def test_a_source_adds_the_mass_that_it_should(tmp_path):
     assert gained == pytest.approx(0.01 / 3 * 32 * 6, rel=1e-5)
 
 
-def test_the_time_loop_allocates_nothing_the_size_of_a_field():
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {
+            "model.form": "variational",
+            "initial.eta": "0.8 * exp(-4 * (x - 3)^2)",
+            "absorber.left": 2,
+        },
+    ],
+)
+def test_the_time_loop_allocates_nothing_the_size_of_a_field(settings):
     import tracemalloc
 
     from pbouss import load_case
     from pbouss.runner.simulation import Simulation
     from pbouss.system.libraries import MPI
 
-    simulation = Simulation(load_case(BASIN, {"mesh.refine": 4}), MPI.COMM_SELF)
+    simulation = Simulation(load_case(BASIN, settings | {"mesh.refine": 4}), MPI.COMM_SELF)
     simulation.begin()
     simulation.advance()
     tracemalloc.start()

@@ -49,6 +49,26 @@ CASES = {
             "ramp": 0,
         },
     },
+    "variational": ANNULUS
+    | {
+        "mesh.degree": 2,
+        "model": {"form": "variational", "depth": "0.3 + x / 30"},
+        "initial.u": "x / 50",
+        "time.end": 0.2,
+    },
+    "variational, periodic": {
+        "mesh": {"rectangle": {"x": [0, 8], "y": [0, 6], "cells": [12, 2]}},
+        "model.form": "variational",
+        "boundary": {"top": "periodic", "bottom": "periodic"},
+        "wavemaker.left": {
+            "type": "regular",
+            "amplitude": 0.05,
+            "period": 6,
+            "width": 3,
+            "ramp": 0,
+        },
+    },
+    "variational on two cells": {"mesh.rectangle.cells": [1, 1], "model.form": "variational"},
     "multigrid": {"solver.method": "multigrid"},
     "curved": ANNULUS,
     "dirichlet and robin": ANNULUS
