@@ -1,6 +1,7 @@
 """A solitary wave on three slopes before a wall: cases A and B, in both forms."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
