@@ -1,0 +1,115 @@
+"""The spectra of the US National Data Buoy Center, in its real-time and historical layouts."""
+
+import re
+from datetime import datetime
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.errors import InputError, blame
+from pbouss.reading.spectra.spectrum import BEARINGS, Entry, Spectrum, spread_about
+from pbouss.reading.spectra.words import Line, lines_of, moment, numbers
+
+# Of the density, α₁, α₂, r₁ and r₂: a real-time file's suffix, and a historical one's sixth letter.
+SUFFIXES, LETTERS = (".data_spec", ".swdir", ".swdir2", ".swr1", ".swr2"), "wdijk"
+MISSING = 999
+_DATE = ("YY", "YYYY", "MM", "DD", "HH")
+
+
+def recognises(opening: str) -> bool:
+    return bool(re.match(r"\s*#?\s*Y{2,4}\s+MM\s+DD\s+hh\b", opening, re.IGNORECASE))
+
+
+def dated_rows(path: Path) -> tuple[Line, dict[datetime, Line]]:
+    """The header and the rows, each less its date."""
+    (first, header), *rows = lines_of(path)
+    header = " ".join(header).lstrip("# ").split()
+    count = next((n for n, word in enumerate(header) if word.upper() not in _DATE), len(header))
+    dated = {}
+    for number, words in rows:
+        if not words[0].startswith("#"):
+            layout = ("%Y" if len(words[0]) > 2 else "%y") + " %m %d %H" + " %M" * (count > 4)
+            dated[moment(number, " ".join(words[:count]), layout)] = number, words[count:]
+    return (first, header[count:]), dated
+
+
+def _by_frequency(header: Line, row: Line) -> tuple[Array, Array]:
+    number, words = row
+    if any(word.startswith("(") for word in words):  # pairs, maybe after a separation frequency
+        pairs = words[int(header[1][0].lower().startswith("sep")) :]
+        if len(pairs) % 2 or not all(re.fullmatch(r"\(.+\)", word) for word in pairs[1::2]):
+            raise InputError(f"line {number} is not pairs of a value and its (frequency)")
+        return numbers(number, pairs[1::2]), numbers(number, pairs[::2])
+    if len(words) != len(header[1]):
+        raise InputError(f"line {number} has {len(words)} values under {len(header[1])} headings")
+    return numbers(*header), numbers(*row)
+
+
+def _family(path: Path) -> list[Path]:
+    """The density's file; then the four of its directions, if it has one of NDBC's names."""
+    if path.suffix.lower() in SUFFIXES:
+        return [path if s == path.suffix.lower() else path.with_suffix(s) for s in SUFFIXES]
+    if re.match(rf"\w{{5}}[{LETTERS}]\d", path.name):
+        return [path.with_name(path.name[:5] + letter + path.name[6:]) for letter in LETTERS]
+    if re.search(r"alpha\d|r[12]_", " ".join(lines_of(path)[0][1])):
+        raise InputError("it holds directions, and not densities")
+    return [path]
+
+
+def entries(path: Path) -> tuple[str, list[Entry]]:
+    densities, *others = _family(path)
+    if not densities.exists():
+        raise InputError(
+            f"it holds directions; their densities should be beside it, in {densities.name}"
+        )
+    present = [other.exists() for other in others]
+    if any(present) and not (present[0] and present[2]):
+        raise InputError(
+            f"for directions, both {others[0].name} and {others[2].name} must be beside it"
+        )
+    others = others if all(present) else others[::2] if any(present) else []
+    rows_of = cache(dated_rows)
+
+    def values(file: Path, time: datetime) -> tuple[Array, Array]:
+        header, rows = rows_of(file)
+        if time not in rows:
+            raise InputError(f"it has no row for {time}")
+        return _by_frequency(header, rows[time])
+
+    def read(time: datetime) -> Spectrum:
+        frequencies, density = values(densities, time)
+        if (density == MISSING).any():
+            raise InputError(f"the spectrum of {time} is missing; `time` chooses another")
+        moments = []
+        for other in others:
+            with blame(other.name):
+                own_frequencies, column = values(other, time)
+                if not np.array_equal(own_frequencies, frequencies):
+                    raise InputError("its frequencies are not those of the densities")
+            moments.append(np.where(column == MISSING, 0, column))
+        if not moments:
+            return Spectrum(frequencies, density)
+        return Spectrum(frequencies, density, BEARINGS, _shares(*np.split(np.array(moments), 2)))
+
+    kind = "an NDBC spectrum" + f", with directions from {len(others)} files beside it" * bool(
+        others
+    )
+    return kind, [Entry(time, partial(read, time)) for time in rows_of(densities)[1]]
+
+
+def _shares(alphas: Array, rs: Array) -> Array:
+    """The spread of most entropy that has these moments (Lygre and Krogstad, 1986)."""
+    rs = np.minimum(rs / (100 if rs.max() > 1 else 1), 0.995)  # historical files hold hundredths
+    plain = spread_about(alphas[0], np.degrees(np.sqrt(-2 * np.log(np.maximum(rs[0], 1e-9)))))
+    if len(rs) == 1:
+        return plain
+    c1, c2 = (
+        r * np.exp(1j * n * np.radians(a)) for n, a, r in zip((1, 2), alphas, rs, strict=True)
+    )
+    second = (c2 - c1**2) / (1 - np.abs(c1) ** 2)
+    first, turn = c1 - second * c1.conj(), np.exp(-1j * np.radians(BEARINGS))
+    shares = np.abs(1 - first[:, None] * turn - second[:, None] * turn**2) ** -2.0
+    is_possible = np.abs(second) < 0.95  # rounded moments may belong to no spread at all
+    return np.where(is_possible[:, None], shares, plain)
