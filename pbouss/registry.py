@@ -28,6 +28,10 @@ class Form:
     dissipation: tuple[str, ...] = ()
     """Those of its keys that take energy out. They default to zero under `time.relaxation`."""
 
+    @property
+    def has_open_boundaries(self) -> bool:
+        return "open" in self.boundaries
+
     def load(self) -> Any:
         return resolve_name(self.model) if isinstance(self.model, str) else self.model
 

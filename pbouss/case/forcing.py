@@ -1,8 +1,10 @@
 """The keys that make and absorb waves."""
 
+import math
+from datetime import UTC, datetime
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ValidationInfo, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from pbouss.case.values import (
     Count,
@@ -13,6 +15,7 @@ from pbouss.case.values import (
     Positive,
     Section,
     Whole,
+    ascending,
     key,
 )
 
@@ -20,8 +23,26 @@ _NEEDS = {
     "regular": {"amplitude", "period"},
     "jonswap": {"height", "period"},
     "tma": {"height", "period"},
+    "white-noise": {"height", "periods"},
     "series": {"file"},
+    "spectrum": {"file"},
 }
+_MAY_HAVE = {"spectrum": {"height", "time", "location"}}
+
+
+def _moment(value: Any) -> Any:
+    """As text, which a checkpoint can keep."""
+    if isinstance(value, str) and value.strip().lower() == "highest":
+        return "highest"
+    try:
+        moment = datetime.fromisoformat(str(value).strip())
+    except ValueError:
+        raise ValueError(
+            f'expected a time such as "2020-06-08 03:50", or "highest", not {value!r}'
+        ) from None
+    if moment.tzinfo:
+        moment = moment.astimezone(UTC).replace(tzinfo=None)
+    return moment.isoformat(" ")
 
 
 class Absorber(Section):
@@ -29,47 +50,98 @@ class Absorber(Section):
 
     width: Positive = key(..., "Two wavelengths is ample.")
     also: list[str | int] = key([], "Further boundaries that the layer runs along.")
+    period: Positive | None = key(None, "Of the waves to absorb. Left out, the wave maker's.")
 
     @classmethod
     def expand(cls, data: Any, info: ValidationInfo) -> Any:
         return {"width": data} if isinstance(data, str | int | float) else data
 
 
-class WaveMaker(Absorber):
-    """A layer along the boundary NAME that sends waves in, and absorbs those that come back."""
+class Sea(Section):
+    """A further train of waves from the same maker, such as a swell under a wind sea."""
 
-    type: Literal["regular", "jonswap", "tma", "series"] = key(
-        ..., "`jonswap` and `tma` are irregular seas; `series` is a measured record."
+    type: Literal["regular", "jonswap", "tma", "series", "spectrum", "white-noise"] = key(
+        ...,
+        "`jonswap` and `tma` are irregular seas, and `spectrum` is one from a "
+        "[file](files.md#spectra). `white-noise` has the same energy at each frequency, to find "
+        "resonances. `series` is a measured record.",
     )
     amplitude: Positive | None = key(None, "Of `regular` waves: half their height.")
-    height: Positive | None = key(None, "Of a sea: the significant height, 4 standard deviations.")
+    height: Positive | None = key(
+        None, "Of a sea: the significant height, 4 standard deviations. It rescales a `spectrum`."
+    )
     period: Positive | None = key(None, "Of `regular` waves, or of a sea's peak.")
+    periods: Annotated[tuple[Positive, Positive], AfterValidator(ascending)] | None = key(
+        None, "For `white-noise`: the shortest and the longest."
+    )
     direction: Number | None = key(
-        None, "Of travel, in degrees anticlockwise from the x axis. Left out, straight in."
+        None,
+        "Of travel, in degrees anticlockwise from the x axis. Left out, straight in, or as a "
+        "`spectrum` says.",
     )
-    at: Point | None = key(
-        None, "Where phases count from, or a record was taken. Left out, the layer's inner edge."
+    coming_from: Number | None = key(
+        None, "In place of `direction`: a bearing, in degrees clockwise from north, which is +y."
     )
-    ramp: NotNegative | None = key(None, "Time to full height. Left out, two periods; a record, 0.")
     gamma: Annotated[Number, Field(ge=1)] = key(3.3, "A sea's peak enhancement.")
     spreading: Annotated[Number, Field(ge=0, le=60)] = key(
         0, "The standard deviation of a sea's directions, in degrees."
     )
     seed: Annotated[Whole, Field(ge=0, lt=2**32)] = key(0, "The same seed gives the same sea.")
     components: Annotated[Count, Field(le=100_000)] = key(256, "The sine waves in a sea.")
-    file: InputFile | None = key(None, "For `series`: a table of t and η. Its first row is t = 0.")
+    file: InputFile | None = key(
+        None, "A `spectrum`; or for `series`, a table of t and η, whose first row is t = 0."
+    )
+    time: Annotated[str, BeforeValidator(_moment)] | None = key(
+        None,
+        'Of a `spectrum`, where its file has several: such as `"2020-06-08 03:50"`, or '
+        '`"highest"`. Left out, the first in the file.',
+    )
+    location: Count | Point | None = key(
+        None, "Of a `spectrum`, where its file has several: a number from 1, or a point near it."
+    )
     delay: NotNegative = key(0, "Calm before a record begins, for its first waves to reach `at`.")
 
     @model_validator(mode="after")
     def _keys_of_type(self) -> Self:
-        for name in ("amplitude", "height", "period", "file"):
+        for name in ("amplitude", "height", "period", "periods", "file", "time", "location"):
             needed = name in _NEEDS[self.type]
-            if needed != (getattr(self, name) is not None):
+            if needed != (getattr(self, name) is not None) and name not in _MAY_HAVE.get(
+                self.type, ()
+            ):
                 raise ValueError(
                     f"the type {self.type} {'needs' if needed else 'takes no'} `{name}`"
                 )
-        if self.spreading and self.height is None:
+        if self.spreading and self.type in ("regular", "series"):
             raise ValueError("only a sea has `spreading`")
-        if self.delay and self.file is None:
+        if self.delay and self.type != "series":
             raise ValueError("only a series has `delay`; `ramp` starts other waves gently")
+        if None not in (self.direction, self.coming_from):
+            raise ValueError("give either `direction` or `coming_from`")
         return self
+
+    @property
+    def heading(self) -> float | None:
+        """Of travel, in radians anticlockwise from the x axis, if the case gives one."""
+        degrees = self.direction if self.coming_from is None else 270 - self.coming_from
+        return None if degrees is None else math.radians(degrees)
+
+
+class WaveMaker(Sea):
+    """Sends waves in at the boundary NAME, and lets out those that come back."""
+
+    width: Positive | None = key(
+        None,
+        "Of its layer; two wavelengths is ample. Left out, there is none, and the waves enter "
+        "through an open boundary.",
+    )
+    also: list[str | int] = key([], "Further boundaries that it runs along.")
+    at: Point | None = key(
+        None,
+        "Where phases count from, or the waves were measured. Left out, phases count from the "
+        "layer's inner edge, and heights hold at the depth of its outer one.",
+    )
+    ramp: NotNegative | None = key(None, "Time to full height. Left out, two periods; a record, 0.")
+    coast: str | int | None = key(
+        None, "A straight shore on which the layer ends. Its reflection is made too."
+    )
+    plus: dict[str, Sea] | None = key(None, "Further waves, by names of your own: see below.")

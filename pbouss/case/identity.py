@@ -1,6 +1,7 @@
 """The part of a case that a checkpoint depends on."""
 
 import hashlib
+import math
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from pbouss.case.save import plain
 from pbouss.case.schema import Case
 from pbouss.errors import InputError
 
-FREE_TO_CHANGE = ("time", "solver", "output", "checkpoint")
+FREE_TO_CHANGE = ("time", "solver", "output", "checkpoint", "berths")
 
 
 def identity(case: Case, mesh_fingerprint: str) -> dict[str, Any]:
@@ -29,14 +30,19 @@ def identity(case: Case, mesh_fingerprint: str) -> dict[str, Any]:
 
 def require_same(saved: Mapping[str, Any], current: Mapping[str, Any]) -> None:
     for key in {**current, **saved}:
-        if saved.get(key) != current.get(key):
+        if saved.get(key) != current.get(key) and not _is_later_start(key, saved, current):
             before, now = (
                 repr(case[key]) if key in case else "not set" for case in (saved, current)
             )
             raise InputError(
                 f"cannot resume: {key} was {before} and is now {now}. "
-                f"Only these tables may change: {', '.join(FREE_TO_CHANGE)}"
+                f"Only these tables may change: {', '.join(FREE_TO_CHANGE)}; "
+                "and maps.start may be moved later"
             )
+
+
+def _is_later_start(key: str, saved: Mapping[str, Any], current: Mapping[str, Any]) -> bool:
+    return key == "maps.start" and current.get(key, -1) > saved.get(key, math.inf)
 
 
 def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

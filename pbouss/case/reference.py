@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any, get_args, get_origin
 
 from pbouss.case.depth import DepthData
+from pbouss.case.forcing import Sea
 from pbouss.case.formula import FUNCTIONS, MAX_LENGTH, MAX_NESTING
 from pbouss.case.schema import Case
 from pbouss.case.values import Section, choices
@@ -46,11 +47,15 @@ def _describe(title: str, section: type[Section]) -> Iterator[str]:
         rows.append([f"`{name}`", "required" if field.is_required() else default, meaning])
     yield f"## `[{title}]`"
     yield inspect.cleandoc(section.__doc__ or "")
-    yield markdown(["Key", "Default", "Meaning"], rows)
+    if section is Sea:
+        yield f"It takes the keys of a wave maker from {rows[0][0]} to {rows[-1][0]}."
+    else:
+        yield markdown(["Key", "Default", "Meaning"], rows)
     for name, field in section.model_fields.items():
         inner = DepthData if (title, name) == ("model", "depth") else _section_in(field.annotation)
         if inner:
-            yield from _describe(f"{title}.{name}", inner)
+            is_named = any(get_origin(part) is dict for part in get_args(field.annotation))
+            yield from _describe(f"{title}.{name}" + ".NAME" * is_named, inner)
 
 
 def reference() -> str:

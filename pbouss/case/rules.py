@@ -14,14 +14,20 @@ def require_consistent(case: Case) -> None:
     if case.maps and case.maps.start > case.time.end:
         raise InputError("maps.start: this is after time.end")
 
-    forced = case.has_sources or case.wavemaker or case.absorber
+    if case.areas and not case.maps:
+        raise InputError("areas: their figures come from the maps; add a [maps] table")
+    for name in case.areas.keys() & case.gauges.keys():
+        raise InputError(f"areas.{name}: a gauge has this name too")
+
+    absorbs = case.absorber or any(boundary.absorbs for boundary in case.boundary.values())
+    forced = case.has_sources or case.wavemaker or absorbs
     if case.time.relaxation and (
         forced or not case.form.conserves_energy or case.time.method == "adaptive"
     ):
         forms = " form or the ".join(forms_that(lambda form: form.conserves_energy))
         raise InputError(
             f"time.relaxation: the energy is conserved only in the {forms} form, with no wave "
-            "maker, absorber or source; and the method must be heun or rk4"
+            "maker, absorber, absorbing wall or source; and the method must be heun or rk4"
         )
     for name in case.form.dissipation if case.time.relaxation else ():
         if getattr(case.model, name):
@@ -35,9 +41,12 @@ def _require_what_the_form_takes(case: Case) -> None:
         for name in given.keys() - form.unknowns:
             raise InputError(f"{table}.{name}: the {form.name} form has no such unknown")
     for name, boundary in case.boundary.items():
+        if boundary.absorbs:
+            _require(form, f"boundary.{name}: the type {boundary.type}", _is_open)
         if boundary.type not in form.boundaries:
+            listed = " and ".join(", ".join(form.boundaries).rsplit(", ", 1))
             raise InputError(
-                f"boundary.{name}: the {form.name} form has {' and '.join(form.boundaries)} "
+                f"boundary.{name}: the {form.name} form has {listed} "
                 f"boundaries, not {boundary.type} ones"
             )
     if not isinstance(case.model.depth, float):
@@ -47,6 +56,13 @@ def _require_what_the_form_takes(case: Case) -> None:
     for name in (name for other in FORMS.values() for name in other.keys):
         if getattr(case.model, name) is not None:
             _require(form, f"model.{name}: this", partial(_has_key, name))
+    if case.model.layers == "tuned":
+        _require(form, "model.layers: tuned", _is_open)
+    for name, maker in case.wavemaker.items():
+        if maker.width is None:
+            _require(form, f"wavemaker.{name}: give a `width`; to do without one", _is_open)
+        if maker.coast is not None:
+            _require(form, f"wavemaker.{name}.coast: this", _is_open)
     if wave := case.initial.wave:
         if wave.type == "periodic":
             _require(form, "initial.wave: a periodic wave", lambda form: form.has_steady_waves)
@@ -55,6 +71,10 @@ def _require_what_the_form_takes(case: Case) -> None:
             _require(form, what, lambda form: form.has_steady_waves)
         elif wave.type == "solitary" and form.has_steady_waves:
             raise InputError("initial.wave: a solitary wave needs an `amplitude`")
+
+
+def _is_open(form: Form) -> bool:
+    return form.has_open_boundaries
 
 
 def _has_key(name: str, form: Form) -> bool:

@@ -118,6 +118,11 @@ class ModelSection(Section):
         "The mass matrix in the discrete Laplacian. Degrees 2 and 3, and Dirichlet walls, always "
         "take the consistent one.",
     )
+    layers: Literal["tuned", "classic"] | None = key(
+        None,
+        "See [layers](method.md#making-and-absorbing-waves). Left out, `tuned` where the form has "
+        "open boundaries and a period is known.",
+    )
     stop_when_dry: bool | None = key(
         None,
         "Stop where D + η is not positive. Left out, true unless waves may break, or sources "
@@ -128,11 +133,17 @@ class ModelSection(Section):
 class Boundary(Section):
     """Keyed by physical name or number; `default` covers every other edge. A string is a `type`."""
 
-    type: Literal["reflective", "neumann", "slip", "dirichlet", "robin", "periodic"] = key(
-        ..., "See the boundary table in [the method](method.md#boundaries)."
-    )
+    type: Literal[
+        "reflective", "neumann", "slip", "dirichlet", "robin", "periodic", "partial", "open"
+    ] = key(..., "See the boundary table in [the method](method.md#boundaries).")
     alpha: Number | None = key(None, "For `robin`: α ∂η/∂n + β η = 0.")
     beta: Number | None = key(None, "For `robin`.")
+    reflection: Annotated[Number, Field(ge=0, le=1)] | None = key(
+        None, "For `partial`: the share of a wave's height that comes back, head on. `open` is 0."
+    )
+    period: Positive | None = key(
+        None, "For those two: where that holds. Left out, the wave maker's, or else for long waves."
+    )
 
     @classmethod
     def expand(cls, data: Any, info: ValidationInfo) -> Any:
@@ -148,6 +159,20 @@ class Boundary(Section):
         elif self.alpha == 0 or self.beta / self.alpha < 0:
             raise ValueError("beta / alpha must be finite and not negative; alpha = 0 is dirichlet")
         return self
+
+    @model_validator(mode="after")
+    def _partial_has_reflection(self) -> Self:
+        if self.type == "partial" and self.reflection is None:
+            raise ValueError('write { type = "partial", reflection = ... }')
+        if self.type != "partial" and self.reflection is not None:
+            raise ValueError("`reflection` belongs to the type partial")
+        if self.period and not self.absorbs:
+            raise ValueError("`period` belongs to the types partial and open")
+        return self
+
+    @property
+    def absorbs(self) -> bool:
+        return self.type in ("partial", "open")
 
     @property
     def robin_ratio(self) -> float:
@@ -282,11 +307,48 @@ class Output(Section):
 class Maps(Section):
     """With this table, statistics of η are gathered at every node."""
 
-    start: NotNegative = key(0, "When to begin, such as after a sea has filled the harbour.")
+    start: NotNegative = key(
+        0, "When to begin, such as after a sea has filled the harbour. Arrival counts from 0."
+    )
     arrival_height: Positive | None = key(
         None, "The size of η that counts as arrival. Left out, a thousandth of the greatest depth."
     )
     runup: list[str | int] = key([], "Walls to list the maps along, in runup.csv.")
+
+
+class Area(Section):
+    """Water to give figures for. Give `x` and `y`, or `outline`. A list is an `outline`."""
+
+    x: Interval | None = key(None, "The left and right ends of a box.")
+    y: Interval | None = key(None, "Its lower and upper ends.")
+    outline: Annotated[list[Point], Field(min_length=3)] | None = key(None, "A polygon's corners.")
+
+    @classmethod
+    def expand(cls, data: Any, info: ValidationInfo) -> Any:
+        return {"outline": data} if isinstance(data, list | tuple) else data
+
+    @model_validator(mode="after")
+    def _one_shape(self) -> Self:
+        if not bool(self.x) == bool(self.y) != bool(self.outline):
+            raise ValueError("give either `x` and `y`, or `outline`")
+        return self
+
+    @property
+    def corners(self) -> list[tuple[float, float]]:
+        if self.x and self.y:
+            return [(self.x[i], self.y[j]) for i, j in ((0, 0), (1, 0), (1, 1), (0, 1))]
+        return self.outline or []
+
+
+class Berths(Section):
+    """The [figures](formats.md#figures-by-berth) for each gauge and area."""
+
+    bands: list[Positive] | None = key(
+        None, "Periods that part the bands. Left out, twice the wave maker's period."
+    )
+    incident: Positive | None = key(
+        None, "The significant height to divide by. Left out, the wave maker's."
+    )
 
 
 class Checkpoint(Section):
@@ -298,7 +360,7 @@ class Checkpoint(Section):
 
 def _gauge_name(name: str) -> str:
     if not name.strip() or not name.isprintable() or name == "t":
-        raise ValueError("a gauge's name must be printable text, and not `t`")
+        raise ValueError("the name must be printable text, and not `t`")
     return name
 
 
@@ -320,6 +382,8 @@ class Case(Section):
     solver: Solver = key({}, "")
     output: Output = key({}, "")
     maps: Maps | None = key(None, "")
+    areas: dict[Annotated[str, AfterValidator(_gauge_name)], Area] = key({}, "")
+    berths: Berths = key({}, "")
     checkpoint: Checkpoint = key({}, "")
     gauges: dict[Annotated[str, AfterValidator(_gauge_name)], Point] = key(
         {},

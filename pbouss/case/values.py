@@ -91,7 +91,7 @@ def is_file(path: Path) -> bool:
         return False
 
 
-def _ascending(pair: tuple[float, float]) -> tuple[float, float]:
+def ascending(pair: tuple[float, float]) -> tuple[float, float]:
     if not pair[0] < pair[1]:
         raise ValueError("the first number must be less than the second")
     return pair
@@ -103,7 +103,7 @@ NotNegative = Annotated[Number, Field(ge=0)]
 Whole = Annotated[int, BeforeValidator(_number)]
 Count = Annotated[Whole, Field(ge=1)]
 Point = tuple[Number, Number]
-Interval = Annotated[Point, AfterValidator(_ascending)]
+Interval = Annotated[Point, AfterValidator(ascending)]
 InputFile = Annotated[Path, PlainValidator(input_file)]
 FieldOfXY = Annotated[Function, PlainValidator(field_of("xy"))]
 FieldOfXYT = Annotated[Function, PlainValidator(field_of("xyt"))]

@@ -15,7 +15,7 @@ register(
         "potential",
         "pbouss.models.potential:PotentialForm",
         unknowns=("eta", "phi"),
-        boundaries=("slip", "periodic"),
+        boundaries=("slip", "periodic", "partial", "open"),
         variable_depth=True,
         conserves_energy=True,
     )
@@ -25,7 +25,7 @@ register(
         "variational",
         "pbouss.models.variational.model:VariationalForm",
         unknowns=("eta", "phi"),
-        boundaries=("slip", "periodic"),
+        boundaries=("slip", "periodic", "partial", "open"),
         variable_depth=True,
         conserves_energy=True,
         has_steady_waves=True,
