@@ -10,6 +10,7 @@ from pathlib import Path
 import hypothesis
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 import pbouss
 from pbouss.postproc import Results
@@ -72,6 +73,22 @@ def shared(name):
 def solve(folder, case=BASIN, settings=None, **options):
     pbouss.run(pbouss.load_case(case, settings), folder, **options)
     return Results(folder)
+
+
+def complex_amplitudes(run, period, periods=2):
+    """At each gauge, of η = Re(amplitude exp(-iωt)), over the run's last periods."""
+    t, *records = run.gauges.values()
+    late = t >= t[-1] - periods * period
+    waves = np.exp(-2j * np.pi / period * np.outer(t[late], [1, -1, 0, 2, -2]))
+    return 2 * np.linalg.lstsq(waves, np.transpose(records)[late], rcond=None)[0][0]
+
+
+def airy_k(omega, depth):
+    return brentq(lambda k: k * np.tanh(k * depth) - omega**2, 1e-6, 1e3)
+
+
+def airy_group_speed(k, depth):
+    return np.sqrt(np.tanh(k * depth) / k) * (1 + 2 * k * depth / np.sinh(2 * k * depth)) / 2
 
 
 def write_case(path, case=BASIN):

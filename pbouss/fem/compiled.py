@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pbouss.kernels import assembly, conjugate_gradients, nodal, vectors  # noqa: F401
+from pbouss.kernels import assembly, conjugate_gradients, nodal, vectors, walls  # noqa: F401
 from pbouss.kernels.jit import GENERAL, compile_kernels
 from pbouss.system.hosts import filling_a_cache
 from pbouss.system.libraries import MPI

@@ -25,6 +25,14 @@ class Harmonics(NamedTuple):
     amplitudes: dict[str, Array]
 
 
+class Outflow(NamedTuple):
+    """A wave that leaves head on adds -∮ weight f χ to each of a model's equations."""
+
+    weights: list[Any]
+    of_rate: tuple[int, ...] = ()
+    """The equations in which f is η_t. In the others it is η."""
+
+
 class SmallWaves(ABC):
     """Linear waves over a flat bottom. Arguments are numbers, or arrays that broadcast."""
 
@@ -44,6 +52,14 @@ class SmallWaves(ABC):
         k = self.wavenumber(omega, depth)
         fields = self.unit_wave(k, depth).items()
         return Harmonics(k, {name: np.array([amplitude * f], complex) for name, f in fields})
+
+    def outflow(self, k: Any, depth: Any) -> Outflow:
+        """Needed only by a form that has open boundaries."""
+        raise NotImplementedError
+
+    def nearest_wavenumber(self, omega: Any, depth: Any) -> Any:
+        """Where the water is too deep for this frequency, that of the shortest wave there."""
+        return self.wavenumber(np.minimum(omega, 0.97 * self.highest_frequency(depth)), depth)
 
     def group_speed(self, k: Any, depth: Any) -> Any:
         above, below = (self.frequency(k * factor, depth) for factor in (1 + 1e-5, 1 - 1e-5))

@@ -37,7 +37,9 @@ def shapes(modes: int) -> list[Polynomial]:
     plain = [Polynomial.basis(2 * m) - 1 for m in range(1, modes + 1)]
     slopes = [f.deriv() for f in plain]
     _, mixes = eigh(_inner(slopes, slopes), _inner(plain, plain))
-    mixed = [sum(weight * f for weight, f in zip(mix, plain, strict=True)) for mix in mixes.T]
+    mixed: list[Polynomial] = [
+        sum(weight * f for weight, f in zip(mix, plain, strict=True)) for mix in mixes.T
+    ]
     return [Polynomial([1.0]), *(f * np.sign(f(0.0)) for f in mixed)]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pbouss.case.schema import Wave
 from pbouss.errors import InputError
-from pbouss.forcing.small_waves import SmallWaves, ValidRange
+from pbouss.forcing.small_waves import Outflow, SmallWaves, ValidRange
 from pbouss.models.initial import Profile, pulse, sech_squared
 
 
@@ -39,6 +39,13 @@ class BonaSmith(SmallWaves):
     def unit_wave(self, k: Any, depth: Any) -> dict[str, Any]:
         speed = self.frequency(k, depth) * (1 + self.b * (k * depth) ** 2) / (k * depth)
         return {"eta": 1, "u": speed, "phi": -1j * speed / k}
+
+    def outflow(self, k: Any, depth: Any) -> Outflow:
+        """For the equations of η and φ. The second keeps a wall from stirring a boundary layer."""
+        speed, inertia = self.frequency(k, depth) / k, 1 + self.b * (k * depth) ** 2
+        return Outflow(
+            [speed, -self.g * depth**2 * (self.b + self.c) / (inertia * speed)], of_rate=(1,)
+        )
 
     def highest_frequency(self, depth: Any) -> Any:
         """No wave is faster than this, on any mesh, which is why the system is not stiff."""

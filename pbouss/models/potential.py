@@ -57,9 +57,11 @@ class PotentialForm(PotentialFlow):
             with self.timings.phase("elements"):
                 self.add_loads(region.cells.arrays, self.coefficients, water, layer, sums)
         self.sources.add_to(loads, time)
+        self.layers.add_wall_terms(0, time, eta, loads[self.eta])
         self.eta_solver.solve(loads[self.eta], out[self.eta])
-        self.phi_solver.solve(loads[self.phi], out[self.phi])
         self.layers.relax("eta", time, eta, out[self.eta])
+        self.layers.add_wall_terms(1, time, out[self.eta], loads[self.phi])
+        self.phi_solver.solve(loads[self.phi], out[self.phi])
 
     def initial_state(self) -> Array:
         state, space = np.zeros(self.layout.size), self.space

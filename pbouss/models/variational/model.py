@@ -63,6 +63,9 @@ class VariationalForm(PotentialFlow):
         if settings.breaking:
             self.breaking = Breaking(self, [region.cells for region in self.regions], wave_depth)
             self.breaking_field = self.breaking.where
+        if walls := self.layers.walls:
+            self.carried_out = self.theory.carried_out(walls.k, walls.depth)
+        self.vertical_source = np.zeros((settings.modes, space.size))
         self.loads = np.zeros(2 * space.size)
         self.sources = Sources(self, len(self.loads), derive=None)
         if case.exact and case.exact.derive_sources:
@@ -93,24 +96,30 @@ class VariationalForm(PotentialFlow):
             for region in self.regions
         ]
 
-    def solved(
-        self, state: Array, source: Array | float = 0.0
-    ) -> list[tuple[Region, kernels.Water]]:
-        """With the state's own ψ."""
-        self.vertical.solve(state[self.eta], lambda psi: self.waters(state, psi), source)
+    def solved(self, time: float | None, state: Array) -> list[tuple[Region, kernels.Water]]:
+        """With the state's own ψ. Without a time, no water crosses the walls."""
+        eta, source = state[self.eta], self.vertical_source
+        source.fill(0)
+        if time is not None:
+            for mode, load in enumerate(source, start=1):
+                self.layers.add_wall_terms(mode, time, eta, load)
+            source *= -1  # since the walls' terms belong to ∂K/∂ψ
+            if self.manufactured:
+                source += self.manufactured.at(time)[2:]
+        self.vertical.solve(eta, lambda psi: self.waters(state, psi), source)
         waters = self.waters(state, self.vertical.psi)
         return [(region, water) for region, (_, water) in zip(self.regions, waters, strict=True)]
 
     def rate(self, time: float, state: Array, out: Array) -> None:
         eta, loads = state[self.eta], Loads(self.loads[self.eta], self.loads[self.phi])
-        made_up = self.manufactured and self.manufactured.at(time)
         self.loads.fill(0)
-        for region, water in self.solved(state, 0.0 if made_up is None else made_up[2:]):
+        for region, water in self.solved(time, state):
             layer = self.layer(region, time, out)
             with self.timings.phase("elements"):
                 self.add_loads(region.cells.arrays, self.g, water, layer, loads)
-        if made_up is not None:
-            self.loads += made_up[:2].ravel()
+        if self.manufactured:
+            self.loads += self.manufactured.at(time)[:2].ravel()
+        self.layers.add_wall_terms(0, time, eta, loads.eta)
         self.sources.add_to(self.loads, time)
         if self.noise:
             with self.timings.phase("elements"):
@@ -118,8 +127,11 @@ class VariationalForm(PotentialFlow):
         self.eta_solver.solve(loads.eta, out[self.eta])
         if self.breaking:
             self.breaking.add_to(state, out, loads.phi)
-        self.phi_solver.solve(loads.phi, out[self.phi])
         self.layers.relax("eta", time, eta, out[self.eta])
+        if self.layers.walls:  # ∂K/∂η has a flux, which crosses a wall wherever water does
+            for factors, psi in zip(self.carried_out, self.vertical.psi, strict=True):
+                self.layers.walls.add_carried(loads.phi, eta, factors, psi)
+        self.phi_solver.solve(loads.phi, out[self.phi])
 
     def initial_state(self) -> Array:
         return initial_state(self)
@@ -129,7 +141,7 @@ class VariationalForm(PotentialFlow):
 
     def invariants(self, state: Array) -> Array:
         totals = np.zeros(2)
-        for region, water in self.solved(state):
+        for region, water in self.solved(None, state):
             if region.cells.own:
                 totals += self.integrate(region.cells.arrays, self.g, water, self.loads[:0])
         return self.space.sum(totals)
@@ -137,6 +149,6 @@ class VariationalForm(PotentialFlow):
     def velocity(self, state: Array) -> Array:
         """The L² projection of its mean over the depth."""
         load = np.zeros(2 * self.space.size)
-        for region, water in self.solved(state):
+        for region, water in self.solved(None, state):
             self.integrate(region.cells.arrays, self.g, water, load)
         return self.projected(load)

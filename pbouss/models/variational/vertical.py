@@ -70,7 +70,7 @@ class VerticalStructure:
         yield
         self.cg.rtol = rtol
 
-    def solve(self, eta: Array, waters: Waters, source: Array | float = 0.0) -> None:
+    def solve(self, eta: Array, waters: Waters, source: Array) -> None:
         """Set `psi`."""
         load, psi = self.load, self.psi
         self._sum(self.add_gradient, waters(self.zero), load)

@@ -1,5 +1,6 @@
 """The variational form's small waves, and its steady ones in the case's units."""
 
+from operator import add, mul
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.case.schema import Wave
 from pbouss.errors import blame
-from pbouss.forcing.small_waves import Harmonics, SmallWaves, ValidRange
+from pbouss.forcing.small_waves import Harmonics, Outflow, SmallWaves, ValidRange
 from pbouss.kernels.modes import integrals
 from pbouss.models.initial import Profile, pulse
 from pbouss.models.variational.steady import periodic_wave, solitary_wave
@@ -31,10 +32,30 @@ class VariationalWaves(SmallWaves):
         )
 
     def frequency(self, k: Any, depth: Any) -> Any:
-        """ω² = gDk² (1 - Σ aₘ² (kD)² / ((kD)² + λₘ)), where aₘ = ∫Fₘ."""
-        over, kd2 = integrals(self.modes), (k * depth) ** 2
-        modes = zip(over.a[0, 1:], np.diag(over.c0)[1:], strict=True)
-        return k * np.sqrt(self.g * depth * (1 - sum(a * a * kd2 / (kd2 + c) for a, c in modes)))
+        """ω² = gDk² (1 + Σ ∫Fₘ ψₘ/φ)"""
+        means = integrals(self.modes).a[0, 1:]
+        return k * np.sqrt(
+            self.g * depth * (1 + sum(map(mul, means, self._modes_over_phi(k * depth))))
+        )
+
+    def _modes_over_phi(self, kd: Any) -> list[Any]:
+        over = integrals(self.modes)
+        return [-over.a[0, m] * kd**2 / (kd**2 + over.c0[m, m]) for m in range(1, self.modes + 1)]
+
+    def outflow(self, k: Any, depth: Any) -> Outflow:
+        """For the equations of η and each ψₘ: the wave's own velocity, against each mode."""
+        speed, means = self.frequency(k, depth) / k, integrals(self.modes).a[0, 1:]
+        against = map(add, means, self._modes_over_phi(k * depth))
+        return Outflow([speed, *(self.g * depth / speed * overlap for overlap in against)])
+
+    def carried_out(self, k: Array, depth: Array) -> Array:
+        """[mode, point]: h ∫σwU dσ over ψₘ Q, where U is that of a small wave with the flow Q."""
+        profile = np.array([np.ones_like(k), *self._modes_over_phi(k * depth)])
+        return (
+            (integrals(self.modes).b1.T @ profile)[1:]
+            * self.g
+            * (k / self.frequency(k, depth)) ** 2
+        )
 
     def unit_wave(self, k: Any, depth: Any) -> dict[str, Any]:
         return {"eta": 1, "phi": -1j * self.g / self.frequency(k, depth)}

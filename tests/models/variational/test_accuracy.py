@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq, curve_fit
-from support import BASIN, solve
+from scipy.optimize import curve_fit
+from support import BASIN, airy_group_speed, airy_k, solve
 
 from pbouss import InputError
 from pbouss.models.variational.steady import periodic_wave, solitary_wave
@@ -23,14 +23,6 @@ def flume(length, cells, **tables):
         "model": {"form": "variational"},
         "output": {"every": 0},
     } | tables
-
-
-def airy_k(omega, depth):
-    return brentq(lambda k: k * np.tanh(k * depth) - omega**2, 1e-6, 1e3)
-
-
-def airy_group_speed(k, depth):
-    return np.sqrt(np.tanh(k * depth) / k) * (1 + 2 * k * depth / np.sinh(2 * k * depth)) / 2
 
 
 @pytest.mark.parametrize(

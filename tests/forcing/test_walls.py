@@ -1,0 +1,165 @@
+"""Walls that reflect in part, open boundaries, and layers at an angle."""
+
+import re
+
+import numpy as np
+import pytest
+from support import BASIN, complex_amplitudes, solve
+
+from pbouss import InputError, load_case
+from pbouss.runner.simulation import Simulation
+from pbouss.system.libraries import MPI
+
+both_forms = pytest.mark.parametrize("form", ["potential", "variational"])
+WAVELENGTH = 2 * np.pi  # so kD = 1
+PERIODS = {
+    "potential": 2 * np.pi * (41 / 33) / (38 / 33) ** 0.5,
+    "variational": 2 * np.pi / np.tanh(1) ** 0.5,
+}
+
+
+def reflection(folder, form, angle, periods, beyond=0, settings=None):
+    """Of waves that cross a periodic channel at an angle, by fitting them and their image."""
+    period, cos, sin = PERIODS[form], np.cos(np.radians(angle)), np.sin(np.radians(angle))
+    xs, length = WAVELENGTH * np.linspace(0.2, 1.3, 8), 1.5 + beyond
+    box = {"x": [0, length * WAVELENGTH], "y": [0, WAVELENGTH / sin if angle else 1]}
+    case = {
+        "mesh": {"rectangle": box | {"cells": [int(6 * length), 6 if angle else 1]}, "degree": 2},
+        "model": {"form": form},
+        "boundary": {"top": "periodic", "bottom": "periodic"} if angle else {},
+        "wavemaker": {
+            "left": {"type": "regular", "amplitude": 1e-5, "period": period, "direction": angle}
+        },
+        "time": {"end": periods * period, "step": period / 20},
+        "output": {"every": 0},
+        "gauges": {f"{x}": [x, 0] for x in xs},
+    }
+    heights = complex_amplitudes(solve(folder, case, settings), period)
+    forth, back = np.abs(
+        np.linalg.lstsq(np.exp(1j * np.outer(xs, [cos, -cos])), heights, rcond=None)[0]
+    )
+    return forth / 1e-5, back / forth
+
+
+@both_forms
+@pytest.mark.parametrize("asked", [0, 0.4, 0.9])
+def test_a_wall_reflects_what_it_is_asked_to_head_on(tmp_path, form, asked):
+    wall = {"boundary.right": {"type": "partial", "reflection": asked} if asked else "open"}
+    made, found = reflection(tmp_path, form, 0, 10, settings=wall)
+    assert found == pytest.approx(asked, abs=0.005)
+    assert made == pytest.approx(1, abs=0.005)  # through an open boundary, with no layer
+
+
+@both_forms
+@pytest.mark.parametrize("asked", [0, 0.4, 0.9])
+def test_a_wall_follows_the_theory_at_45_degrees(tmp_path, form, asked):
+    wall = {"boundary.right": {"type": "partial", "reflection": asked}}
+    gamma, cos = (1 - asked) / (1 + asked), 0.5**0.5
+    found = reflection(tmp_path, form, 45, 26, settings=wall)[1]
+    assert found == pytest.approx(abs(cos - gamma) / (cos + gamma), abs=0.01)
+
+
+@both_forms
+@pytest.mark.parametrize(
+    ("angle", "most", "periods"), [(0, 0.005, 12), (45, 0.015, 16), (60, 0.06, 36)]
+)
+def test_a_layer_two_wavelengths_wide_reflects_little(tmp_path, form, angle, most, periods):
+    layer = {"absorber.right": 2 * WAVELENGTH}
+    assert reflection(tmp_path, form, angle, periods, 2, layer)[1] < most
+
+
+def test_a_wall_with_a_period_of_its_own_is_tuned_to_that(tmp_path):
+    """Tuned to long waves, it lets out too much for these: γ = √(gD) / c."""
+    wall = {"boundary.right": {"type": "open", "period": 1e4}}
+    assert 0.02 < reflection(tmp_path, "variational", 0, 10, settings=wall)[1] < 0.15
+
+
+WALLED = BASIN | {
+    "mesh": {"rectangle": {"x": [0, 8], "y": [0, 6], "cells": [6, 4]}, "degree": 2},
+    "boundary": {
+        "left": "open",
+        "right": {"type": "partial", "reflection": 0.4, "period": 4},
+        "top": {"type": "partial", "reflection": 0.9, "period": 9},
+    },
+}
+
+
+@both_forms
+def test_no_wave_of_any_length_gains_energy_at_a_wall(form):
+    """The eigenvalues of the equations, linearised about rest, with nothing else to damp them."""
+    model = {"form": form, "depth": "1 + x / 9"}
+    model |= {"breaking": False, "noise_damping": 0} if form == "variational" else {}
+    case = load_case(WALLED, {"model": model, "solver.rtol": 1e-12})
+    equations = Simulation(case, MPI.COMM_SELF).model
+    nudges = 1e-9 * np.eye(equations.layout.size)
+    rates = np.zeros_like(nudges)
+    for nudge, rate in zip(nudges, rates, strict=True):
+        equations.rate(0.0, nudge, rate)
+    growth = np.sort(np.linalg.eigvals(1e9 * rates).real)
+    assert growth[-1] < 1e-6  # a constant φ stays
+    assert np.median(growth) < -1e-4
+
+
+@both_forms
+def test_the_energy_of_a_heap_only_falls(tmp_path, form):
+    settings = {
+        "model.form": form,
+        "initial.eta": "0.1 * exp(-((x - 3)^2 + (y - 2)^2) / 4)",
+        "time.end": 40,
+    }
+    energy = solve(tmp_path, WALLED, settings | {"output.every": 0}).invariants["energy"]
+    assert np.diff(energy).max() < 0
+    assert energy[-1] < 0.1 * energy[0]
+
+
+def test_steep_waves_are_reflected_as_asked_on_a_fine_mesh(tmp_path):
+    """Without the flux of ∂K/∂η through the wall, the shortest waves grow there."""
+    period = 2 * np.pi / (2 * np.tanh(2)) ** 0.5
+    case = {
+        "mesh": {"rectangle": {"x": [0, 9], "y": [0, 0.2], "cells": [48, 1]}, "degree": 2},
+        "model": {"form": "variational"},
+        "boundary": {"right": {"type": "partial", "reflection": 0.4}},
+        "wavemaker": {"left": {"type": "regular", "amplitude": 0.08, "period": period, "width": 4}},
+        "time": {"end": 14 * period},
+        "gauges": {f"{x}": [x, 0] for x in np.linspace(5, 8, 30)},
+    }
+    sizes = np.abs(complex_amplitudes(solve(tmp_path, case), period))
+    assert np.ptp(sizes) / (sizes.max() + sizes.min()) == pytest.approx(0.4, abs=0.02)
+
+
+@both_forms
+def test_a_tsunami_far_longer_than_the_domain_enters_and_doubles_at_a_wall(here, form):
+    times = np.arange(0, 600, 5.0)
+    record = 1e-3 * np.exp(-(((times - 300) / 80) ** 2))
+    np.savetxt("tide.txt", np.transpose([times, record]))
+    case = {
+        "mesh": {"rectangle": {"x": [0, 40], "y": [0, 10], "cells": [4, 1]}, "degree": 2},
+        "model": {"form": form},
+        "wavemaker": {"left": {"type": "series", "file": "tide.txt"}},
+        "time": {"end": 640, "step": 2},
+        "gauges": {"wall": [40, 5]},
+    }
+    gauges = solve("out", case).gauges
+    assert gauges["wall"] == pytest.approx(2 * np.interp(gauges["t"] - 40, times, record), abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        (
+            {"model.form": "velocity"},
+            'the type open needs model.form = "potential" or "variational"',
+        ),
+        ({"boundary.left": "partial"}, "reflection = ..."),
+        ({"boundary.right.reflection": 1.2}, "must be less than or equal to 1"),
+        ({"boundary.left": {"type": "slip", "period": 3}}, "`period` belongs to"),
+        ({"time.relaxation": True}, "absorbing wall"),
+        (
+            {"wavemaker.right": {"type": "regular", "amplitude": 0.1, "period": 9}},
+            'with no `width` it needs boundary.right = "open", not partial',
+        ),
+    ],
+)
+def test_what_walls_cannot_do_is_refused(tmp_path, settings, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        solve(tmp_path, WALLED, {"model.form": "potential"} | settings)
