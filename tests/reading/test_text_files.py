@@ -13,7 +13,7 @@ from pbouss.case.gauge_list import read_gauges
 from pbouss.case.load import parse_setting
 from pbouss.case.save import plain
 from pbouss.case.sweep import settings_in_row
-from pbouss.forcing.spectra import read_record
+from pbouss.forcing.records import read_record
 
 ROWS = [
     ["0.5", "-1.25", "3"],

@@ -1,0 +1,116 @@
+"""A spectrum from a file, as sine waves. What cannot be made is left out, and reported."""
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.case.forcing import Sea
+from pbouss.errors import InputError
+from pbouss.forcing.components import Components, Site, judge_loss
+from pbouss.reading.spectra import read_spectrum
+from pbouss.reading.spectra.spectrum import Spectrum, edges_around
+from pbouss.system.log import log
+
+WIDEST_ENTRY = np.radians(85)  # from the way into the water
+
+
+def sampled(
+    sea: Sea, site: Site, jitter: Array, phases: Array, quantiles: Array, turns: Array
+) -> Components:
+    """`turns` serve a spectrum that has no directions, and `quantiles` one that has."""
+    assert sea.file
+    spectrum, how = read_spectrum(sea.file, sea.time, sea.location)
+    if abs(site.theory.g / 9.81 - 1) > 0.01:
+        raise InputError("a spectrum is in metres and seconds, so it needs model.gravity = 9.81")
+    read_height = spectrum.significant_height
+    given = (
+        spectrum.density
+        * np.diff(spectrum.edges)
+        * ((sea.height or read_height) / read_height) ** 2
+    )
+    edges, top = 2 * np.pi * spectrum.edges, _highest_made(spectrum, given, site)
+    long_enough = given * np.clip((top - edges[:-1]) / np.diff(edges), 0, 1)
+    edges, made = np.minimum(edges, top), long_enough
+    if spectrum.shares is not None:
+        bounds, shares, entering = _directions(sea, spectrum, given, site)
+        made = long_enough * entering
+    elif site.inwards is None and sea.heading is None:
+        raise InputError(
+            "it has no directions, and this boundary faces no one way; give a `direction`"
+        )
+
+    short, outgoing = (
+        lost.sum() / given.sum() for lost in (given - long_enough, long_enough - made)
+    )
+    if made.sum() < 0.05 * long_enough.sum():
+        raise InputError(f"{outgoing:.0%} of its waves lead out of the water at this boundary")
+    if outgoing > 0.05:
+        log.warning(
+            f"{sea.file.name}: {outgoing:.0%} of its energy leads out of the water, and is left out"
+        )
+
+    # Components crowd where the energy is, and each takes all that of its own stretch of frequency.
+    crowding = np.cumsum(np.append(0, np.sqrt(made * np.diff(edges))))
+    count = len(jitter)
+    omega, ends = (
+        np.interp(crowding[-1] * steps / count, crowding, edges)
+        for steps in (np.arange(count) + jitter, np.arange(count + 1))
+    )
+    variances = np.diff(np.interp(ends, edges, np.cumsum(np.append(0, made))))
+    if spectrum.shares is not None:
+        rows = np.searchsorted(edges, omega) - 1
+        below = np.cumsum(np.pad(shares[rows], ((0, 0), (1, 0))), axis=1)
+        turns = np.array(
+            [np.interp(q * row[-1], row, bounds) for q, row in zip(quantiles, below, strict=True)]
+        )
+
+    height = 4 * np.sqrt(made.sum())
+    peak = 2 * np.pi * spectrum.frequencies[(made / np.diff(spectrum.edges)).argmax()]
+    bearing = (270 - np.degrees(site.heading + np.angle(variances @ np.exp(1j * turns)))) % 360
+    log.info(
+        f"{sea.file.name}: {how}; Hm0 = {read_height:.4g} as read. Made: Hm0 = {height:.4g}, "
+        f"with a peak period of {2 * np.pi / peak:.3g}, from {bearing:.0f}°. Of the energy, "
+        f"{short:.1%} is left out as too short, and {outgoing:.1%} as leading out of the water"
+    )
+    amplitudes = np.sqrt(2 * variances) * phases
+    return Components(omega, amplitudes, turns, peak, height / 2, left_out=short + outgoing)
+
+
+def _highest_made(spectrum: Spectrum, energies: Array, site: Site) -> float:
+    """The frequency that both the model and the mesh carry."""
+    theory, depth = site.theory, site.depth
+
+    def share_above(omega: float) -> float:
+        below = np.interp(omega / (2 * np.pi), spectrum.edges, np.cumsum(np.append(0, energies)))
+        return 1 - below / energies.sum()
+
+    top = theory.useful_frequency(depth)
+    judge_loss(theory, share_above(top), top, "the sea is lower for it")
+    if site.shortest < theory.wavenumber(top, depth):
+        top = theory.frequency(site.shortest, depth)
+        what = (
+            f"{share_above(top):.0%} of the waves' energy lies at periods below "
+            f"{2 * np.pi / top:.3g}, too short for the cells"
+        )
+        if share_above(top) > 0.35:
+            raise InputError(f"{what}; make the mesh finer")
+        if share_above(top) > 0.05:
+            log.warning(f"{what}, and is left out; a finer mesh would keep it")
+    return top
+
+
+def _directions(
+    sea: Sea, spectrum: Spectrum, energies: Array, site: Site
+) -> tuple[Array, Array, Array]:
+    """The bins' bounds as turns, the shares in them that enter, and their sums by frequency."""
+    assert spectrum.shares is not None and spectrum.bearings is not None
+    if sea.spreading:
+        raise InputError("it has directions of its own; leave `spreading` out")
+    shares = spectrum.shares / np.maximum(spectrum.shares.sum(axis=1, keepdims=True), 1e-300)
+    headings = np.radians(270 - spectrum.bearings)
+    if sea.heading is not None:  # turn the whole sea
+        headings = headings + sea.heading - np.angle(energies @ shares @ np.exp(1j * headings))
+    bounds = edges_around(headings)
+    if site.inwards is not None:
+        off = np.abs(np.angle(np.exp(1j * (headings - site.inwards))))
+        shares = shares * np.clip(0.5 + (WIDEST_ENTRY - off) / np.abs(np.diff(bounds)), 0, 1)
+    return bounds - site.heading, shares, shares.sum(axis=1)

@@ -1,0 +1,108 @@
+"""A measured record of η, as sine waves."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.errors import InputError
+from pbouss.forcing.components import Components, Site, judge_loss
+from pbouss.reading.tables import Table
+from pbouss.system.log import log
+
+
+def read_record(path: Path) -> tuple[Array, Array]:
+    table = Table.read(path, 2)
+    heights = ("η", "elevation", "height", "level", "surface", "z")
+    times, eta = table.numbers(table.find({"t": ("time",), "eta": heights})).T
+    if len(times) < 4:
+        raise InputError("a record needs at least four rows")
+    if (backwards := np.diff(times) <= 0).any():
+        raise InputError(
+            f"line {table.rows[backwards.argmax() + 1][0]}: the time does not increase"
+        )
+    return times - times[0], eta
+
+
+def played(path: Path, delay: float, site: Site) -> Components:
+    """Its Fourier series, after padding with still water so that it does not wrap round."""
+    theory, depth, crossing = site.theory, site.depth, site.crossing
+    times, eta = read_record(path)
+    step = float(np.median(np.diff(times)))
+    times = times + delay
+    if np.sum(eta[times < crossing] ** 2) > 0.01 * np.sum(eta**2):
+        log.warning(
+            f"{path}: its first waves would have left the boundary before t = 0, and are made "
+            f"too small; a `delay` of {crossing:.3g} mends that"
+        )
+    lag = 3 * crossing + 20 * np.sqrt(depth / theory.g)
+    if times[-1] + 3 * lag > step * (100 * len(times) + 1e6):
+        raise InputError(f"it spans {times[-1]:g} in steps of {step:g}; is a time mistyped?")
+    even = step * np.arange(int((times[-1] + 3 * lag) / step))
+    signal = np.interp(even, times, eta, left=0, right=0)
+    if not signal.any():
+        raise InputError("the record is zero throughout")
+    omega, amplitudes = _fourier_series(signal, step)
+
+    top, energy = theory.useful_frequency(depth), np.abs(amplitudes) ** 2
+    kept = omega <= top
+    left_out = energy[~kept].sum() / energy.sum()
+    judge_loss(theory, left_out, top, "the record is smoothed")
+    typical = np.sqrt(np.average(omega[kept] ** 2, weights=energy[kept]))
+    whole = Components(
+        omega[kept],
+        amplitudes[kept],
+        0 * omega[kept],
+        typical,
+        np.abs(eta).max(),
+        times[-1] + lag,
+        left_out=left_out,
+    )
+    slowest = max(
+        theory.group_speed(theory.wavenumber(top, depth), depth) / np.sqrt(theory.g * depth), 1 / 8
+    )
+    reach = max(crossing / slowest + 20 * np.sqrt(depth / theory.g), 16 * step)
+    return _in_windows(
+        whole, len(signal), step, math.ceil(reach / step), theory.highest_frequency(depth)
+    )
+
+
+def _fourier_series(signal: Array, step: float) -> tuple[Array, Array]:
+    """Frequencies half a bin off the usual ones leave out zero, which has no potential."""
+    count = signal.shape[-1]
+    half_bin = np.pi / count
+    amplitudes = 2 * np.fft.ifft(signal * np.exp(1j * half_bin * np.arange(count)))
+    return half_bin / step * (2 * np.arange(count // 2) + 1), amplitudes[..., : count // 2]
+
+
+def _in_windows(
+    whole: Components, count: int, step: float, reach: int, highest: float
+) -> Components:
+    """A Fourier series for each stretch of a long record, so that their length is bounded.
+
+    The waves in a layer depend only on the record within `reach` samples of the present. So each
+    series covers a window of two reaches, one more on each side, and a taper beyond that.
+    """
+    if count <= 8 * reach:
+        return whole
+    smoothed = np.fft.fft(whole.amplitudes, count) * np.exp(-1j * np.pi * np.arange(count) / count)
+    padded = np.pad(smoothed.real, (2 * reach, 6 * reach))
+    starts = np.arange(0, count, 2 * reach)
+    rise = np.sin(np.pi / 2 * (np.arange(reach) + 0.5) / reach) ** 2
+    taper = np.concatenate([rise, np.ones(4 * reach), rise[::-1]])
+    omega, amplitudes = _fourier_series(
+        padded[starts[:, None] + np.arange(6 * reach)] * taper, step
+    )
+    amplitudes *= np.exp(1j * np.outer(step * (starts - 2 * reach), omega))
+    kept = omega < min(
+        whole.frequencies[-1] + 16 * omega[0], 0.99 * highest
+    )  # the taper blurs them
+    return replace(
+        whole,
+        frequencies=omega[kept],
+        amplitudes=amplitudes[:, kept],
+        turns=0 * omega[kept],
+        window=2 * reach * step,
+    )
