@@ -26,7 +26,7 @@ def check(case: str, settings: tuple[str, ...]) -> None:
             simulation.begin()
         space, model, step = simulation.space, simulation.model, simulation.stepper.step
         memory = estimates.memory_needed(space.info.cell_count, space.degree, comm.size)
-        memory += space.sum([sum(maker.table.nbytes for maker in model.layers.makers)])[0]
+        memory += space.sum([sum(maker.nbytes for maker in model.layers.makers)])[0]
         lines = [
             f"mesh     {space.info.cell_count:,} triangles of degree {space.degree}, "
             f"{space.total:,} nodes",

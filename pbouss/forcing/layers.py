@@ -1,58 +1,201 @@
-"""All of a case's absorbing layers and wave makers."""
+"""All that makes or absorbs waves in a case: layers, wave makers and absorbing walls."""
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.case import Case
-from pbouss.case.forcing import WaveMaker
-from pbouss.errors import blame
+from pbouss.case.forcing import Absorber, WaveMaker
+from pbouss.case.schema import Boundary
+from pbouss.errors import InputError, blame
 from pbouss.fem.space import Space
+from pbouss.forcing import doubts
 from pbouss.forcing.maker import Maker
+from pbouss.forcing.refraction import Bed, Coast
 from pbouss.forcing.small_waves import SmallWaves
-from pbouss.forcing.zone import Zone
+from pbouss.forcing.walls import Wall, Walls
+from pbouss.forcing.zone import Zone, centre_and_normal, outline
 from pbouss.kernels.nodal import relax
+from pbouss.system.log import log
 
-STRENGTH = 24.0  # σ at the boundary, in √(gD) / width: a long wave decays by e⁻⁸ each way
+# σ at the boundary, in a speed over the width. In a classic layer that is √(gD), and a long wave
+# decays by e⁻⁸ each way. In a tuned one it is the group speed, and the open boundary does the rest.
+CLASSIC, TUNED = 24.0, 7.5
+IN_LAYER = 0.05  # the `reach` beyond which a place counts as inside a layer
 
 
 class Layers:
-    """Adds -σ (field - target) to rates, with σ rising quadratically towards the boundary."""
+    """Adds -σ (field - target) to rates, with σ rising towards the boundary."""
 
     def __init__(
-        self, case: Case, space: Space, theory: SmallWaves, depth: Array, fields: Sequence[str]
+        self,
+        case: Case,
+        space: Space,
+        theory: SmallWaves,
+        depth: Array,
+        conditions: Sequence[Boundary],
     ) -> None:
-        self.fields = list(fields)
-        layers = []
-        self.damping, claims = np.zeros(space.size), np.zeros(space.size)
+        """`conditions` are those of the mesh's groups of boundary edges."""
+        self.space, self.theory, self.depth, self.conditions = space, theory, depth, conditions
+        self.fields = list(case.form.unknowns)
+        settings: dict[str, Absorber | WaveMaker] = {}
+        self.zones: dict[str, Zone] = {}
         for table in ("absorber", "wavemaker"):
-            for name, settings in getattr(case, table).items():
-                with blame(f"{table}.{name}"):
-                    zone = Zone(space, [name, *map(str, settings.also)], settings.width)
-                sigma = STRENGTH * np.sqrt(theory.g * depth) / settings.width * zone.reach**2
-                np.maximum(self.damping, sigma, out=self.damping)
-                sigma[zone.nodes] += 1e-100
-                claims += sigma
-                layers.append((name, settings, zone, sigma))
-        self.nodes = np.flatnonzero(self.damping)
-        self.strongest = space.max(self.damping)
+            for name, layer in getattr(case, table).items():
+                with blame(key := f"{table}.{name}"):
+                    settings[key] = layer
+                    self.zones[key] = Zone(space, [name, *map(str, layer.also)], layer.width)
+        has_period = bool(case.wavemaker) or any(layer.period for layer in case.absorber.values())
+        self.style = case.model.layers or (
+            "tuned" if has_period and case.form.has_open_boundaries else "classic"
+        )
+        self.is_tuned = self.style == "tuned"
 
         self.makers: list[Maker] = []
-        for name, settings, zone, sigma in layers:
-            if isinstance(settings, WaveMaker):
-                share = sigma / np.maximum(claims, 1e-200)
-                with blame(f"wavemaker.{name}"):
-                    self.makers.append(Maker(settings, zone, share, theory, depth, fields))
-        self._targets, self._time = np.zeros((len(fields), space.size)), np.nan
+        for key, layer in settings.items():
+            if isinstance(layer, WaveMaker):
+                with blame(key):
+                    self.makers += self._makers(key, layer)
+        self.frequency = _strongest_frequency(self.makers)
+        """Of the case's highest waves, or 0 if it makes none."""
+
+        walls = {
+            group: Wall(
+                wall.reflection or 0.0, 2 * np.pi / wall.period if wall.period else self.frequency
+            )
+            for group, wall in enumerate(conditions)
+            if wall.absorbs
+        }
+        self.reach, sigmas = np.zeros(space.size), {}
+        for key, zone in self.zones.items():
+            frequency = self._frequency_of(key, settings[key])
+            if self.is_tuned or not zone.width:
+                walls = dict.fromkeys(self._opened(key, case), Wall(0.0, frequency)) | walls
+            sigmas[key] = self._sigma(zone, frequency)
+            np.maximum(self.reach, zone.reach * bool(zone.width), out=self.reach)
+        self.walls = Walls(space, walls, theory, depth) if walls else None
+        self._share_out(sigmas)
+        self.nodes = np.flatnonzero(self.damping)
+        self.strongest = space.max(self.damping)
+        self.cautions = [
+            *doubts.overlaps(self.zones),
+            *doubts.shaded_sides(self.makers, self.zones, conditions),
+        ]
+        self._targets, self._time = np.zeros((len(self.fields), space.size)), np.nan
+
+    def _share_out(self, sigmas: dict[str, Array]) -> None:
+        """Set the damping, and each maker's share of the target where layers overlap."""
+        making = {maker.name for maker in self.makers}
+        absorbing = [key for key in sigmas if key not in making]
+        of_makers, of_absorbers = (
+            reduce(np.maximum, (sigmas[key] for key in keys), np.zeros(self.space.size))
+            for keys in (making, absorbing)
+        )
+        self.damping = (np.add if self.is_tuned else np.maximum)(of_makers, of_absorbers)
+        claims = {key: sigma + 1e-100 * (self.zones[key].touches) for key, sigma in sigmas.items()}
+        rivals = np.maximum(
+            sum(claims[key] for key in claims if key in making or not self.is_tuned), 1e-200
+        )
+        for maker in self.makers:
+            at_walls = in_water = claims[maker.name] / rivals
+            if self.is_tuned:
+                # Ask only for what an absorber leaves of the waves: more would radiate.
+                at_walls = at_walls * np.exp(
+                    -sum(self._decay(self.zones[key], maker) for key in absorbing)
+                )
+                in_water = at_walls * (1 - of_absorbers / np.maximum(self.damping, 1e-200))
+            with blame(maker.name):
+                maker.tabulate(in_water, at_walls, self.fields, self.walls)
+
+    def _decay(self, zone: Zone, maker: Maker) -> Array:
+        """∫σ dt, along the maker's waves into a tuned layer."""
+        outwards = -zone.inwards @ [np.cos(maker.heading), np.sin(maker.heading)]
+        return TUNED / 4 * zone.reach**4 / max(outwards, 0.3)
+
+    def _makers(self, key: str, settings: WaveMaker) -> list[Maker]:
+        zone, space, coast = self.zones[key], self.space, None
+        if settings.coast is not None:
+            groups = space.info.groups_named(str(settings.coast))
+            centre, seawards = centre_and_normal(outline(space, groups))
+            if np.linalg.norm(seawards) < 0.9:
+                raise InputError(f"coast: '{settings.coast}' is far from straight")
+            wall = self.conditions[groups[0]]
+            admittance = Wall(wall.reflection or 0.0, 0.0).admittance * wall.absorbs
+            coast = Coast(centre, -seawards / np.linalg.norm(seawards), admittance)
+        bed = Bed(zone, self.depth, coast, is_flat=not self.is_tuned)
+        if bed.misfit > (0.25 if self.is_tuned else 0.1):
+            taken = (
+                "to have parallel contours"
+                if self.is_tuned
+                else f"as {bed.offshore_depth:.4g} deep"
+            )
+            log.warning(
+                f"{key} takes its bed {taken}, but the depth differs from that by {bed.misfit:.0%}"
+            )
+        makers = [Maker(key, settings, settings, 0, zone, bed, self.theory)]
+        for number, (name, sea) in enumerate((settings.plus or {}).items(), start=1):
+            with blame(f"plus.{name}"):
+                makers.append(Maker(key, settings, sea, number, zone, bed, self.theory))
+        return makers
+
+    def _frequency_of(self, key: str, settings: Absorber | WaveMaker) -> float:
+        if isinstance(settings, WaveMaker):
+            return _strongest_frequency([maker for maker in self.makers if maker.name == key])
+        return 2 * np.pi / settings.period if settings.period else self.frequency
+
+    def _opened(self, key: str, case: Case) -> list[int]:
+        """The groups behind a layer that are open, whatever `boundary.default` says."""
+        zone = self.zones[key]
+        for name, wall in case.boundary.items():
+            is_ours = name != "default" and set(self.space.info.groups_named(name)) & set(
+                zone.groups
+            )
+            if is_ours and not zone.width and wall.type != "open":
+                raise InputError(
+                    f'{key}: with no `width` it needs boundary.{name} = "open", not {wall.type}'
+                )
+        return [group for group in zone.groups if self.conditions[group].type != "periodic"]
+
+    def _sigma(self, zone: Zone, frequency: float) -> Array:
+        theory, depth = self.theory, self.depth
+        if not zone.width:
+            return np.zeros(self.space.size)
+        speed = np.sqrt(theory.g * depth)
+        if not self.is_tuned:
+            return CLASSIC * speed / zone.width * zone.reach**2
+        if frequency:
+            inside = depth[zone.nodes]
+            speed[zone.nodes] = theory.group_speed(
+                theory.nearest_wavenumber(frequency, inside), inside
+            )
+        return TUNED * speed / zone.width * zone.reach**3
+
+    def move_to(self, time: float) -> None:
+        """Bring the targets, and the waves that come in through the walls, to this time."""
+        if self.makers and not abs(time - self._time) <= 1e-14 * time:  # stages share times
+            incoming = self.walls.incoming if self.walls else self._targets[:0]
+            self._targets.fill(0)
+            incoming.fill(0)
+            for maker in self.makers:
+                maker.add_to(self._targets, incoming, time)
+            self._time = time
 
     def target(self, name: str, time: float) -> Array:
-        if self.makers and not abs(time - self._time) <= 1e-14 * time:  # stages share times
-            self._targets.fill(0)
-            for maker in self.makers:
-                maker.add_to(self._targets, time)
-            self._time = time
+        self.move_to(time)
         return self._targets[self.fields.index(name)]
 
     def relax(self, name: str, time: float, field: Array, rate: Array) -> None:
         relax(self.nodes, self.damping, field, self.target(name, time), rate)
+
+    def add_wall_terms(self, equation: int, time: float, field: Array, load: Array) -> None:
+        """`field` is η or η_t, as the model's `outflow` says of this equation."""
+        if self.walls:
+            self.move_to(time)
+            self.walls.add_to(load, equation, field)
+
+
+def _strongest_frequency(makers: Sequence[Maker]) -> float:
+    waves = (maker.waves for maker in makers)
+    return max(((w.typical_amplitude, w.typical_frequency) for w in waves), default=(0.0, 0.0))[1]

@@ -1,15 +1,19 @@
-"""The waves that a maker's layer relaxes towards."""
+"""One train of a wave maker: the waves that its layer relaxes towards, and its boundary lets in."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.case.forcing import WaveMaker
+from pbouss.case.forcing import Sea, WaveMaker
 from pbouss.errors import InputError
-from pbouss.fem.space import in_chunks
+from pbouss.fem.resolution import FEWEST_CELLS
+from pbouss.forcing.components import Site
+from pbouss.forcing.refraction import Bed, Rays, Train
 from pbouss.forcing.small_waves import SmallWaves
 from pbouss.forcing.spectra import components
+from pbouss.forcing.walls import Walls
 from pbouss.forcing.zone import Zone
 from pbouss.kernels.nodal import superpose
 from pbouss.partition.projection import to_metres
@@ -17,75 +21,188 @@ from pbouss.system.collective import on_root
 from pbouss.system.hosts import require_memory
 from pbouss.system.log import log
 
+HIGHEST = 0.6  # of the depth: shoaled waves are made no higher, since they would have broken
+
+
+class _Table(NamedTuple):
+    """Each of some `outputs` is, at these rows, Re Σ factor × wave × the present amplitude."""
+
+    rows: Array
+    waves: Array  # [row, component], conjugated, as pairs of singles
+    factors: Array  # [output, component]
+    outputs: slice
+
 
 class Maker:
-    """The model's own waves, on the layer's mean depth."""
-
     def __init__(
         self,
+        name: str,
         settings: WaveMaker,
+        sea: Sea,
+        number: int,
         zone: Zone,
-        share: Array,
+        bed: Bed,
         theory: SmallWaves,
-        depths: Array,
-        fields: Sequence[str],
     ) -> None:
-        """`share` is this maker's part of the damping at each node, where layers overlap."""
-        space, self.nodes, self.groups = zone.space, zone.nodes, zone.groups
-        self.depth = depth = _mean_depth(zone, depths)
-        heading = _heading(settings, zone)
-        inner_edge = zone.centre + settings.width * zone.inwards
-        origin = (
-            inner_edge if settings.at is None else to_metres(space.info.projection, settings.at)
-        )
-        offsets = space.points[self.nodes] - origin
+        """`sea` is the maker's own `settings`, or one of those that it adds."""
+        self.name, self.zone, self.theory, space = name, zone, theory, zone.space
+        self.heading = heading = _heading(sea, zone)
+        origin = zone.centre + zone.width * zone.inwards
+        self.depth = depth = bed.offshore_depth
+        if settings.at is not None:
+            origin = to_metres(space.info.projection, settings.at)
+            self.depth = depth = float(bed.depth_at(origin[None])[0])
+        travel = np.array([np.cos(heading), np.sin(heading)])
+        touched = zone.nodes if zone.width else np.flatnonzero(zone.reach)
         crossing = (
-            space.max(np.abs(offsets @ [np.cos(heading), np.sin(heading)]))
-            / (theory.g * depth) ** 0.5
+            space.max(np.abs((space.points[touched] - origin) @ travel)) / (theory.g * depth) ** 0.5
         )
-        self.waves = waves = on_root(
-            space.comm, lambda: components(settings, theory, depth, crossing)
-        )
-        self.ramp = 2 * (settings.period or 0.0) if settings.ramp is None else settings.ramp
+        site = Site(theory, depth, crossing, heading, _way_in(zone), _shortest_wave(zone))
+        self.waves = waves = on_root(space.comm, lambda: components(sea, site, number))
+        is_sudden = sea.type == "series"
+        self.ramp = settings.ramp
+        if self.ramp is None:
+            self.ramp = (
+                0.0 if is_sudden else 2 * (sea.period or 2 * np.pi / waves.typical_frequency)
+            )
 
-        if amplitude := settings.amplitude:
-            omega = waves.typical_frequency
-            train = on_root(space.comm, lambda: theory.regular_wave(amplitude, omega, depth))
+        if amplitude := sea.amplitude:
+            train = on_root(
+                space.comm, lambda: theory.regular_wave(amplitude, waves.typical_frequency, depth)
+            )
             self.orders = 1 + np.arange(len(train.amplitudes["eta"]))
-            k, amplitudes = train.k * self.orders, train.amplitudes
+            k, self.factors = (
+                np.array([train.k]),
+                {n: a / amplitude for n, a in train.amplitudes.items()},
+            )
         else:
             self.orders, k = np.ones(1, int), theory.wavenumber(waves.frequencies, depth)
-            amplitudes = {n: waves.amplitudes * f for n, f in theory.unit_wave(k, depth).items()}
+            self.factors = theory.unit_wave(k, depth)
+        self.unit_wave = theory.unit_wave(k, depth)
         self.frequencies = waves.frequencies * self.orders
-        headings = _fitted_to_seam(zone, k[: len(waves.turns)], heading + waves.turns)
-        cos, sin = np.cos(headings), np.sin(headings)
-        if "u" in amplitudes:
-            amplitudes |= {"u": amplitudes["u"] * cos, "v": amplitudes["u"] * sin}
-        self.amplitudes = np.array([amplitudes[name] for name in fields])
+        self.headings = _fitted_to_seam(zone, k, heading + waves.turns)
+        self.rays = Rays(bed, theory, waves.frequencies, k, self.headings, depth, origin)
+        self.significant_height = None if is_sudden else 4 * float(np.sqrt(waves.energies.sum()))
+        self.targets: list[_Table] = []
+        self.inflows: list[_Table] = []
 
-        # exp(-ik·x) as pairs of reals: a dot product with it is the real part of a complex one.
+    def tabulate(
+        self, share: Array, wall_share: Array, fields: Sequence[str], walls: Walls | None
+    ) -> None:
+        """The shares are this maker's parts of the target and the inflow, by node."""
+        zone, space = self.zone, self.zone.space
+        count = len(self.frequencies)
         require_memory(
-            space.comm, f"its {len(k):,} components", 8 * len(k) * space.sum([len(self.nodes)])[0]
+            space.comm, f"its {count:,} components", 8 * count * space.sum([len(zone.nodes)])[0]
         )
-        table = np.empty((len(self.nodes), len(k)), np.complex64)
-        for rows in in_chunks(np.arange(len(self.nodes))):
-            phases = offsets[rows] @ [k * cos, k * sin]
-            table[rows] = share[self.nodes[rows], None] * np.exp(-1j * phases)
-        self.table = table.view(np.float32)
 
-    def add_to(self, targets: Array, time: float) -> None:
+        def targets(nodes: Array) -> Array:
+            return share[nodes, None] * sum(
+                self._fields(train, fields) for train in self._trains(space.points[nodes])
+            )
+
+        self.targets = _tables(zone.nodes, targets, len(fields), count)
+        if walls:
+            weights = walls.value(wall_share)
+
+            def inflows(points: Array) -> Array:
+                trains = self._trains(walls.xy[points])
+                return weights[points, None] * sum(
+                    self._inflow(train, walls, points) for train in trains
+                )
+
+            ours = np.flatnonzero(np.isin(walls.groups, zone.groups))
+            self.inflows = _tables(ours, inflows, len(walls.weights), count)
+        del self.rays
+
+    def _trains(self, points: Array) -> list[Train]:
+        """With their harmonics."""
+        trains, height = self.rays.at(points), 2 * self.waves.typical_amplitude
+        depth = trains[0].depth
+        shoaled = height * np.sqrt(
+            np.average(np.abs(trains[0].eta) ** 2, axis=1, weights=self.waves.energies)
+        )
+        limit = np.maximum(HIGHEST * depth, height * depth / self.depth)
+        cap = np.minimum(1, limit / np.maximum(shoaled[:, None], 1e-300))
+        return [train._replace(eta=(cap * train.eta) ** self.orders) for train in trains]
+
+    def _fields(self, train: Train, names: Sequence[str]) -> Array:
+        local, fields = self.theory.unit_wave(train.k, train.depth), {}
+        for name, factor in self.factors.items():
+            fields[name] = train.eta * factor * local[name] / self.unit_wave[name]
+        if "u" in fields:
+            fields["u"], fields["v"] = (fields["u"] * axis for axis in train.direction)
+        return np.array([fields[name] for name in names])
+
+    def _inflow(self, train: Train, walls: Walls, points: Array) -> Array:
+        """The waves' own flow through the wall, less what the wall would let out of them."""
+        outwards = sum(
+            axis * normal[:, None]
+            for axis, normal in zip(train.direction, walls.normals[points].T, strict=True)
+        )
+        own = np.array(self.theory.outflow(train.k, train.depth).weights) * outwards
+        terms = (own - walls.weights[:, points, None]) * train.eta * self.factors["eta"]
+        terms[list(walls.of_rate)] *= -1j * self.frequencies
+        return terms
+
+    def _now(self, time: float) -> Array:
+        assert self.ramp is not None
+        strength = np.sin(np.pi / 2 * time / self.ramp) ** 2 if time < self.ramp else 1.0
+        return (
+            strength**self.orders
+            * self.waves.amplitudes_at(time)
+            * np.exp(-1j * self.frequencies * time)
+        )
+
+    def add_to(self, targets: Array, inflows: Array, time: float) -> None:
         if time < self.waves.duration:
-            strength = np.sin(np.pi / 2 * time / self.ramp) ** 2 if time < self.ramp else 1.0
-            now = strength**self.orders * self.amplitudes * np.exp(-1j * self.frequencies * time)
-            superpose(self.nodes, self.table, now.view(float), targets)
+            now = self._now(time)
+            for tables, out in ((self.targets, targets), (self.inflows, inflows)):
+                for rows, waves, factors, outputs in tables:
+                    superpose(rows, waves, (factors * now).view(float), out[outputs])
+
+    def elevation(self, time: float) -> float:
+        """Of the incident waves, where their phases count from."""
+        return float((self._now(time) * self.factors["eta"]).sum().real) * (
+            time < self.waves.duration
+        )
+
+    @property
+    def nbytes(self) -> int:
+        return sum(table.waves.nbytes for table in (*self.targets, *self.inflows))
+
+
+def _tables(
+    rows: Array, waves_at: Callable[[Array], Array], outputs: int, count: int
+) -> list[_Table]:
+    """`waves_at` gives [output, row, component]. Outputs that differ by a factor share a table."""
+    if len(rows) == 0:
+        return []
+    sample = waves_at(rows[:: 1 + len(rows) // 64])
+    factors = (sample * sample[0].conj()).sum(axis=1) / np.maximum(
+        (np.abs(sample[0]) ** 2).sum(axis=0), 1e-300
+    )
+    is_shared = np.abs(sample - factors[:, None] * sample[0]).max() <= 1e-12 * np.abs(sample).max()
+    tables = np.empty((1 if is_shared else outputs, len(rows), count), np.complex64)
+    chunk = 1 + 100_000 // count
+    for start in range(0, len(rows), chunk):
+        tables[:, start : start + chunk] = waves_at(rows[start : start + chunk])[
+            : len(tables)
+        ].conj()
+    # As pairs of reals, a dot product with the conjugate is the real part of the complex one.
+    if is_shared:
+        return [_Table(rows, tables[0].view(np.float32), factors, slice(None))]
+    return [
+        _Table(rows, table.view(np.float32), np.ones((1, count)), slice(n, n + 1))
+        for n, table in enumerate(tables)
+    ]
 
 
 def _fitted_to_seam(zone: Zone, k: Array, headings: Array) -> Array:
     """Where a layer crosses a periodic seam, turn each wave so that it joins up there."""
-    space = zone.space
-    if not space.count(np.isin(space.dof_ids, space.periodicity.originals) & (zone.reach > 0)):
+    if not zone.crosses_seam:
         return headings
-    shift = space.periodicity.translations[0]
+    shift = zone.space.periodicity.translations[0]
     along, waves = np.arctan2(shift[1], shift[0]), k * np.linalg.norm(shift) / (2 * np.pi)
     crests = np.clip(np.round(waves * np.cos(headings - along)), -(waves // 1), waves // 1)
     fitted = along + np.copysign(np.arccos(crests / waves), np.sin(headings - along))
@@ -94,29 +211,33 @@ def _fitted_to_seam(zone: Zone, k: Array, headings: Array) -> Array:
     return fitted
 
 
-def _mean_depth(zone: Zone, depths: Array) -> float:
-    space = zone.space
-    reach = zone.reach[: space.owned]
-    total, weight = space.sum([reach @ depths[: space.owned], reach.sum()])
-    mean = float(total / weight)
-    spread = space.max(np.abs(depths[zone.reach > 0] / mean - 1))
-    if spread > 0.1:
-        log.warning(
-            f"a wave maker takes its layer's depth as {mean:.4g}, but it varies by {spread:.0%}"
-        )
-    return mean
-
-
-def _heading(settings: WaveMaker, zone: Zone) -> float:
+def _way_in(zone: Zone) -> float | None:
     encircles = np.linalg.norm(zone.inwards) < 0.1
-    if settings.direction is None:
-        if encircles:
+    return None if encircles else float(np.arctan2(zone.inwards[1], zone.inwards[0]))
+
+
+def _heading(sea: Sea, zone: Zone) -> float:
+    way_in = _way_in(zone)
+    if sea.heading is None:
+        if way_in is None and sea.type != "spectrum":
             raise InputError("this boundary faces no one way, so give a `direction`")
-        return float(np.arctan2(zone.inwards[1], zone.inwards[0]))
-    heading = float(np.radians(settings.direction))
-    if not encircles and zone.inwards @ [np.cos(heading), np.sin(heading)] <= 0:
+        return way_in or 0.0
+    if way_in is not None and np.cos(sea.heading - way_in) <= 1e-12:
+        if sea.coming_from is not None:
+            raise InputError(
+                f"coming_from = {sea.coming_from:g} leads out of the water; waves straight in "
+                f"would come from {(270 - np.degrees(way_in)) % 360:.0f}"
+            )
         raise InputError(
-            f"direction = {settings.direction:g} leads out of the water; it is the way that the "
+            f"direction = {sea.direction:g} leads out of the water; it is the way that the "
             "waves travel, anticlockwise from the x axis"
         )
-    return heading
+    return sea.heading
+
+
+def _shortest_wave(zone: Zone) -> float:
+    """The wavenumber that the zone's cells carry, on average."""
+    space = zone.space
+    inside = zone.reach[space.cell_dofs[: space.own_cells]].any(axis=1)
+    area, count = space.sum([space.mesh.areas()[: space.own_cells] @ inside, inside.sum()])
+    return 2 * np.pi / (FEWEST_CELLS[space.degree] * np.sqrt(2 * area / count))

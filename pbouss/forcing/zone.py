@@ -12,38 +12,59 @@ from pbouss.errors import InputError
 from pbouss.fem.space import Space
 
 
-class Zone:
-    """`reach` is 1 on the boundary, and falls to 0 at `width` from it."""
+def outline(space: Space, groups: Sequence[int]) -> Array:
+    """[edge, end, axis] of these groups' edges, on every rank."""
+    mesh = space.mesh
+    chosen = np.isin(mesh.boundary["group"], groups) & (mesh.boundary_sides()[0] < space.own_cells)
+    return np.concatenate(space.comm.allgather(mesh.boundary_ends()[chosen]))
 
-    def __init__(self, space: Space, names: Sequence[str], width: float) -> None:
-        self.space = space
-        self.groups = groups = [group for name in names for group in space.info.groups_named(name)]
-        mesh = space.mesh
-        chosen = np.isin(mesh.boundary["group"], groups) & (
-            mesh.boundary_sides()[0] < space.own_cells
+
+def centre_and_normal(ends: Array) -> tuple[Array, Array]:
+    """The normal is the mean of those into the water: short if the edges bend, or encircle it."""
+    chords = ends[:, 1] - ends[:, 0]
+    lengths = np.linalg.norm(chords, axis=1)
+    centre = np.average(ends.mean(axis=1), axis=0, weights=lengths)
+    return centre, chords.sum(axis=0)[::-1] * [-1, 1] / lengths.sum()
+
+
+class Zone:
+    """`reach` is 1 on the boundary, and falls to 0 at `width` from it. With no width, at once."""
+
+    def __init__(self, space: Space, names: Sequence[str], width: float | None) -> None:
+        self.space, self.names, self.width = space, names, width or 0.0
+        self.groups = [group for name in names for group in space.info.groups_named(name)]
+        self.ends = outline(space, self.groups)
+        self.centre, self.inwards = centre_and_normal(self.ends)
+        on_boundary = space.on_boundary(*space.boundary_sides(self.groups))
+        self.reach, member = np.zeros((2, space.size))
+        if width:
+            self.reach = self._nearness(width)
+            space.halo.refresh(self.reach)
+            self.reach *= self._connected(on_boundary)
+            # Gradients in the zone's cells need the target on all of their nodes.
+            member[space.cell_dofs[self.reach[space.cell_dofs].any(axis=1)]] = 1
+            space.halo.refresh(member)
+        else:
+            self.reach[: space.owned] = on_boundary
+            space.halo.refresh(self.reach)
+        self.touches = member + self.reach > 0
+        self.nodes = np.flatnonzero(member)
+        self.crosses_seam = bool(
+            space.count(np.isin(space.dof_ids, space.periodicity.originals) & (self.reach > 0))
         )
-        ends = np.concatenate(space.comm.allgather(mesh.boundary_ends()[chosen]))
+
+    def _nearness(self, width: float) -> Array:
+        ends = self.ends
         chords = ends[:, 1] - ends[:, 0]
         lengths = np.linalg.norm(chords, axis=1)
         if width < np.median(lengths) / 100:
             raise InputError(f"a width of {width:g} is far less than a cell")
-        self.centre = np.average(ends.mean(axis=1), axis=0, weights=lengths)
-        self.inwards = chords.sum(axis=0)[::-1] * [-1, 1] / lengths.sum()  # short if it encircles
-
         pieces = np.ceil(lengths * 200 / width + 0.01).astype(int)
         edge = np.repeat(np.arange(len(ends)), pieces)
         along = (np.arange(len(edge)) - (np.cumsum(pieces) - pieces)[edge]) / pieces[edge]
         samples = np.concatenate([ends[edge, 0] + along[:, None] * chords[edge], ends[:, 1]])
-        distance, _ = cKDTree(samples).query(space.points, distance_upper_bound=width)
-        self.reach = np.maximum(1 - distance / width, 0)
-        space.halo.refresh(self.reach)
-        self.reach *= self._connected(space.on_boundary(*space.boundary_sides(groups)))
-
-        # Gradients in the zone's cells need the target on all of their nodes.
-        member = np.zeros(space.size)
-        member[space.cell_dofs[self.reach[space.cell_dofs].any(axis=1)]] = 1
-        space.halo.refresh(member)
-        self.nodes = np.flatnonzero(member)
+        distance, _ = cKDTree(samples).query(self.space.points, distance_upper_bound=width)
+        return np.maximum(1 - distance / width, 0)
 
     def _connected(self, on_boundary: Array) -> Array:
         """Water that is near, but behind a breakwater, is not in the zone."""

@@ -44,11 +44,11 @@ class Model(ABC):
         self.depth = depth_at_nodes(case, space)
         self.depth_scale = space.max(self.depth)
         self.speed_scale = (self.g * self.depth_scale) ** 0.5
-        self.layers = Layers(case, space, waves, self.depth, case.form.unknowns)
+        self.layers = Layers(case, space, waves, self.depth, boundaries.conditions)
         self.layout = StateLayout(space)
         self.eta = self.layout.add_field("eta", unit=self.depth_scale)
         self.constants: dict[str, Any] = {}  # found with the initial state, and kept in checkpoints
-        self.cautions: list[str] = []  # about this case, for `check` and the summary
+        self.cautions = list(self.layers.cautions)  # about this case, for `check` and the summary
 
     @abstractmethod
     def initial_state(self) -> Array: ...

@@ -6,13 +6,11 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.errors import place
-from pbouss.fem.resolution import typical_wavenumber
+from pbouss.fem.resolution import FEWEST_CELLS, typical_wavenumber
 from pbouss.forcing.airy import airy_frequency
 from pbouss.models.base import Model
 from pbouss.partition.projection import could_be_degrees
 from pbouss.system.log import log
-
-FEWEST_CELLS = {1: 15.0, 2: 4.0, 3: 2.5}  # a wavelength, by degree
 
 
 @dataclass(frozen=True)

@@ -61,11 +61,11 @@ class VelocityForm(Model):
     def _doubt_walls_beside_makers(self) -> None:
         space, names = self.space, self.boundaries.names
         for maker in self.layers.makers:
-            in_layer = np.isin(np.arange(space.owned), maker.nodes)
+            in_layer = np.isin(np.arange(space.owned), maker.zone.nodes)
             beside = {
                 f"boundary.{names[group]}"
                 for group in self.boundaries.of_type(*NO_SLIP)
-                if group not in maker.groups
+                if group not in maker.zone.groups
                 and space.count(in_layer & space.on_boundary(*space.boundary_sides([group])))
             }
             if beside:

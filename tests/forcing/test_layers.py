@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from support import FLUME, PERIOD, REGULAR, SEA, K, solve
+from support import DATA, FLUME, PERIOD, REGULAR, SEA, K, solve
 
 from pbouss import InputError, load_case, postproc
+from pbouss.forcing.components import Site
 from pbouss.forcing.spectra import components
 from pbouss.models.bona_smith import BonaSmith
 
@@ -85,7 +86,7 @@ def test_the_spectra_have_their_textbook_shapes_and_spreading():
         maker = load_case(FLUME, {"wavemaker.left": SEA | {"period": 60} | changes}).wavemaker[
             "left"
         ]
-        return components(maker, BonaSmith(9 / 11, 1.0), 1.0, 0.0)
+        return components(maker, Site(BonaSmith(9 / 11, 1.0), 1.0))
 
     def energy(waves, ratio):
         return np.interp(ratio * 2 * np.pi / 60, waves.frequencies, np.abs(waves.amplitudes) ** 2)
@@ -123,7 +124,9 @@ def test_a_layer_does_not_reach_through_a_breakwater():
     from pbouss.runner.simulation import Simulation
     from pbouss.system.libraries import MPI
 
-    simulation = Simulation(load_case("harbour", {"mesh.size": 40}), MPI.COMM_SELF)
+    simulation = Simulation(
+        load_case(DATA / "harbour-0.1/harbour.toml", {"mesh.size": 40}), MPI.COMM_SELF
+    )
     (x, y), damping = simulation.space.points.T, simulation.model.layers.damping
     assert damping[(y > 800) & (x <= 250)].min() > 0
     assert damping[(y > 600) & (x >= 430) & (x <= 780)].max() == 0

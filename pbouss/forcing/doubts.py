@@ -1,0 +1,101 @@
+"""Set-ups of makers and layers that give waves of the wrong height."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.case.schema import Boundary
+from pbouss.forcing.maker import Maker
+from pbouss.forcing.zone import Zone, centre_and_normal, outline
+
+OBLIQUE = 4.0  # degrees, beyond which a side shades or mirrors waves
+
+
+def overlaps(zones: Mapping[str, Zone]) -> Iterator[str]:
+    """Layers may share a corner, but a maker needs the rest of its own."""
+    doubted = set()
+    for (first, one), (second, other) in combinations(zones.items(), 2):
+        if second.startswith("wavemaker") and set(one.groups) & set(other.groups):
+            doubted |= {first, second}
+            remedy = (
+                "a maker absorbs already"
+                if first.startswith("absorber")
+                else "`plus` adds a second sea"
+            )
+            yield (
+                f"{first} and {second} lie along the same boundary, so the waves will have the "
+                f"wrong height; keep one, as {remedy}"
+            )
+    for key, zone in zones.items():
+        if key.startswith("wavemaker") and key not in doubted and zone.width:
+            inner = (zone.reach > 0) & (zone.reach < 0.3)
+            others = np.max(
+                [0 * zone.reach, *(z.reach for z in zones.values() if z is not zone)], axis=0
+            )
+            if 0 < zone.space.min(others[inner]) < np.inf:
+                yield (
+                    f"the layer of {key} runs into another, so no water is left between them and "
+                    "the waves will be too low; make them narrower"
+                )
+
+
+def shaded_sides(
+    makers: Sequence[Maker], zones: Mapping[str, Zone], conditions: Sequence[Boundary]
+) -> Iterator[str]:
+    """Waves that are made on one side need the sides next to it to be mirrors along their way."""
+    absorbing = {group for zone in zones.values() for group in zone.groups}
+    making = {group for maker in makers for group in maker.zone.groups}
+    for key in dict.fromkeys(maker.name for maker in makers):
+        zone, trains = zones[key], [maker for maker in makers if maker.name == key]
+        means = [np.angle(m.waves.energies @ np.exp(1j * m.headings)) for m in trains]
+        names, worst = [], 0.0
+        for group, normal in _sides_beside(zone):
+            angle = np.degrees(
+                np.arcsin(min(1, max(abs(normal @ [np.cos(a), np.sin(a)]) for a in means)))
+            )
+            drains = conditions[group].absorbs or group in absorbing
+            if (
+                group not in making
+                and conditions[group].type != "periodic"
+                and (drains or angle > OBLIQUE)
+            ):
+                tags = zone.space.info.groups[group]
+                names.append(zone.space.info.label(tags[0]) if tags else "(a name for the side)")
+                worst = max(worst, angle)
+        if names:
+            also = ", ".join(
+                f'"{name}"' for name in dict.fromkeys([*zone.names[1:], *sorted(names)])
+            )
+            what = f"pass its sides at {worst:.0f}°, which will shade or mirror them"
+            if worst <= OBLIQUE:
+                what = "run along sides that absorb, and will fade"
+            yield (
+                f"the waves of {key} {what}. If those are open sea, write also = [{also}] there, "
+                "in place of any absorber on them"
+            )
+
+
+def _sides_beside(zone: Zone) -> Iterator[tuple[int, Array]]:
+    """The groups that lead from the zone's boundary into the water, and their normals."""
+    space, size = zone.space, np.linalg.norm(zone.inwards)
+    if size < 0.1:
+        return
+    corners = {tuple(point) for point in zone.ends.reshape(-1, 2).tolist()}
+    span = max(zone.width, np.ptp(zone.ends.reshape(-1, 2), axis=0).max() / 10)
+    for group in sorted(set(range(len(space.info.groups))) - set(zone.groups)):
+        ends = outline(space, [group])
+        for corner in sorted(corners & {tuple(point) for point in ends.reshape(-1, 2).tolist()}):
+            near = ends[np.linalg.norm(ends - corner, axis=-1).min(axis=1) < 1.5 * span]
+            # One name may cover both sides of a narrow flume.
+            near = near[(near[:, 1] - near[:, 0]) @ _chord_at(ends, corner) > 0]
+            _, normal = centre_and_normal(near)
+            is_long = np.ptp(near.reshape(-1, 2) @ zone.inwards) > span * size
+            if is_long and np.linalg.norm(normal) > 0.9 and abs(normal @ zone.inwards) < 0.5 * size:
+                yield group, normal
+
+
+def _chord_at(ends: Array, corner: tuple[float, ...]) -> Array:
+    start, end = ends[(ends == corner).all(axis=-1).any(axis=1)][0]
+    return end - start

@@ -1,0 +1,165 @@
+"""A maker's waves in space: plane, or refracted and shoaled by the bed under its layer."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.forcing.small_waves import SmallWaves
+from pbouss.forcing.zone import Zone
+
+STATIONS = 400  # across the shore
+GRAZING = 0.1  # the least cosine of an angle to the way ashore
+
+
+class Train(NamedTuple):
+    """Waves of unit amplitude at the reference depth, as [point, component]."""
+
+    eta: Array
+    k: Array
+    direction: tuple[Array, Array]
+    depth: Array  # [point, 1]
+
+
+class Coast(NamedTuple):
+    point: Array
+    ashore: Array
+    admittance: float
+
+
+class Bed:
+    """The bed under a layer, taken to have straight and parallel contours on each of its flanks.
+
+    Depths are tabulated at stations along the way ashore, for the left flank and the right. The
+    waves in between are a blend of the two flanks'.
+    """
+
+    def __init__(self, zone: Zone, depths: Array, coast: Coast | None, is_flat: bool) -> None:
+        space, self.coast = zone.space, coast
+        inside = np.flatnonzero(zone.reach[: space.owned])
+        self.centre, points, depth = zone.centre, space.points[inside] - zone.centre, depths[inside]
+        self.ashore = coast.ashore if coast else _way_ashore(zone, points, depth)
+        self.leftwards = np.array([-self.ashore[1], self.ashore[0]])
+        across, along = points @ self.ashore, points @ self.leftwards
+        self.flanks = space.min(along) + zone.width, space.max(along) - zone.width
+        ends = space.min(across), space.max(across)
+        self.stations = np.linspace(ends[0], ends[1] + 1e-6 * space.max(depth), STATIONS)
+
+        sides = [along <= np.mean(self.flanks), along >= np.mean(self.flanks)]
+        if zone.crosses_seam or is_flat:
+            sides = [np.ones(len(along), bool)] * 2
+        self.depths = np.array([self._profile(zone, across[side], depth[side]) for side in sides])
+        if is_flat:
+            reach = zone.reach[inside]
+            total, weight = space.sum([reach @ depth, reach.sum()])
+            self.depths[:] = total / weight
+        self.misfit = space.max(np.abs(self.depth_at(space.points[inside]) / depth - 1))
+
+    def _profile(self, zone: Zone, across: Array, depth: Array) -> Array:
+        bins = np.searchsorted(self.stations[::8], across)
+        count, *sums = zone.space.sum(
+            [np.bincount(bins, w, STATIONS) for w in (None, across, depth)]
+        )
+        return np.interp(self.stations, *(total[count > 0] / count[count > 0] for total in sums))
+
+    def interpolate(self, table: Array, points: Array) -> Array:
+        """[flank, station, component] to [point, component], linearly; level beyond the ends."""
+        across = (points - self.centre) @ self.ashore
+        position = np.interp(across, self.stations, np.arange(STATIONS))
+        first = np.minimum(position.astype(int), STATIONS - 2)
+        share, (right, left) = (position - first)[:, None], self.flanks
+        both = (1 - share) * table[:, first] + share * table[:, first + 1]
+        along = (points - self.centre) @ self.leftwards
+        blend = np.clip((along - right) / (left - right), 0, 1)[:, None] if left > right else 0.5
+        return (1 - blend) * both[0] + blend * both[1]
+
+    def depth_at(self, points: Array) -> Array:
+        return self.interpolate(self.depths[..., None], points)[:, 0]
+
+    @property
+    def offshore_depth(self) -> float:
+        return float(self.depths[:, 0].mean())
+
+
+def _way_ashore(zone: Zone, points: Array, depth: Array) -> Array:
+    """Up the layer's mean slope, if that is roughly the way in."""
+    if np.linalg.norm(zone.inwards) < 0.1:
+        inwards = None
+    else:
+        inwards = zone.inwards / np.linalg.norm(zone.inwards)
+    columns = np.column_stack([points, np.ones(len(points)), depth])
+    products = zone.space.sum(columns.T @ columns)
+    uphill = -np.linalg.lstsq(products[:3, :3], products[:3, 3], rcond=1e-10)[0][:2]
+    size = np.linalg.norm(uphill)
+    if inwards is None:
+        return uphill / size if size > 1e-9 else np.array([1.0, 0.0])
+    is_usable = size > 1e-9 and uphill @ inwards > 0.7 * size and not zone.crosses_seam
+    return uphill / size if is_usable else inwards
+
+
+class Rays:
+    """Snell's law, with the flux of energy kept between rays."""
+
+    def __init__(
+        self,
+        bed: Bed,
+        theory: SmallWaves,
+        omega: Array,
+        k: Array,
+        headings: Array,
+        depth: float,
+        origin: Array,
+    ) -> None:
+        """`k` and `headings` hold at `depth`, and phases count from `origin`."""
+        self.bed, self.origin = bed, origin
+        travel = np.stack([np.cos(headings), np.sin(headings)], axis=-1)
+        self.along, cos = k * (travel @ bed.leftwards), travel @ bed.ashore
+        depths = bed.depths[..., None]
+        is_level = np.ptp(depths) <= 1e-12 * depth
+        linear = theory.wavenumber(omega, depth)
+        local = np.broadcast_to(
+            linear if is_level else theory.nearest_wavenumber(omega, depths), (2, STATIONS, len(k))
+        )
+        self.k = local * k / linear
+        self.across = np.copysign(np.sqrt(np.maximum(self.k**2 - self.along**2, 0)), cos)
+        flux = theory.group_speed(local, depths) * np.maximum(np.abs(self.across) / self.k, GRAZING)
+        self.size = np.sqrt(
+            theory.group_speed(linear, depth) * np.maximum(np.abs(cos), GRAZING) / flux
+        )
+        self.size *= self.k * (1 + 1e-9) >= np.abs(self.along)  # others have turned back
+        steps = np.diff(bed.stations)[:, None] * (self.across[:, 1:] + self.across[:, :-1]) / 2
+        self.phase = np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0), (0, 0)))
+
+    def _phase_across(self, points: Array) -> Array:
+        bed = self.bed
+        across = (points - bed.centre) @ bed.ashore
+        beyond = across - np.clip(across, bed.stations[0], bed.stations[-1])
+        return bed.interpolate(self.phase, points) + beyond[:, None] * bed.interpolate(
+            self.across, points
+        )
+
+    def at(self, points: Array) -> list[Train]:
+        """The incident waves, then any that the coast reflects."""
+        bed, coast = self.bed, self.bed.coast
+        k, across, size = (
+            bed.interpolate(table, points) for table in (self.k, self.across, self.size)
+        )
+        common = np.outer((points - self.origin) @ bed.leftwards, self.along) - self._phase_across(
+            self.origin[None]
+        )
+        phase, depth = self._phase_across(points), bed.depth_at(points)[:, None]
+
+        def train(amplitude: Array, phase: Array, across: Array) -> Train:
+            x, y = (
+                (across * a + self.along * b) / k
+                for a, b in zip(bed.ashore, bed.leftwards, strict=True)
+            )
+            return Train(amplitude * np.exp(1j * (common + phase)), k, (x, y), depth)
+
+        if not coast:
+            return [train(size, phase, across)]
+        feet = points + np.outer((coast.point - points) @ bed.ashore, bed.ashore)
+        cos = np.maximum(bed.interpolate(self.across / self.k, feet), 0)
+        reflection = (cos - coast.admittance) / np.maximum(cos + coast.admittance, 1e-9) * (cos > 0)
+        mirrored = 2 * self._phase_across(feet) - phase
+        return [train(size, phase, across), train(size * reflection, mirrored, -across)]
