@@ -5,7 +5,7 @@ from pathlib import Path
 from pbouss.errors import InputError
 
 RESULTS_VERSION = 1
-CHECKPOINT_VERSION = 1
+CHECKPOINT_VERSION = 2
 MESH_VERSION = 1
 
 CASE = "case.toml"
@@ -18,9 +18,23 @@ CHECKPOINT = "checkpoint.h5"
 MAPS = "maps.h5"
 MAPS_XDMF = "maps.xdmf"
 RUNUP = "runup.csv"
+BERTHS = "berth-statistics.csv"
+BERTH_RECORDS = "berth-records.csv"
 SNAPSHOTS = "snapshots"
 PLOTS = "plots"
-RESULT_FILES = (CHECKPOINT, SUMMARY, GAUGES, INVARIANTS, XDMF, MAPS_XDMF, MAPS, RUNUP, MESH)
+RESULT_FILES = (
+    CHECKPOINT,
+    SUMMARY,
+    GAUGES,
+    INVARIANTS,
+    XDMF,
+    MAPS_XDMF,
+    MAPS,
+    RUNUP,
+    MESH,
+    BERTHS,
+    BERTH_RECORDS,
+)
 
 
 def snapshot_name(index: int) -> str:

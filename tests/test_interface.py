@@ -3,6 +3,7 @@
 import json
 import shutil
 
+import numpy as np
 import pytest
 from interface import interface
 from support import DATA, assert_same_results, python, solve
@@ -58,3 +59,24 @@ def test_files_of_format_1_still_open_and_resume(here):
     longer = {"time.end": 2}
     solve("old/results", "old/basin.toml", longer, resume=True)
     assert_same_results("old/results", solve("new", "old/basin.toml", longer), 1e-9)
+
+
+def test_a_run_of_format_1_goes_on_with_the_layers_that_it_began_with(here):
+    """`expected.csv` is the first release's own unbroken run."""
+    shutil.copytree(DATA / "format-1/flume", "old")
+    for end in (30, 40):
+        run = solve("old/results", "old/flume.toml", {"time.end": end}, resume=True)
+    expected = np.loadtxt("old/expected.csv", delimiter=",", skiprows=1)[:, 1]
+    assert run.gauges["g"] == pytest.approx(expected, abs=1e-7)
+    assert (
+        np.abs(solve("new", "old/flume.toml", {"time.end": 40}).gauges["g"] - expected).max() > 1e-4
+    )
+
+
+def test_the_first_releases_harbour_still_runs(tmp_path):
+    run = solve(
+        tmp_path,
+        DATA / "harbour-0.1/harbour.toml",
+        {"mesh.size": 60, "time.end": 4, "maps.start": 0},
+    )
+    assert run.summary["status"] == "done"

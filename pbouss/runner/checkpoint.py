@@ -4,11 +4,13 @@ import json
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from pbouss import formats
 from pbouss.arrays import Array
+from pbouss.case import Case
 from pbouss.case.identity import identity, require_same
 from pbouss.errors import InputError
 from pbouss.fem.batches import Batches, working_degree
@@ -20,6 +22,22 @@ from pbouss.partition.store import fingerprint
 from pbouss.runner.simulation import Simulation
 from pbouss.system.collective import on_root
 from pbouss.system.hdf5 import open_file, read_record, read_rows, write_blocks
+from pbouss.system.libraries import MPI
+
+
+def saved_record(comm: MPI.Comm, folder: Path) -> dict[str, Any]:
+    record = read_record(
+        comm, folder / formats.CHECKPOINT, "checkpoint", formats.CHECKPOINT_VERSION
+    )
+    record.setdefault("layers", "classic")  # format 1 knew no others
+    return record
+
+
+def as_begun(case: Case, record: dict[str, Any]) -> Case:
+    """A case that leaves `model.layers` out goes on with classic ones, if it began with them."""
+    if case.model.layers or record["layers"] != "classic":
+        return case
+    return case.model_copy(update={"model": case.model.model_copy(update={"layers": "classic"})})
 
 
 class Checkpoint:
@@ -62,6 +80,7 @@ class Checkpoint:
         record = {
             "kind": "checkpoint",
             "identity": self.identity,
+            "layers": simulation.model.layers.style,
             "time": state.time,
             "steps": state.steps,
             "chosen": simulation.chosen(),
@@ -85,10 +104,12 @@ class Checkpoint:
         attributes = {"format": formats.CHECKPOINT_VERSION, "record": json.dumps(record)}
         write_blocks(comm, self.path, blocks, attributes)
 
-    def restore(self) -> None:
+    def restore(self, record: dict[str, Any]) -> None:
         simulation, state, space = self.simulation, self.simulation.state, self.space
-        record = read_record(space.comm, self.path, "checkpoint", formats.CHECKPOINT_VERSION)
-        require_same(record["identity"], self.identity)
+        layers = {"model.layers": simulation.model.layers.style}
+        require_same(
+            record["identity"] | {"model.layers": record["layers"]}, self.identity | layers
+        )
         if record["time"] > simulation.schedule.end:
             raise InputError(
                 f"cannot resume: time.end is before the checkpoint's {record['time']:g}"

@@ -12,7 +12,7 @@ from pbouss.case.load import CaseSource
 from pbouss.case.save import as_toml
 from pbouss.errors import InputError, OutputError, SolutionError, blame
 from pbouss.observers.base import Observer
-from pbouss.runner.checkpoint import Checkpoint
+from pbouss.runner.checkpoint import Checkpoint, as_begun, saved_record
 from pbouss.runner.folder import Folder
 from pbouss.runner.simulation import Simulation
 from pbouss.runner.stopping import StopRule
@@ -90,11 +90,14 @@ class Run:
             on_root(comm, folder.acquire)
         resumed = resume and on_root(comm, folder.has_checkpoint)
         with blame(case.origin):
+            if resumed:
+                record = saved_record(comm, folder.path)
+                case = as_begun(case, record)
             self.simulation = simulation = Simulation(case, comm, self.timings)
             self.observers = simulation.observers(folder.path)
             self.checkpoint = Checkpoint(simulation, self.observers, folder.path)
             if resumed:
-                self.checkpoint.restore()
+                self.checkpoint.restore(record)
             else:
                 simulation.begin()
         self.summary = Summary(simulation, self.observers, folder.path)
