@@ -39,13 +39,16 @@ MAP_ROWS = (
 def accumulate_maps(
     eta: Vector, times: tuple[float, float, float], samples: int, threshold: float, maps: Matrix
 ) -> None:
-    """Take in η at the last of three times, after so many samples. `maps` has the MAP_ROWS."""
+    """Take in η at the last of three times, after so many samples. `maps` has the MAP_ROWS.
+
+    Before the statistics begin, `samples` is -1, and only arrivals are noted.
+    """
     highest, when, arrival, total, squares = maps[0], maps[1], maps[2], maps[3], maps[4]
     last, before_last = maps[5], maps[6]
     t0, t1, t2 = times
     for i in range(len(eta)):
         f0, f1, f2 = before_last[i], last[i], eta[i]
-        if samples == 0 or f2 > highest[i]:
+        if samples == 0 or (samples > 0 and f2 > highest[i]):
             highest[i], when[i] = f2, t2
         if samples >= 2 and f0 < f1 >= f2:  # a crest between steps: take the parabola's summit
             rise = (f1 - f0) / (t1 - t0)
@@ -55,9 +58,9 @@ def accumulate_maps(
             if f1 + slope * shift / 2 > highest[i]:
                 highest[i], when[i] = f1 + slope * shift / 2, t1 + shift
         if np.isnan(arrival[i]) and abs(f2) >= threshold:
-            share = (np.copysign(threshold, f2) - f1) / (f2 - f1) if samples else 1.0
+            share = (np.copysign(threshold, f2) - f1) / (f2 - f1) if t2 > t1 else 1.0
             arrival[i] = t1 + share * (t2 - t1)
-        if samples:
+        if samples > 0:
             total[i] += (t2 - t1) * (f1 + f2) / 2
             squares[i] += (t2 - t1) * (f1 * f1 + f2 * f2) / 2
         before_last[i], last[i] = f1, f2

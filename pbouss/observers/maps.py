@@ -11,6 +11,7 @@ from pbouss.output.walls import Walls
 from pbouss.steppers.runge_kutta import State
 from pbouss.system.collective import on_root
 from pbouss.system.files import write_text
+from pbouss.system.log import log
 
 
 class Maps(Observer):
@@ -26,30 +27,51 @@ class Maps(Observer):
             if self.model.breaking_field:
                 self.fields["time_breaking"] = np.zeros(self.space.size)
 
-    def observe(self, state: State) -> None:
-        if self.settings and state.time >= self.settings.start:
-            memory, eta = self.memory, self.model.elevation(state.values)
-            memory.setdefault("first", state.time)
-            times = memory["times"] = [*memory.get("times", [0.0, 0.0])[-2:], state.time]
-            accumulate_maps(eta, tuple(times), memory.get("samples", 0), self.threshold, self.maps)
-            if self.model.breaking_field and "samples" in memory:
-                intensity, total = (
-                    state.values[self.model.breaking_field],
-                    self.fields["time_breaking"],
+    def start(self, state: State) -> None:
+        """A resume may have moved the start later."""
+        if self.settings and self.memory.get("first", np.inf) < self.settings.start:
+            if self.settings.start < state.time:
+                log.warning(
+                    f"maps.start is before the checkpoint, so the maps begin again at "
+                    f"t = {state.time:.6g}"
                 )
-                add_time_above(intensity, BROKEN, times[2] - times[1], total)
-            memory["samples"] = memory.get("samples", 0) + 1
+            del self.memory["first"], self.memory["samples"]
+            for name in self.fields.keys() & {"sum", "sum_of_squares", "time_breaking"}:
+                self.fields[name][:] = 0
+            on_root(self.comm, self._forget_files)
+            if self.settings.start <= state.time:
+                self.memory["times"] = self.memory["times"][-1:] * 3
+                self.observe(state)
+
+    def _forget_files(self) -> None:
+        for name in (formats.MAPS_XDMF, formats.MAPS, formats.RUNUP):
+            (self.folder / name).unlink(missing_ok=True)
+
+    def observe(self, state: State) -> None:
+        if not self.settings:
+            return
+        memory, eta = self.memory, self.model.elevation(state.values)
+        times = memory["times"] = [*memory.get("times", [state.time] * 2)[-2:], state.time]
+        samples = memory.get("samples", 0) if state.time >= self.settings.start else -1
+        accumulate_maps(eta, tuple(times), samples, self.threshold, self.maps)
+        if samples > 0 and self.model.breaking_field:
+            intensity = state.values[self.model.breaking_field]
+            add_time_above(intensity, BROKEN, times[2] - times[1], self.fields["time_breaking"])
+        if samples >= 0:
+            memory.setdefault("first", state.time)
+            memory["samples"] = samples + 1
 
     def save(self, state: State) -> None:
-        if not self.memory:
+        if "first" not in self.memory:
             return
-        maps = self._results(state.time - self.memory["first"])
+        maps = self.results(state.time)
         self.run.writer.write(self.folder / formats.MAPS, maps, state.time)
         index = self.run.writer.index.single(formats.MAPS, dict.fromkeys(maps, 1))
         on_root(self.comm, lambda: write_text(self.folder / formats.MAPS_XDMF, index))
         self.walls.write(self.folder / formats.RUNUP, maps)
 
-    def _results(self, span: float) -> dict[str, Array]:
+    def results(self, time: float) -> dict[str, Array]:
+        span = time - self.memory["first"]
         mean, mean_square = (self.fields[name] / (span or 1) for name in ("sum", "sum_of_squares"))
         maps = {
             **{name: self.fields[name] for name in ("max_eta", "time_of_max", "arrival_time")},
