@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from pbouss.cli import options
+from pbouss.cli.berths import berth_table
 from pbouss.errors import StoppedEarly, blame
 from pbouss.system import environment
 from pbouss.system.log import log
@@ -63,6 +64,8 @@ def run(
         return StoppedEarly.status
     for name, gauge in summary["gauges"].items():
         log.info(f"{name}: largest η {gauge['max']:.6g} at t = {gauge['time_of_max']:.5g}")
+    if summary.get("berths"):
+        log.info(berth_table(summary))
     seconds = sum(summary["timings"][phase] for phase in ("setup", "stepping", "output"))
     log.info(f"done after {summary['steps']} steps in {seconds:.1f} s: {output}")
     return 0

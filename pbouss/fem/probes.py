@@ -56,6 +56,11 @@ class Probes:
         return self.space.sum(self.matrix @ field)
 
 
+def in_water(space: Space, points: Array) -> Array:
+    finder = _Finder(space)
+    return space.sum([finder.nearest(point).distance == 0 for point in points]) > 0
+
+
 class _Finder:
     def __init__(self, space: Space) -> None:
         self.space, self.geometry = space, space.geometry

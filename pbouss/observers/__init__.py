@@ -1,5 +1,6 @@
 """What watches the time loop: gauges, snapshots, statistics and progress."""
 
+from pbouss.observers.berths import Berths
 from pbouss.observers.breaking import FirstBreaking
 from pbouss.observers.errors import Errors
 from pbouss.observers.gauges import Gauges
@@ -9,4 +10,14 @@ from pbouss.observers.progress import Progress
 from pbouss.observers.snapshots import Snapshots
 from pbouss.observers.watch import RangeWatch
 
-OBSERVERS = (Gauges, Invariants, Snapshots, Maps, Errors, RangeWatch, FirstBreaking, Progress)
+OBSERVERS = (
+    Gauges,
+    Invariants,
+    Snapshots,
+    Maps,
+    Berths,
+    Errors,
+    RangeWatch,
+    FirstBreaking,
+    Progress,
+)

@@ -1,7 +1,7 @@
 """What the time loop asks of an observer. Every method is called on every rank."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,8 @@ class Observed:
     timings: Timings
     folder: Path
     writer: FieldWriter
+    earlier: list["Observer"] = field(default_factory=list)
+    """The observers made so far, which see each state first."""
 
 
 class Observer(ABC):

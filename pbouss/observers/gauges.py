@@ -7,6 +7,7 @@ import numpy as np
 from pbouss import formats
 from pbouss.arrays import Array
 from pbouss.fem.probes import Probes
+from pbouss.forcing.layers import IN_LAYER
 from pbouss.observers.base import Observed
 from pbouss.observers.series import Series
 from pbouss.partition.projection import to_metres
@@ -35,6 +36,11 @@ class Gauges(Series):
         }
         self.columns = list(self.points)
         self.probes = Probes(self.space, self.points)
+        for name, reach in zip(self.points, self.probes.read(self.model.layers.reach), strict=True):
+            if reach > IN_LAYER:
+                self.model.cautions.append(
+                    f"gauges.{name} lies in a layer, where heights mean nothing"
+                )
 
     def observe(self, state: State) -> None:
         values, memory = self.probes.read(self.model.elevation(state.values)), self.memory

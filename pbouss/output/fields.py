@@ -24,8 +24,11 @@ def block_of(table: BlockTable, rows: Array) -> Block:
 class FieldWriter:
     """Both copies of a periodic node are written, each where it lies."""
 
-    def __init__(self, space: Space, depth: Array, folder: Path, timings: Timings) -> None:
-        self.space, self.depth, self.timings = space, depth, timings
+    def __init__(
+        self, space: Space, fixed: Mapping[str, Array], folder: Path, timings: Timings
+    ) -> None:
+        """The `fixed` fields, such as the depth, go with the mesh."""
+        self.space, self.fixed, self.timings = space, fixed, timings
         self.mesh_file = folder / formats.MESH
         self.index = XdmfIndex(space.node_count, space.info.cell_count, space.degree)
 
@@ -55,7 +58,7 @@ class FieldWriter:
         cells = block_of(table, cell_nodes)
         blocks = {
             "points": block_of(nodes, points),
-            "depth": block_of(nodes, self.depth[dofs]),
+            **{name: block_of(nodes, field[dofs]) for name, field in self.fixed.items()},
             "cells": cells,
         }
         if space.degree > 1:

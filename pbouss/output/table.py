@@ -1,14 +1,17 @@
-"""A CSV file that grows by a row at a time."""
+"""CSV files: those that grow by a row at a time, and those that are written whole."""
 
 import csv
 import io
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
+
+from pbouss.arrays import Array
 from pbouss.errors import InputError
 from pbouss.formats import as_csv_text
-from pbouss.system.files import writing
+from pbouss.system.files import write_text, writing
 
 
 class Table:
@@ -48,3 +51,22 @@ class Table:
 
     def close(self) -> None:
         self.file.close()
+
+
+def read_table(path: Path, start: float) -> tuple[Array, Array]:
+    """The times from `start` on, and the other columns there."""
+    with path.open(encoding="utf-8") as file:
+        width = len(next(csv.reader(file)))
+        lines = [line for line in file if float(line.partition(",")[0]) >= start]
+    table = np.loadtxt(lines, delimiter=",", ndmin=2) if lines else np.zeros((0, width))
+    return table[:, 0], table[:, 1:]
+
+
+def write_rows(path: Path, rows: Sequence[Mapping[str, object]]) -> None:
+    """A whole CSV file. A row may lack some of the others' columns."""
+    text, columns = io.StringIO(), list({name: None for row in rows for name in row})
+    writer = csv.writer(text, lineterminator="\n")
+    lines: list[Sequence[object]] = [columns, *([row.get(n) for n in columns] for row in rows)]
+    for cells in lines:
+        writer.writerow(as_csv_text(cell) if isinstance(cell, str) else cell for cell in cells)
+    write_text(path, text.getvalue())

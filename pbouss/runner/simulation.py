@@ -132,6 +132,9 @@ class Simulation:
             raise SolutionError(f"at t = {state.time:.6g}, {error}") from None
 
     def observers(self, folder: Path) -> list[Observer]:
-        writer = FieldWriter(self.space, self.model.depth, folder, self.timings)
+        fixed = {"depth": self.model.depth, "layers": self.model.layers.reach}
+        writer = FieldWriter(self.space, fixed, folder, self.timings)
         run = Observed(self.case, self.model, self.schedule, self.timings, folder, writer)
-        return [kind(run) for kind in OBSERVERS]
+        for kind in OBSERVERS:
+            run.earlier.append(kind(run))
+        return run.earlier

@@ -1,0 +1,1 @@
+"""Statistics of wave records, in NumPy alone."""

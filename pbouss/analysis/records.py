@@ -1,0 +1,60 @@
+"""Heights, periods and spectra of records of η. Records are [time, point], at any steps."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from pbouss.arrays import Array
+
+FEWEST_SAMPLES = 16
+
+
+def significant_heights(times: Array, eta: Array) -> Array:
+    """Four standard deviations, by the trapezoidal rule, as in the maps."""
+    weights = np.convolve(np.diff(times), [0.5, 0.5]) / np.ptp(times)
+    return 4 * np.sqrt(weights @ (eta - weights @ eta) ** 2)
+
+
+def largest_wave(eta: Array) -> float:
+    """From trough to crest, between upward crossings of the mean level; at any of the points."""
+    heights = [0.0]
+    for record in (eta - eta.mean(axis=0)).T:
+        crossings = np.flatnonzero((record[:-1] < 0) & (record[1:] >= 0)) + 1
+        heights += [np.ptp(wave) for wave in np.split(record, crossings)]
+    return float(max(heights))
+
+
+def variance_spectrum(times: Array, eta: Array) -> tuple[Array, Array]:
+    """Frequencies, and each one's share of the points' variance."""
+    even, step = np.linspace(times[0], times[-1], len(times), retstep=True)
+    from_end = np.minimum(even - even[0], even[-1] - even) / np.ptp(even)
+    window = np.sin(np.pi / 2 * np.minimum(4 * from_end, 1)) ** 2
+    power = np.zeros(len(even) // 2 + 1)
+    for record in eta.T:
+        level = np.interp(even, times, record)
+        power += np.abs(np.fft.rfft(window * (level - np.average(level, weights=window)))) ** 2
+    return np.fft.rfftfreq(len(even), step)[1:], power[1:]
+
+
+def peak_period(frequencies: Array, power: Array) -> float:
+    """The centre of the highest peak, once the scatter between neighbours is smoothed over 5%."""
+    low, high = (np.searchsorted(frequencies, factor * frequencies) for factor in (0.95, 1.05))
+    totals = np.append(0, np.cumsum(power))
+    peak = ((totals[high] - totals[low]) / (high - low)).argmax()
+    near = slice(max(low[peak] - 1, 0), high[peak] + 1)
+    return float(1 / np.average(frequencies[near], weights=power[near]))
+
+
+def mean_period(frequencies: Array, power: Array) -> float:
+    """Tm02, which is close to the mean time between upward crossings."""
+    return float(np.average(frequencies**2, weights=power) ** -0.5)
+
+
+def band_shares(frequencies: Array, power: Array, periods: Sequence[float]) -> list[float]:
+    """Of the variance: below the first of these periods, between each two, and above the last."""
+    bands = pairwise([0, *periods, np.inf])
+    return [
+        float(power[(a <= 1 / frequencies) & (1 / frequencies < b)].sum() / power.sum())
+        for a, b in bands
+    ]

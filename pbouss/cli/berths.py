@@ -1,0 +1,45 @@
+"""The figures by berth, for a terminal."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+HEADINGS = {
+    "significant_height": "Hs",
+    "highest_significant_height": "worst Hs",
+    "peak_period": "Tp",
+    "mean_period": "Tm02",
+    "largest_wave": "Hmax",
+}
+
+
+def aligned(rows: Sequence[Mapping[str, Any]]) -> str:
+    columns = list({name: None for row in rows for name in row if name != "kind"})
+    lines = [
+        list(map(_heading, columns)),
+        *([_cell(row.get(name)) for name in columns] for row in rows),
+    ]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def berth_table(summary: Mapping[str, Any]) -> str:
+    (start, end), incident = summary["berth_window"], summary["incident_height"]
+    title = f"from t = {start:.6g} to {end:.6g}" + (
+        f", with an incident Hs of {incident:.3g}" if incident else ""
+    )
+    return f"{title}:\n" + aligned(
+        [{"berth": name} | row for name, row in summary["berths"].items()]
+    )
+
+
+def _heading(name: str) -> str:
+    if not name.startswith("height_"):
+        return HEADINGS.get(name, name)
+    low, high = name.removeprefix("height_").split("_to_")
+    return "Hs, " + (
+        f"T<{high}" if low == "0" else f"T>{low}" if high == "inf" else f"T {low}-{high}"
+    )
+
+
+def _cell(value: Any) -> str:
+    return "" if value is None else f"{value:.3g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,50 @@
+"""The water inside a polygon."""
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.errors import InputError
+from pbouss.fem.probes import in_water
+from pbouss.fem.space import Space
+
+SAMPLES = 12  # points that stand for an area, at the least
+
+
+def is_inside(corners: Array, points: Array) -> Array:
+    """By the number of sides that a ray towards +x crosses."""
+    inside, (x, y) = np.zeros(len(points), bool), points.T
+    for (x0, y0), (x1, y1) in zip(corners, np.roll(corners, -1, axis=0), strict=True):
+        if y0 != y1:
+            inside ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
+    return inside
+
+
+class Area:
+    def __init__(self, space: Space, corners: Array) -> None:
+        self.space, self.corners = space, corners
+        self.nodes = np.flatnonzero(is_inside(corners, space.points[: space.owned]))
+        shares = space.mesh.areas().repeat(space.cell_dofs.shape[1])
+        self.weights = np.bincount(space.cell_dofs.ravel(), shares, space.size)[self.nodes]
+        if not space.sum([len(self.nodes)])[0]:
+            raise InputError("it holds no node of the mesh: it is on land, or smaller than a cell")
+        self.points = self._spread_points(corners)
+
+    def _spread_points(self, corners: Array) -> Array:
+        """From a sequence that fills the plane evenly, in step with no standing wave."""
+        space, inside = self.space, self.space.points[self.nodes]
+        low, high = (np.array([end(axis) for axis in inside.T]) for end in (space.min, space.max))
+        for count in (2 * SAMPLES, 16 * SAMPLES, 256 * SAMPLES):
+            fractions = (0.5 + np.arange(count)[:, None] * [0.7548776662, 0.5698402910]) % 1
+            points = low + fractions * (high - low)
+            points = points[is_inside(corners, points)]
+            points = points[in_water(space, points)][:SAMPLES]
+            if len(points) == SAMPLES:
+                return points
+        raise InputError("too little of it is water; draw it closer round the berth")
+
+    def mean(self, field: Array) -> float:
+        total, weight = self.space.sum([self.weights @ field[self.nodes], self.weights.sum()])
+        return float(total / weight)
+
+    def max(self, field: Array) -> float:
+        return self.space.max(field[self.nodes])

@@ -1,0 +1,162 @@
+"""Heights and periods at each gauge and in each named area."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from pbouss import formats
+from pbouss.analysis import records
+from pbouss.arrays import Array
+from pbouss.errors import blame
+from pbouss.fem.areas import Area
+from pbouss.fem.probes import Probes
+from pbouss.forcing.layers import IN_LAYER
+from pbouss.observers.base import Observed
+from pbouss.observers.maps import Maps
+from pbouss.observers.series import Series
+from pbouss.output.table import read_table, write_rows
+from pbouss.partition.projection import to_metres
+from pbouss.steppers.runge_kutta import State
+from pbouss.system.collective import on_root
+
+Figures = dict[str, Any]
+
+
+class Berths(Series):
+    """Records the incident waves and some points of each area. Gauges have their own file."""
+
+    file_name = formats.BERTH_RECORDS
+
+    def __init__(self, run: Observed) -> None:
+        super().__init__(run)
+        case, layers, self.areas = run.case, self.model.layers, {}
+        self.maps = next(observer for observer in run.earlier if isinstance(observer, Maps))
+        self.is_wanted = bool(layers.makers or case.maps)
+        for name, settings in case.areas.items():
+            with blame(f"areas.{name}"):
+                corners = to_metres(self.space.info.projection, settings.corners)
+                self.areas[name] = area = Area(self.space, corners)
+            if area.max(layers.reach) > IN_LAYER:
+                self.model.cautions.append(
+                    f"areas.{name} reaches into a layer, where heights mean nothing"
+                )
+        points = {
+            f"{name} {number}": point
+            for name, area in self.areas.items()
+            for number, point in enumerate(area.points, start=1)
+        }
+        self.probes, self.columns = Probes(self.space, points), ["incident", *points]
+        self.makers = [maker for maker in layers.makers if maker.name == layers.makers[0].name]
+        default_bands = [float(f"{4 * np.pi / layers.frequency:.3g}")] if layers.frequency else []
+        self.bands = sorted(set(default_bands if case.berths.bands is None else case.berths.bands))
+
+    def start(self, state: State) -> None:
+        if self.is_wanted:
+            super().start(state)
+
+    def observe(self, state: State) -> None:
+        if self.is_wanted:
+            incident = sum(maker.elevation(state.time) for maker in self.makers)
+            inside = self.probes.read(self.model.elevation(state.values)) if self.areas else []
+            self.append(state.time, [incident, *inside])
+
+    def save(self, state: State) -> None:
+        if not self.is_wanted:
+            return
+        super().save(state)
+        start = self.maps.memory.get("first", np.inf) if self.run.case.maps else state.time / 2
+        of_areas = {}
+        if self.areas and start < state.time:
+            heights = self.maps.results(state.time)["significant_height"]
+            of_areas = {
+                name: (area.mean(heights), area.max(heights)) for name, area in self.areas.items()
+            }
+        self.memory["summary"] = on_root(self.comm, lambda: self._analyse(start, of_areas))
+
+    def _analyse(self, start: float, of_areas: dict[str, tuple[float, float]]) -> Figures:
+        """On rank 0, from the files."""
+        (times, gauges), (own_times, own) = (
+            read_table(self.folder / name, start) for name in (formats.GAUGES, self.file_name)
+        )
+        if min(len(times), len(own_times)) < records.FEWEST_SAMPLES:
+            (self.folder / formats.BERTHS).unlink(missing_ok=True)
+            return {}
+        incident, berths = self._incident_height(own_times, own[:, :1]), {}
+        heights = records.significant_heights(times, gauges)
+        for name, height, eta in zip(self.run.case.gauges, heights, gauges.T, strict=True):
+            berths[name] = self._figures("gauge", times, eta[:, None], height, height, incident)
+        for number, (name, (mean, highest)) in enumerate(of_areas.items()):
+            etas = np.hsplit(own[:, 1:], len(of_areas))[number]
+            berths[name] = self._figures("area", own_times, etas, mean, highest, incident)
+        if berths:
+            write_rows(
+                self.folder / formats.BERTHS, [{"berth": n} | row for n, row in berths.items()]
+            )
+        return {
+            "berths": berths,
+            "berth_window": [times[0], times[-1]],
+            "incident_height": incident,
+        }
+
+    def _incident_height(self, times: Array, record: Array) -> float | None:
+        """That of the first maker, unless another's differs."""
+        if self.run.case.berths.incident:
+            return self.run.case.berths.incident
+        squares: dict[str, float] = {}
+        for maker in self.model.layers.makers:
+            height = np.nan if maker.significant_height is None else maker.significant_height
+            squares[maker.name] = squares.get(maker.name, 0.0) + height**2
+        heights = np.sqrt(list(squares.values()))
+        if len(heights) == 1 and np.isnan(heights[0]):  # a record has no height of its own
+            return float(records.significant_heights(times, record)[0]) or None
+        return (
+            float(heights[0]) if len(heights) and np.allclose(heights, heights[0], atol=0) else None
+        )
+
+    def _figures(
+        self,
+        kind: str,
+        times: Array,
+        eta: Array,
+        height: float,
+        highest: float,
+        incident: float | None,
+    ) -> Figures:
+        frequencies, power = records.variance_spectrum(times, eta)
+        has_waves = bool(power.any())
+        shares = (
+            records.band_shares(frequencies, power, self.bands)
+            if has_waves
+            else [0.0] * (len(self.bands) + 1)
+        )
+        names = [f"height_{a:g}_to_{b:g}" for a, b in pairwise([0, *self.bands, np.inf])]
+        return {
+            "kind": kind,
+            "significant_height": float(height),
+            "ratio": float(height / incident) if incident else None,
+            "highest_significant_height": float(highest),
+            "peak_period": records.peak_period(frequencies, power) if has_waves else None,
+            "mean_period": records.mean_period(frequencies, power) if has_waves else None,
+            "largest_wave": records.largest_wave(eta),
+            **{
+                name: float(height * share**0.5)
+                for name, share in zip(names, shares, strict=True)
+                if self.bands
+            },
+        }
+
+    def summary(self) -> dict[str, Any]:
+        made = [
+            {
+                "maker": maker.name,
+                "significant_height": maker.significant_height,
+                "left_out": float(maker.waves.left_out),
+            }
+            for maker in self.model.layers.makers
+        ]
+        outlines = {name: area.corners.tolist() for name, area in self.areas.items()}
+        facts = {"waves_made": made, "areas": outlines}
+        return self.memory.get("summary", {}) | {
+            key: value for key, value in facts.items() if value
+        }

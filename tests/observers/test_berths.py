@@ -1,0 +1,118 @@
+"""Figures for gauges and areas, and sweeps of them."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import FLUME, PERIOD, REGULAR, cli, solve, write_case
+
+from pbouss import InputError, postproc
+
+# A standing wave, whose antinodes are at the wall and half a wavelength from it.
+QUAY = FLUME | {
+    "mesh": {"rectangle": {"x": [0, 36], "y": [0, 1], "cells": [24, 1]}, "degree": 2},
+    "model": {"form": "potential"},
+    "boundary": {"right": {"type": "partial", "reflection": 0.5}},
+    "wavemaker": {"left": REGULAR | {"width": 12}},
+    "absorber": {},
+    "time": {"end": 14 * PERIOD, "step": PERIOD / 30},
+    "maps": {"start": 8 * PERIOD - 1e-9},
+    "gauges": {"=quay": [36, 0.5], "node": [33, 0.5]},
+    "areas": {"berth": {"x": [23.9, 40], "y": [-1, 2]}, "nook": [[32, -1], [34, -1], [33, 9]]},
+}
+INCIDENT = 8**0.5 * 1e-4
+
+
+def numbers(figures):
+    return [value for name, value in figures.items() if name != "kind"]
+
+
+def rows_of(path):
+    with Path(path).open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def test_the_figures_are_those_of_a_standing_wave_in_the_log_the_summary_and_the_table(here):
+    log = cli("run", write_case("a.toml", QUAY), "-o", "out", ranks=3).stdout
+    run = postproc.Results("out")
+    quay, node, nook, berth = run.summary["berths"].values()
+    assert (quay["ratio"], node["ratio"]) == pytest.approx((1.5, 0.5), abs=0.01)
+    assert quay["largest_wave"] == pytest.approx(3e-4, rel=0.015)
+    assert (quay["peak_period"], berth["mean_period"]) == pytest.approx((PERIOD, PERIOD), rel=0.015)
+    assert quay["height_25.1_to_inf"] < 0.1 * quay["height_0_to_25.1"]
+    mean = np.abs(1 + 0.5 * np.exp(2j * np.pi * np.arange(100) / 100)).mean()
+    assert berth["ratio"] == pytest.approx(mean, rel=0.015)
+    assert berth["highest_significant_height"] == pytest.approx(1.5 * INCIDENT, rel=0.01)
+    assert 0.5 < nook["ratio"] < 0.7
+
+    mapped = run.sample(run.maps["significant_height"], np.array([36.0]), np.array([0.5]))
+    assert quay["significant_height"] == pytest.approx(mapped[0], rel=1e-9)
+    table = rows_of("out/berth-statistics.csv")
+    assert [row["berth"] for row in table] == ["'=quay", "node", "nook", "berth"]
+    assert float(table[3]["significant_height"]) == berth["significant_height"]
+    assert f"=quay  {quay['significant_height']:.3g}" in log
+    alone = solve("alone", QUAY).summary["berths"]["berth"]
+    assert numbers(alone) == pytest.approx(numbers(berth), rel=1e-3)
+
+
+@pytest.mark.parametrize(("start", "begins"), [(10, 10), (3, 6)])
+def test_a_resume_may_move_the_start_later(tmp_path, caplog, start, begins):
+    """What was gathered cannot be taken apart, so the maps begin no sooner than the checkpoint."""
+    solve(tmp_path / "a", QUAY, {"maps.start": 0, "time.end": 6 * PERIOD})
+    moved = solve(tmp_path / "a", QUAY, {"maps.start": start * PERIOD - 1e-9}, resume=True)
+    assert ("begin again" in caplog.text) == (start != begins)
+    whole = solve(tmp_path / "b", QUAY, {"maps.start": begins * PERIOD - 1e-9})
+    for name in ("significant_height", "max_eta", "arrival_time"):
+        assert moved.maps[name] == pytest.approx(whole.maps[name], rel=1e-4, nan_ok=True)
+    assert numbers(moved.summary["berths"]["berth"]) == pytest.approx(
+        numbers(whole.summary["berths"]["berth"]), rel=1e-3
+    )
+    with pytest.raises(InputError, match="maps.start may be moved later"):
+        solve(tmp_path / "a", QUAY, {"maps.start": 1}, resume=True)
+
+
+def test_arrival_counts_from_the_beginning_and_never_has_its_own_colour(tmp_path):
+    run = solve(tmp_path, QUAY, {"maps.arrival_height": 7e-5})
+    t, eta = run.gauges["t"], np.abs(run.gauges["=quay"])
+    arrival = run.maps["arrival_time"][(run.points == [36, 0.5]).all(axis=1)]
+    assert t[eta > 7e-5][0] - PERIOD / 30 < arrival <= t[eta > 7e-5][0] < 5 * PERIOD
+    run = solve(tmp_path, QUAY, {"maps.arrival_height": 1.3e-4}, overwrite=True)
+    figure = postproc.plot_map(run, "arrival_time")
+    assert figure.legends[0].texts[0].get_text() == "never reached"
+    assert any(shape.get_hatch() for shape in figure.axes[0].collections)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"areas.far": {"x": [50, 60], "y": [0, 1]}}, "areas.far: it holds no node"),
+        ({"areas.half": {"x": [5, 6]}}, "give either `x` and `y`, or `outline`"),
+        ({"areas.node": {"x": [5, 6], "y": [0, 1]}}, "a gauge has this name too"),
+        ({"maps": None}, "add a .maps. table"),
+    ],
+)
+def test_a_bad_area_is_refused(tmp_path, settings, message):
+    with pytest.raises(InputError, match=message):
+        solve(tmp_path, QUAY, settings)
+
+
+def test_a_sweep_gathers_its_runs_by_berth_and_goes_on_past_a_failure(here):
+    Path("rows.csv").write_text(
+        "boundary.right.reflection;wavemaker.left.amplitude\n0,2;1e-4\n0,5;9\n0,8;1e-4\n"
+    )
+    command = "sweep", write_case("a.toml", QUAY), "rows.csv", "-o", "out"
+    assert "these rows are not done: 2" in cli(*command, ranks=2, status=3).stderr
+    table = rows_of("out/berth-statistics.csv")
+    assert [(row["berth"], row["row"]) for row in table[:3]] == [
+        ("'=quay", "1"),
+        ("'=quay", "3"),
+        ("node", "1"),
+    ]
+    for row in table[:2]:
+        assert float(row["ratio"]) == pytest.approx(
+            1 + float(row["boundary.right.reflection"]), abs=0.01
+        )
+    Path("out/berth-statistics.csv").unlink()
+    cli(*command, "--gather", status=3)
+    assert rows_of("out/berth-statistics.csv") == table
