@@ -8,8 +8,10 @@ from pbouss.postproc.harbour import (
     amplification,
     plot_harmonics,
     plot_map,
+    plot_response,
     plot_runup,
     plot_spectra,
+    response,
 )
 from pbouss.postproc.results import Results, Snapshot
 from pbouss.postproc.signals import harmonics, spectrum
@@ -27,9 +29,11 @@ __all__ = [
     "plot_invariants",
     "plot_map",
     "plot_relief",
+    "plot_response",
     "plot_runup",
     "plot_section",
     "plot_spectra",
     "plot_surface",
+    "response",
     "spectrum",
 ]

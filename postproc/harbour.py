@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch, Polygon
 
+from pbouss.analysis.response import gain
 from pbouss.arrays import Array
 from pbouss.errors import InputError, suggest
 from pbouss.postproc import plan, signals, style
@@ -21,6 +24,8 @@ MAPS = {
     "breaking": ("share of the time that waves break", None, "magma_r"),
     "depth": ("depth", "length", "Blues"),
 }
+NEVER = "#f3d3e3"
+_LABEL = {"boxstyle": "round,pad=0.15", "fc": "w", "alpha": 0.7, "lw": 0}
 
 
 def _maker_value(run: Results, key: str) -> float | None:
@@ -32,7 +37,12 @@ def amplification(run: Source, incident: float | None = None) -> Array:
     """The significant height over the incident one, which is by default the wave maker's."""
     (results,) = opened(run)
     regular = 8**0.5 * (_maker_value(results, "amplitude") or 0)  # 4σ of a sine wave
-    incident = incident or _maker_value(results, "height") or regular
+    incident = (
+        incident
+        or results.summary.get("incident_height")
+        or _maker_value(results, "height")
+        or regular
+    )
     if not incident:
         raise InputError("no one wave maker gives the incident significant height, so state it")
     return results.maps["significant_height"] / incident
@@ -59,14 +69,24 @@ def plot_map(
     shown = field[plan.inside(results, window) & np.isfinite(field)]
     low, high = (shown.min() if kind == "time" else 0, shown.max()) if len(shown) else (0, 1)
     figure, (axes,) = plan.plan_panels(1, window)
+    if np.isnan(field).any():
+        mesh = results.triangulation
+        axes.tripcolor(mesh, 0 * mesh.x, cmap=ListedColormap([NEVER]), rasterized=True)
+        figure.legend(
+            handles=[Patch(color=NEVER, label="never reached")], loc="upper right", fontsize=7
+        )
     painted = plan.paint(axes, results, field, colours, low, high or 1)
+    if name != "depth":
+        plan.hatch_layers(axes, results)
+    for area, corners in results.summary.get("areas", {}).items():
+        axes.add_patch(Polygon(corners, fill=False, ec="w", lw=1, ls="--"))
+        axes.annotate(style.plain(area), np.mean(corners, axis=0), size=7, ha="center", bbox=_LABEL)
     plan.frame(axes, results, window, "")
     for gauge, facts in results.summary["gauges"].items():
         point = facts["point"]
         axes.plot(*point, "o", c="w", mec="k", ms=4)
-        label = {"boxstyle": "round,pad=0.15", "fc": "w", "alpha": 0.7, "lw": 0}
         axes.annotate(
-            style.plain(gauge), point, (5, -10), textcoords="offset points", size=7, bbox=label
+            style.plain(gauge), point, (5, -10), textcoords="offset points", size=7, bbox=_LABEL
         )
     figure.colorbar(
         painted, ax=axes, label=style.label(results, text, kind) if kind else text, shrink=0.8
@@ -96,7 +116,10 @@ def plot_runup(run: Source) -> Figure:
 def _settled(run: Results, name: str, start: float | None) -> tuple[Array, Array]:
     """From `start`; by default from that of the maps, or else the second half of the run."""
     times = run.gauges["t"]
-    start = run.case.get("maps", {}).get("start", times[-1] / 2) if start is None else start
+    if start is None:
+        start = run.summary.get(
+            "berth_window", [run.case.get("maps", {}).get("start", times[-1] / 2)]
+        )[0]
     return times[times >= start], run.gauges[name][times >= start]
 
 
@@ -117,6 +140,38 @@ def plot_spectra(runs: Source | Sequence[Source], start: float | None = None) ->
             xlabel=style.label(first, "f", "frequency"), ylabel=style.label(first, "S", "density")
         )
         axes.legend(fontsize=7)
+    return figure
+
+
+def response(run: Source, gauge: str, start: float | None = None) -> tuple[Array, Array]:
+    """Periods, and the amplitude at a gauge over that of the incident waves at each."""
+    (results,) = opened(run)
+    if gauge not in gauge_names(results):
+        raise InputError(f"there is no gauge '{gauge}'; {suggest(gauge, gauge_names(results))}")
+    if not results.case.get("wavemaker"):
+        raise InputError(f"{results.folder} has no wave maker to compare with")
+    times, eta = _settled(results, gauge, start)
+    incident = np.interp(times, *results.incident.values())
+    if len(times) < 32 or not incident.any():
+        raise InputError("the record is too short for a response, or no waves came in during it")
+    return gain(times, eta, incident)
+
+
+def plot_response(runs: Source | Sequence[Source], start: float | None = None) -> Figure:
+    """Each gauge's amplification against the period, whose peaks are resonances."""
+    results = opened(runs)
+    names = gauge_names(results[0])
+    figure, panels = style.panels(len(names), 2, (4.6, 2.3))
+    for axes, name in zip(panels, names, strict=True):
+        for run, line in styled(results):
+            if name in run.gauges:
+                axes.plot(*response(run, name, start), **line)
+        axes.set_title(style.plain(name), fontsize=10)
+        axes.set(
+            xlabel=style.label(results[0], "period", "time"), ylabel="amplification", ylim=(0, None)
+        )
+        axes.grid(alpha=0.3)
+    panels[0].legend(fontsize=7)
     return figure
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.collections import LineCollection
 
 from pbouss.arrays import Array
@@ -56,6 +57,15 @@ def paint(axes: Any, run: Results, field: Array, colours: str, low: float, high:
         vmax=high,
         rasterized=True,
     )
+
+
+def hatch_layers(axes: Any, run: Results) -> None:
+    """Where heights mean nothing."""
+    if run.layers.any():
+        mesh, edge = run.triangulation, 0.02
+        with rc_context({"hatch.color": "0.9", "hatch.linewidth": 0.4}):
+            axes.tricontourf(mesh, run.layers, [edge, 2], colors="none", hatches=["//"])
+        axes.tricontour(mesh, run.layers, [edge], colors="w", linewidths=0.6)
 
 
 def inside(run: Results, window: Window) -> Array:

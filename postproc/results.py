@@ -71,6 +71,11 @@ class Results:
         return self._datasets(formats.MESH, ["depth"])["depth"]
 
     @cached_property
+    def layers(self) -> Array:
+        """0 outside the makers' and absorbers' layers, rising to 1 at their boundaries."""
+        return self._datasets(formats.MESH).get("layers", 0 * self.depth)
+
+    @cached_property
     def triangulation(self) -> Triangulation:
         """Straight triangles through every node, whatever the degree."""
         name = "cells" if self.summary["degree"] == 1 else "triangles"
@@ -93,6 +98,14 @@ class Results:
     def gauges(self) -> dict[str, Array]:
         """The column `t`, and one for each gauge."""
         return self._table(formats.GAUGES, ["t", *self.case.get("gauges", {})])
+
+    @cached_property
+    def incident(self) -> dict[str, Array]:
+        """The columns `t` and `eta`, of the first wave maker's waves."""
+        with self._reading(formats.BERTH_RECORDS) as path:
+            rows = path.read_text(encoding="utf-8").split("\n")[1:-1]
+            t, eta = np.loadtxt(rows, delimiter=",", usecols=(0, 1), ndmin=2).T
+        return {"t": t, "eta": eta}
 
     @cached_property
     def invariants(self) -> dict[str, Array]:

@@ -16,7 +16,7 @@ from pbouss.system.files import writing
 
 KINDS = (
     *("surface", "relief", "contours", "section", "gauges", "invariants", "animation"),
-    *("spectra", "harmonics", "runup"),
+    *("spectra", "response", "harmonics", "runup"),
 )
 MAPS = (
     "significant_height",
@@ -42,7 +42,7 @@ window_option = click.option(
 @click.option("--line", nargs=4, type=float, metavar="X0 Y0 X1 Y1", help="For a section.")
 @click.option("--measured", type=PATH, help="For gauges: a table of time and η, by gauge name.")
 @click.option("--shift", type=float, default=0.0, help="Added to the measured times.")
-@click.option("--start", type=float, help="For spectra and harmonics: the time to analyse from.")
+@click.option("--start", type=float, help="For spectra, response and harmonics: from when.")
 @click.option("--period", type=float, help="For harmonics.  [default: the wave maker's]")
 @click.option("--incident", type=float, help="For amplification: the incident significant height.")
 @click.option("--format", "suffix", default="png", type=click.Choice(["png", "pdf", "svg"]))
@@ -77,6 +77,7 @@ def plot(
         "gauges": lambda: postproc.plot_gauges(runs, measured, shift),
         "invariants": lambda: postproc.plot_invariants(runs),
         "spectra": lambda: postproc.plot_spectra(runs, start),
+        "response": lambda: postproc.plot_response(runs, start),
         "harmonics": lambda: postproc.plot_harmonics(first, period, start),
         "runup": lambda: postproc.plot_runup(first),
         **{name: partial(postproc.plot_map, first, name, window, incident) for name in MAPS},
