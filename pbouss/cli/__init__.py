@@ -8,7 +8,7 @@ import sys
 import click
 
 from pbouss import __version__
-from pbouss.cli import cases, check, cluster, doctor, plot, run, studies
+from pbouss.cli import cases, check, cluster, doctor, plot, run, studies, sweep
 from pbouss.errors import PboussError
 from pbouss.system import environment
 
@@ -21,6 +21,7 @@ def commands() -> None:
 
 for command in (
     run.run,
+    sweep.sweep,
     check.check,
     cases.cases,
     cases.init,

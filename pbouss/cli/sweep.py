@@ -1,0 +1,51 @@
+"""pbouss sweep"""
+
+from pathlib import Path
+
+import click
+
+from pbouss import formats
+from pbouss.cli import options
+from pbouss.cli.berths import aligned
+from pbouss.errors import InputError, SolutionError, blame
+from pbouss.system.log import log
+
+
+@click.command()
+@click.argument("case")
+@click.argument("table", type=options.PATH)
+@click.option("-o", "--output", type=options.PATH, help="[default: results/NAME-sweep]")
+@options.settings
+@click.option("--overwrite", is_flag=True, help="Start every row again.")
+@click.option("--gather", "only_gather", is_flag=True, help="Run nothing, as after a job array.")
+def sweep(
+    case: str,
+    table: Path,
+    output: Path | None,
+    settings: tuple[str, ...],
+    overwrite: bool,
+    only_gather: bool,
+) -> None:
+    """Run CASE for each row of TABLE, and gather the figures by berth.
+
+    TABLE's header holds dotted keys, and row N goes to the folder N. Started again, it goes on from
+    where it stopped. Start it with mpiexec for more ranks.
+    """
+    with options.all_ranks() as comm:
+        from pbouss.case.sweep import settings_by_row
+        from pbouss.studies.sweep import gather, run_all
+        from pbouss.system.collective import on_root
+
+        folder = output or Path("results", f"{Path(case).stem}-sweep")
+        rows, cases = settings_by_row(table), []
+        if not rows:
+            raise InputError(f"{table}: it has no rows below its header")
+        for number, row in enumerate(rows, start=1):
+            with blame(f"row {number}"):
+                cases.append(options.case_with(case, settings, row))
+        if not only_gather:
+            run_all(cases, folder, overwrite)
+        figures, unfinished = on_root(comm, lambda: gather(rows, folder))
+        log.info(f"{aligned(figures)}\n{folder / formats.BERTHS}")
+        if unfinished:
+            raise SolutionError(f"these rows are not done: {', '.join(map(str, unfinished))}")

@@ -1,0 +1,59 @@
+"""A case run once for each row of a table, and the runs' figures gathered by berth."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pbouss import formats
+from pbouss.case import Case
+from pbouss.errors import InputError, SolutionError, StoppedEarly, blame
+from pbouss.output.table import write_rows
+from pbouss.runner.loop import run
+from pbouss.system.log import log
+
+
+def run_all(cases: Sequence[Case], folder: Path, overwrite: bool) -> None:
+    """Collective. Each goes on from its checkpoint, and one that fails does not stop the rest."""
+    for row, case in enumerate(cases, start=1):
+        log.info(f"row {row} of {len(cases)}")
+        try:
+            with blame(f"row {row}"):
+                summary = run(case, folder / str(row), overwrite=overwrite, resume=not overwrite)
+        except SolutionError as error:
+            log.warning(f"row {row} failed: {error}")
+            continue
+        if summary["status"] == "stopped":
+            raise StoppedEarly(
+                f"stopped by {summary['reason']} in row {row}; the same command goes on"
+            )
+
+
+def gather(
+    settings: Sequence[Mapping[str, Any]], folder: Path
+) -> tuple[list[dict[str, Any]], list[int]]:
+    """Write the table. Returns it, and the rows that are not done."""
+    table, unfinished = [], []
+    for row, values in enumerate(settings, start=1):
+        path = folder / str(row) / formats.SUMMARY
+        summary = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
+        if summary.get("status") != "done":
+            unfinished.append(row)
+            continue
+        for name in {**summary["gauges"], **summary.get("berths", {})}:
+            peak = {"max_eta": summary["gauges"][name]["max"]} if name in summary["gauges"] else {}
+            table.append(
+                {
+                    "berth": name,
+                    "row": row,
+                    **values,
+                    **summary.get("berths", {}).get(name, {}),
+                    **peak,
+                }
+            )
+    if len(unfinished) == len(settings) and not folder.is_dir():
+        raise InputError(f"there is no folder {folder}")
+    order = list({row["berth"]: None for row in table})
+    table.sort(key=lambda row: order.index(row["berth"]))
+    write_rows(folder / formats.BERTHS, table)
+    return table, unfinished
