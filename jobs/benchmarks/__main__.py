@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from pbouss.jobs.benchmarks import choices, growth, speed
+from pbouss.jobs.benchmarks import choices, growth, seas, speed
 from pbouss.jobs.benchmarks.cost_model import cost_model
 from pbouss.system import launching
 from pbouss.system.files import write_text
@@ -16,6 +16,8 @@ PARTS = {
     "whole": speed.whole_runs,
     "solvers": choices.solvers,
     "degrees": choices.degrees,
+    "tolerance": seas.tolerance,
+    "records": seas.records,
     "efficiency": growth.efficiency,
     "size": growth.size,
     "model": cost_model,
