@@ -48,6 +48,7 @@ class VariationalForm(PotentialFlow):
             log.warning("model.theta2 has no effect in the variational form")
         with together(space.comm):
             self.initial = initial_fields(case, space.info.projection, self.theory.line_wave)
+        self._doubt_a_wave_that_does_not_fit()
         wave_depth = self._wave_depth()
 
         mass = assemble(space, 1.0)
@@ -76,6 +77,18 @@ class VariationalForm(PotentialFlow):
             space.comm,
             *(make(space.degree, settings.modes) for make in (kernels.loads, kernels.diagnostics)),
         )
+
+    def _doubt_a_wave_that_does_not_fit(self) -> None:
+        wave, space = self.case.initial.wave, self.space
+        for shift in space.periodicity.translations if wave and wave.height else ():
+            with together(space.comm):
+                here, there = (self.initial["eta"](*(space.points + by).T) for by in (0, shift))
+            if space.max(np.abs(here - there)) > 0.02 * (space.max(here) - space.min(here)):
+                self.cautions.append(
+                    "initial.wave does not join up at the periodic sides; a whole number of "
+                    "wavelengths must fit between them"
+                )
+                return
 
     def _wave_depth(self) -> Array:
         """The depth that the case's typical waves feel: tanh(kD)/k, which is D if they are long."""

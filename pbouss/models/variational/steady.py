@@ -33,9 +33,8 @@ def breaking_height(length: float) -> float:
     return float(above / np.polyval([0.0093407, 0.0317567, 0.0788340, 1], length))
 
 
-class TooHigh(InputError):
-    def __init__(self, limit: float) -> None:
-        super().__init__(f"no steady wave is this high; the limit is {limit:.2g} of the depth")
+def _too_high(limit: float) -> InputError:
+    return InputError(f"no steady wave is this high; the limit is {limit:.2g} of the depth")
 
 
 class _Equations:
@@ -127,7 +126,7 @@ def _grown(equations: _Equations, first: float, height: float) -> SteadyWave:
         if (found := equations.solve(start, trial)) is None:
             rise = (trial - reached) / 3
             if rise < 2e-3 * max(reached, first):
-                raise TooHigh(reached)
+                raise _too_high(reached)
             continue
         trend = (found - (equations.guess(0.0) if unknowns is None else unknowns)) / (
             trial - reached
@@ -135,7 +134,7 @@ def _grown(equations: _Equations, first: float, height: float) -> SteadyWave:
         reached, unknowns, rise = trial, found, min(2 * rise, 0.15)
     wave = equations.wave(unknowns)
     if height > breaking_height(wave.length):
-        raise TooHigh(breaking_height(wave.length))
+        raise _too_high(breaking_height(wave.length))
     return wave
 
 

@@ -128,3 +128,25 @@ def test_a_step_too_long_for_a_cell_is_explained_and_shortened(here, caplog):
 def test_what_cannot_be_run_is_refused(tmp_path, settings, message):
     with pytest.raises(InputError, match=re.escape(message)):
         solve(tmp_path, BUMPY, settings)
+
+
+def test_a_maker_whose_waves_are_too_high_is_refused_on_every_rank(here):
+    maker = '{type = "regular", amplitude = 0.45, period = 6, width = 3}'
+    done = cli(
+        "check", write_case("a.toml", BUMPY), "--set", f"wavemaker.left={maker}", ranks=2, status=2
+    )
+    assert done.stderr.count("wavemaker.left: no steady wave is this high") == 1
+
+
+@pytest.mark.parametrize(("wavelength", "warnings"), [(4, 0), (5, 1)])
+def test_a_periodic_wave_must_fit_between_periodic_sides(tmp_path, wavelength, warnings):
+    settings = {
+        "mesh.rectangle.cells": [16, 2],
+        "boundary": {"left": "periodic", "right": "periodic"},
+        "initial": {
+            "wave": {"type": "periodic", "height": 0.1, "wavelength": wavelength, "depth": 1}
+        },
+        "time.end": 0,
+    }
+    found = solve(tmp_path, BUMPY, settings).summary["range_warnings"]
+    assert sum("does not join up" in text for text in found) == warnings
