@@ -22,7 +22,7 @@ def identity(case: Case, mesh_fingerprint: str) -> dict[str, Any]:
         "mesh": f"cells with fingerprint {mesh_fingerprint}",
         **{
             key: digests.get(value, value) if isinstance(value, str) else value
-            for key, value in _flattened(plain(tables))
+            for key, value in flattened(plain(tables))
         },
         "gauges": list(case.gauges),
     }
@@ -45,10 +45,10 @@ def _is_later_start(key: str, saved: Mapping[str, Any], current: Mapping[str, An
     return key == "maps.start" and current.get(key, -1) > saved.get(key, math.inf)
 
 
-def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in table.items():
         if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{name}.")
+            yield from flattened(value, f"{prefix}{name}.")
         else:
             yield prefix + name, value
 

@@ -29,9 +29,10 @@ def sweep(
     """Run CASE for each row of TABLE, and gather the figures by berth.
 
     TABLE's header holds dotted keys, and row N goes to the folder N. Started again, it goes on from
-    where it stopped. Start it with mpiexec for more ranks.
+    where it stopped. Start it with mpiexec for more ranks. --set applies before the row.
     """
     with options.all_ranks() as comm:
+        from pbouss.case.load import load_case, parse_setting
         from pbouss.case.sweep import settings_by_row
         from pbouss.studies.sweep import gather, run_all
         from pbouss.system.collective import on_root
@@ -40,12 +41,15 @@ def sweep(
         rows, cases = settings_by_row(table), []
         if not rows:
             raise InputError(f"{table}: it has no rows below its header")
+        common = dict(map(parse_setting, settings))
+        for key in {key.lower() for key in common} & {key.lower() for key in rows[0]}:
+            raise InputError(f"--set {key}: {table} has a column for that; give it in one place")
         for number, row in enumerate(rows, start=1):
             with blame(f"row {number}"):
-                cases.append(options.case_with(case, settings, row))
+                cases.append(load_case(case, common | row))
         if not only_gather:
             run_all(cases, folder, overwrite)
-        figures, unfinished = on_root(comm, lambda: gather(rows, folder))
+        figures, unfinished = on_root(comm, lambda: gather(rows, cases, folder))
         log.info(f"{aligned(figures)}\n{folder / formats.BERTHS}")
         if unfinished:
             raise SolutionError(f"these rows are not done: {', '.join(map(str, unfinished))}")

@@ -1,13 +1,16 @@
 """A case run once for each row of a table, and the runs' figures gathered by berth."""
 
 import json
-from collections.abc import Mapping, Sequence
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from pbouss import formats
 from pbouss.case import Case
-from pbouss.errors import InputError, SolutionError, StoppedEarly, blame
+from pbouss.case.identity import flattened
+from pbouss.case.save import plain
+from pbouss.errors import InputError, SolutionError, StoppedEarly
 from pbouss.output.table import write_rows
 from pbouss.runner.loop import run
 from pbouss.system.log import log
@@ -18,9 +21,8 @@ def run_all(cases: Sequence[Case], folder: Path, overwrite: bool) -> None:
     for row, case in enumerate(cases, start=1):
         log.info(f"row {row} of {len(cases)}")
         try:
-            with blame(f"row {row}"):
-                summary = run(case, folder / str(row), overwrite=overwrite, resume=not overwrite)
-        except SolutionError as error:
+            summary = run(case, folder / str(row), overwrite=overwrite, resume=not overwrite)
+        except (InputError, SolutionError) as error:
             log.warning(f"row {row} failed: {error}")
             continue
         if summary["status"] == "stopped":
@@ -30,16 +32,17 @@ def run_all(cases: Sequence[Case], folder: Path, overwrite: bool) -> None:
 
 
 def gather(
-    settings: Sequence[Mapping[str, Any]], folder: Path
+    settings: Sequence[Mapping[str, Any]], cases: Sequence[Case], folder: Path
 ) -> tuple[list[dict[str, Any]], list[int]]:
     """Write the table. Returns it, and the rows that are not done."""
     table, unfinished = [], []
-    for row, values in enumerate(settings, start=1):
+    for row, (values, case) in enumerate(zip(settings, cases, strict=True), start=1):
         path = folder / str(row) / formats.SUMMARY
         summary = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
         if summary.get("status") != "done":
             unfinished.append(row)
             continue
+        _require_same(case, values, path.with_name(formats.CASE))
         for name in {**summary["gauges"], **summary.get("berths", {})}:
             peak = {"max_eta": summary["gauges"][name]["max"]} if name in summary["gauges"] else {}
             table.append(
@@ -57,3 +60,15 @@ def gather(
     table.sort(key=lambda row: order.index(row["berth"]))
     write_rows(folder / formats.BERTHS, table)
     return table, unfinished
+
+
+def _require_same(case: Case, keys: Iterable[str], as_run: Path) -> None:
+    """The table may have been edited since."""
+    ran = dict(flattened(tomllib.loads(as_run.read_text(encoding="utf-8"))))
+    for name, value in flattened(plain(case)):
+        is_swept = any(f"{name}.".lower().startswith(f"{key}.".lower()) for key in keys)
+        if is_swept and ran.get(name) != value:
+            raise InputError(
+                f"{as_run.parent} was run with {name} = {ran.get(name)!r}, and its row now has "
+                f"{value!r}; remove that folder, or use --overwrite"
+            )

@@ -116,3 +116,11 @@ def test_a_sweep_gathers_its_runs_by_berth_and_goes_on_past_a_failure(here):
     Path("out/berth-statistics.csv").unlink()
     cli(*command, "--gather", status=3)
     assert rows_of("out/berth-statistics.csv") == table
+    assert (
+        "give it in one place"
+        in cli(*command, "--set", "wavemaker.left.amplitude=1", status=2).stderr
+    )
+    Path("rows.csv").write_text(Path("rows.csv").read_text().replace("0,2;", "0,3;"))
+    assert (
+        "was run with boundary.right.reflection = 0.2" in cli(*command, "--gather", status=2).stderr
+    )
