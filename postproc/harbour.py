@@ -21,7 +21,7 @@ MAPS = {
     "max_eta": ("largest η", "length", "viridis"),
     "time_of_max": ("time of the largest η", "time", "cividis"),
     "arrival_time": ("arrival time", "time", "cividis"),
-    "breaking": ("share of the time that waves break", None, "magma_r"),
+    "breaking": ("share of time breaking", None, "magma_r"),
     "depth": ("depth", "length", "Blues"),
 }
 NEVER = "#f3d3e3"
@@ -154,7 +154,13 @@ def response(run: Source, gauge: str, start: float | None = None) -> tuple[Array
     incident = np.interp(times, *results.incident.values())
     if len(times) < 32 or not incident.any():
         raise InputError("the record is too short for a response, or no waves came in during it")
-    return gain(times, eta, incident)
+    periods, gains = gain(times, eta, incident)
+    made = np.array([waves["periods"] for waves in results.summary["waves_made"]])
+    if (made[:, 0] < made[:, 1]).any():  # beyond these, a ratio is only leakage
+        is_made = (made.min() <= periods) & (periods <= made.max())
+        return periods[is_made], gains[is_made]
+    nearest = np.abs(periods - made[:, :1]).argmin(axis=1)
+    return made[:, 0], gains[nearest]
 
 
 def plot_response(runs: Source | Sequence[Source], start: float | None = None) -> Figure:
@@ -165,7 +171,8 @@ def plot_response(runs: Source | Sequence[Source], start: float | None = None) -
     for axes, name in zip(panels, names, strict=True):
         for run, line in styled(results):
             if name in run.gauges:
-                axes.plot(*response(run, name, start), **line)
+                periods, gains = response(run, name, start)
+                axes.plot(periods, gains, "o" if len(periods) < 4 else "", **line)
         axes.set_title(style.plain(name), fontsize=10)
         axes.set(
             xlabel=style.label(results[0], "period", "time"), ylabel="amplification", ylim=(0, None)

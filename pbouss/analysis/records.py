@@ -16,6 +16,12 @@ def significant_heights(times: Array, eta: Array) -> Array:
     return 4 * np.sqrt(weights @ (eta - weights @ eta) ** 2)
 
 
+def begins_calm(times: Array, eta: Array) -> bool:
+    """Whether its first eighth is far lower than the rest, as before waves arrive."""
+    first = times <= times[0] + np.ptp(times) / 8
+    return bool(np.mean((eta[first] - eta[0]) ** 2) < 0.03 * eta[~first].var(axis=0).mean())
+
+
 def largest_wave(eta: Array) -> float:
     """From trough to crest, between upward crossings of the mean level; at any of the points."""
     heights = [0.0]

@@ -66,6 +66,8 @@ def run(
         log.info(f"{name}: largest η {gauge['max']:.6g} at t = {gauge['time_of_max']:.5g}")
     if summary.get("berths"):
         log.info(berth_table(summary))
+        for warning in summary["berth_warnings"]:
+            log.warning(warning)
     seconds = sum(summary["timings"][phase] for phase in ("setup", "stepping", "output"))
     log.info(f"done after {summary['steps']} steps in {seconds:.1f} s: {output}")
     return 0

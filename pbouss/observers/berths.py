@@ -1,5 +1,6 @@
 """Heights and periods at each gauge and in each named area."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -97,7 +98,28 @@ class Berths(Series):
             "berths": berths,
             "berth_window": [times[0], times[-1]],
             "incident_height": incident,
+            "berth_warnings": list(self._doubts(times, gauges, own_times, own[:, 1:])),
         }
+
+    def _doubts(
+        self, times: Array, gauges: Array, own_times: Array, samples: Array
+    ) -> Iterator[str]:
+        calm = [
+            name
+            for name, eta in zip(self.run.case.gauges, gauges.T, strict=True)
+            if records.begins_calm(times, eta[:, None])
+        ]
+        for name, etas in zip(self.areas, np.hsplit(samples, len(self.areas) or 1), strict=False):
+            calm += [name] * records.begins_calm(own_times, etas)
+        if calm and any(maker.significant_height for maker in self.makers):
+            yield (
+                f"the waves had not yet reached {', '.join(calm)} at t = {times[0]:.4g}, so the heights "
+                "there are too low; make maps.start or time.end later"
+            )
+        if self.bands and np.ptp(times) < 5 * self.bands[-1]:
+            yield f"the record is under five times {self.bands[-1]:g} long, too short to tell the bands apart"
+        if self.bands and self.bands[0] < 2 * np.median(np.diff(times)):
+            yield f"berths.bands are periods, and no wave here is as short as {self.bands[0]:g}"
 
     def _incident_height(self, times: Array, record: Array) -> float | None:
         """That of the first maker, unless another's differs."""
@@ -152,6 +174,7 @@ class Berths(Series):
                 "maker": maker.name,
                 "significant_height": maker.significant_height,
                 "left_out": float(maker.waves.left_out),
+                "periods": (2 * np.pi / maker.waves.frequencies[[-1, 0]]).tolist(),
             }
             for maker in self.model.layers.makers
         ]

@@ -151,6 +151,7 @@ def test_a_rectangular_harbour_has_its_two_resonances_in_one_run_of_white_noise(
         peak = np.where(np.abs(periods / period_at(kl) - 1) < 0.15, gain, 0).argmax()
         assert periods[peak] == pytest.approx(period_at(kl), rel=0.015)
         assert gain[peak] / 2 == pytest.approx(height, rel=0.08)
+    assert period_at(5) <= periods.min() < periods.max() <= period_at(0.9)
     assert postproc.plot_response(run).axes[0].lines[0].get_ydata() == pytest.approx(gain)
 
 

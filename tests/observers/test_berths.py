@@ -124,3 +124,17 @@ def test_a_sweep_gathers_its_runs_by_berth_and_goes_on_past_a_failure(here):
     assert (
         "was run with boundary.right.reflection = 0.2" in cli(*command, "--gather", status=2).stderr
     )
+
+
+@pytest.mark.parametrize(
+    ("settings", "warning"),
+    [
+        ({}, None),
+        ({"maps.start": 0}, "had not yet reached =quay, node, berth, nook at t = 0"),
+        ({"berths.bands": [30]}, "too short to tell the bands apart"),
+        ({"berths.bands": [0.1]}, "berths.bands are periods"),
+    ],
+)
+def test_figures_that_cannot_be_trusted_say_so(tmp_path, settings, warning):
+    warnings = solve(tmp_path, QUAY, {"berths.bands": [15]} | settings).summary["berth_warnings"]
+    assert [warning in text for text in warnings] == [True] * bool(warning)
