@@ -16,8 +16,10 @@ from pbouss.case.values import (
     Section,
     Whole,
     ascending,
+    context_of,
     key,
 )
+from pbouss.reading.numerals import compass_bearing
 
 _NEEDS = {
     "regular": {"amplitude", "period"},
@@ -43,6 +45,12 @@ def _moment(value: Any) -> Any:
     if moment.tzinfo:
         moment = moment.astimezone(UTC).replace(tzinfo=None)
     return moment.isoformat(" ")
+
+
+def _bearing(value: Any, info: ValidationInfo) -> Any:
+    is_word = isinstance(value, str) and value not in context_of(info).parameters
+    bearing = compass_bearing(value) if is_word else None
+    return value if bearing is None else bearing
 
 
 class Absorber(Section):
@@ -79,8 +87,10 @@ class Sea(Section):
         "Of travel, in degrees anticlockwise from the x axis. Left out, straight in, or as a "
         "`spectrum` says.",
     )
-    coming_from: Number | None = key(
-        None, "In place of `direction`: a bearing, in degrees clockwise from north, which is +y."
+    coming_from: Annotated[Number, BeforeValidator(_bearing)] | None = key(
+        None,
+        "In place of `direction`: a bearing, in degrees clockwise from north, which is +y; "
+        'or a point such as `"SSW"`.',
     )
     gamma: Annotated[Number, Field(ge=1)] = key(3.3, "A sea's peak enhancement.")
     spreading: Annotated[Number, Field(ge=0, le=60)] = key(
@@ -103,6 +113,8 @@ class Sea(Section):
 
     @model_validator(mode="after")
     def _keys_of_type(self) -> Self:
+        if self.type == "regular" and self.height:
+            raise ValueError("the type regular takes no `height`; give half of it as `amplitude`")
         for name in ("amplitude", "height", "period", "periods", "file", "time", "location"):
             needed = name in _NEEDS[self.type]
             if needed != (getattr(self, name) is not None) and name not in _MAY_HAVE.get(

@@ -39,7 +39,7 @@ def sampled(
         )
 
     short, outgoing = (
-        lost.sum() / given.sum() for lost in (given - long_enough, long_enough - made)
+        max(lost.sum(), 0.0) / given.sum() for lost in (given - long_enough, long_enough - made)
     )
     if made.sum() < 0.05 * long_enough.sum():
         raise InputError(f"{outgoing:.0%} of its waves lead out of the water at this boundary")
@@ -84,6 +84,11 @@ def _highest_made(spectrum: Spectrum, energies: Array, site: Site) -> float:
         return 1 - below / energies.sum()
 
     top = theory.useful_frequency(depth)
+    if 2 * np.pi * spectrum.frequencies[0] > top:
+        raise InputError(
+            f"its lowest frequency is {spectrum.frequencies[0]:g} Hz; if those are periods, head "
+            "the columns period and density"
+        )
     judge_loss(theory, share_above(top), top, "the sea is lower for it")
     if site.shortest < theory.wavenumber(top, depth):
         top = theory.frequency(site.shortest, depth)

@@ -57,3 +57,10 @@ def _decimal_mark(cells: Sequence[tuple[int, str]]) -> str:
 
 def is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text))
+
+
+def compass_bearing(text: str) -> float | None:
+    """In degrees, of a point such as SSW."""
+    points = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
+    bearings = {point: 22.5 * number for number, point in enumerate(points.split())}
+    return bearings.get(text.strip().upper())

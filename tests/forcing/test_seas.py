@@ -133,3 +133,11 @@ def test_a_long_record_costs_no_more_than_a_short_one_and_is_played_as_truly(her
     }
     gauges = solve("out", FLUME, settings).gauges
     assert gauges["g"] == pytest.approx(record(np.maximum(gauges["t"] - 20, 0)), abs=2e-6)
+
+
+def test_a_bearing_may_be_a_point_of_the_compass():
+    for point, degrees in (("e", 90), ("SSW", 202.5)):
+        assert (
+            load_case(FLUME, {"wavemaker.left.coming_from": point}).wavemaker["left"].coming_from
+            == degrees
+        )

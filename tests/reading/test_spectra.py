@@ -103,6 +103,7 @@ def test_every_layout_gives_the_same_sea(tmp_path, name, encoding):
         ("0.1 0 5\n0.2 1 5\n", {}, "cannot tell what its 3 columns hold"),
         ("f,S (cm2/Hz)\n0.1,0\n0.2,1\n", {}, "its heading has 'cm2'"),
         ("f,S,direction towards\n0.1,0,5\n0.2,1,5\n", {}, "its heading has 'toward'"),
+        ("frequency,amplitude\n0.1,0\n0.2,1\n", {}, "cannot tell what its 2 columns hold"),
         ("0.1 1\n0.2 -999\n", {}, "negative, or is a flag"),
         ("0.1 1\n0.1 2\n0.2 1\n", {}, "each given once"),
         (FILES["a list"].rpartition("0.3,270")[0], {}, "each direction once"),

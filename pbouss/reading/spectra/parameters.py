@@ -9,30 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from pbouss.errors import InputError
+from pbouss.reading.numerals import compass_bearing
 from pbouss.reading.spectra import ndbc
 from pbouss.reading.spectra.spectrum import BEARINGS, Entry, Spectrum, jonswap_shape, spread_about
 from pbouss.reading.spectra.words import lines_of, moment, numbers
 
 GAMMA, SPREAD = 3.3, 25.0
 ASSUMED = f"taken as JONSWAP with γ = {GAMMA} and, unless it says, {SPREAD:g}° of spreading"
-COMPASS = (
-    "N",
-    "NNE",
-    "NE",
-    "ENE",
-    "E",
-    "ESE",
-    "SE",
-    "SSE",
-    "S",
-    "SSW",
-    "SW",
-    "WSW",
-    "W",
-    "WNW",
-    "NW",
-    "NNW",
-)
 Row = tuple[int, dict[str, str]]
 
 
@@ -80,8 +63,8 @@ def _value(row: Row, *names: str, default: float | None = None) -> float:
         if default is None:
             raise InputError(f"it has no column {' or '.join(names)}")
         return default
-    if word.upper() in COMPASS:
-        return 22.5 * COMPASS.index(word.upper())
+    if (bearing := compass_bearing(word)) is not None:
+        return bearing
     if (
         word.upper() in ("MM", "N/A")
         or (value := numbers(number, [word])[0]) < 0

@@ -95,9 +95,9 @@ def _column_kinds(above: list[list[str]], width: int) -> list[str]:
         along = {"frequency", "period", "omega"}.intersection(kinds)
         if len(cells) == len(set(kinds)) == width and "density" in kinds and along:
             return kinds
-    named = {_kind(cell) for cells in above[-2:] for cell in cells}
-    is_by_frequency = "frequency" in named and not named & {"period", "omega"}
-    if width == 2 and (not above or is_by_frequency and _kind(above[-1][0]) != "density"):
+    # Two columns need no headings, but a heading that is not known may be of anything.
+    has_heading = any(len(cells) == width or any(map(_kind, cells)) for cells in above[-1:])
+    if width == 2 and not has_heading:
         return ["frequency", "density"]
     raise InputError(
         f"cannot tell what its {width} columns hold; head them frequency and density, and any "
