@@ -6,18 +6,22 @@ from pbouss.arrays import Array
 from pbouss.models.base import Model
 
 
-def fastest_frequency(model: Model, state: Array) -> float:
-    """An estimate for waves that ride on this state, on this mesh."""
-    space = model.space
+def fastest_wave(model: Model, state: Array | None = None) -> float:
+    """An estimate of the highest frequency of waves on this mesh: on this state, or at rest."""
+    space, height, speed = model.space, 0.0, 0.0
     corners = space.cell_dofs[:, :3]
     depth = model.depth[corners].min(axis=1)
-    height = np.abs(model.elevation(state))[corners].max(axis=1)
-    speed = np.hypot(*model.velocity(state).T)[corners].max(axis=1)
-    shortest = 4 * space.degree**2 / np.sqrt(2 * space.mesh.areas())
-    shortest = np.minimum(shortest, model.shortest_wave)
-    made = [2 * maker.waves.typical_frequency for maker in model.layers.makers]
-    return max(
-        space.max(model.waves.fastest_frequency(shortest, depth, height, speed)),
-        model.layers.strongest / 4,  # a layer's decay must be stable, and need not be accurate
-        *made,
+    if state is not None:
+        height = np.abs(model.elevation(state))[corners].max(axis=1)
+        speed = np.hypot(*model.velocity(state).T)[corners].max(axis=1)
+    shortest = np.minimum(
+        4 * space.degree**2 / np.sqrt(2 * space.mesh.areas()), model.shortest_wave
     )
+    return space.max(model.waves.fastest_frequency(shortest, depth, height, speed))
+
+
+def fastest_frequency(model: Model, state: Array) -> float:
+    """Of all that a step must follow."""
+    made = [2 * maker.waves.typical_frequency for maker in model.layers.makers]
+    # A layer's decay must be stable, and need not be accurate.
+    return max(fastest_wave(model, state), model.layers.strongest / 4, *made)

@@ -14,7 +14,7 @@ from pbouss.meshing.load import load_part
 from pbouss.models.base import Model
 from pbouss.models.boundaries import Boundaries
 from pbouss.models.health import require_sound
-from pbouss.models.time_scale import fastest_frequency
+from pbouss.models.time_scale import fastest_frequency, fastest_wave
 from pbouss.models.validity import warn_of_degrees
 from pbouss.observers import OBSERVERS
 from pbouss.observers.base import Observed, Observer
@@ -107,6 +107,11 @@ class Simulation:
         elif step * model.layers.strongest > tableau.stable_decay:
             longest = tableau.stable_decay / model.layers.strongest
             raise InputError(f"time.step: a layer this narrow needs a step below {longest:.3g}")
+        elif self.method != "adaptive" and step > (longest := 8**0.5 / fastest_wave(model)):
+            model.cautions.append(
+                f"time.step: the shortest waves on this mesh may grow without bound at a step of "
+                f"{step:.4g}; take one below {longest:.3g}"
+            )
 
     def disk_needed(self) -> float:
         space, steps = self.space, self.schedule.end / self.stepper.step

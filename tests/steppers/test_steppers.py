@@ -32,3 +32,10 @@ def test_the_adaptive_pair_follows_its_tolerance_and_lands_on_snapshots(tmp_path
 def test_with_no_step_a_fast_source_is_still_resolved(tmp_path):
     mass = solve(tmp_path, BASIN, {"time.step": None, "source.eta": "cos(40 * t)"}).summary["mass"]
     assert mass["final"] - mass["initial"] == pytest.approx(48 * np.sin(40) / 40, rel=1e-4)
+
+
+@pytest.mark.parametrize(("step", "warnings"), [(1.7, 0), (1.8, 1)])
+def test_a_step_beyond_the_stability_of_rk4_draws_a_warning(tmp_path, step, warnings):
+    """With θ² = 9/11 no wave has ω²D/g above 2.58, and RK4 is stable up to ωΔt = √8."""
+    found = solve(tmp_path, BASIN, {"time": {"end": 0, "step": step}}).summary["range_warnings"]
+    assert sum("take one below 1.76" in text for text in found) == warnings
