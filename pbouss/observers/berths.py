@@ -113,11 +113,11 @@ class Berths(Series):
             calm += [name] * records.begins_calm(own_times, etas)
         if calm and any(maker.significant_height for maker in self.makers):
             yield (
-                f"the waves had not yet reached {', '.join(calm)} at t = {times[0]:.4g}, so the heights "
-                "there are too low; make maps.start or time.end later"
+                f"the waves had not yet reached {', '.join(calm)} at t = {times[0]:.4g}, so "
+                "the heights there are too low; make maps.start or time.end later"
             )
         if self.bands and np.ptp(times) < 5 * self.bands[-1]:
-            yield f"the record is under five times {self.bands[-1]:g} long, too short to tell the bands apart"
+            yield f"a record under 5 × {self.bands[-1]:g} long is too short to tell the bands apart"
         if self.bands and self.bands[0] < 2 * np.median(np.diff(times)):
             yield f"berths.bands are periods, and no wave here is as short as {self.bands[0]:g}"
 

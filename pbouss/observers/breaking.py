@@ -7,7 +7,7 @@ from pbouss.observers.base import Observer
 from pbouss.steppers.runge_kutta import State
 from pbouss.system.log import log
 
-BROKEN = 0.2  # the intensity that counts as breaking
+BROKEN = 0.05  # the intensity that counts as breaking: about where heights begin to fall
 
 
 class FirstBreaking(Observer):

@@ -26,7 +26,7 @@ def test_a_wave_breaks_up_a_slope_and_loses_energy_but_no_mass(tmp_path):
     # On such a slope a solitary wave breaks where it is about as high as the water is deep.
     assert 24 < run.summary["first_breaking"]["point"][0] < 31
     assert not share[x < 22].any()
-    assert 0.02 < share[np.abs(x - 32) < 1].min() < share.max() < 0.3
+    assert 0.02 < share[np.abs(x - 32) < 1].min() < share.max() < 0.5
     t, energy = run.invariants["t"], run.invariants["energy"]
     assert energy[t < 10] == pytest.approx(energy[0], rel=1e-4)
     assert np.diff(energy).max() < 1e-5 * energy[0]
