@@ -2,6 +2,7 @@
 
 import math
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
@@ -157,3 +158,8 @@ class WaveMaker(Sea):
         None, "A straight shore on which the layer ends. Its reflection is made too."
     )
     plus: dict[str, Sea] | None = key(None, "Further waves, by names of your own: see below.")
+
+    @property
+    def spectra(self) -> list[Path]:
+        seas = (self, *(self.plus or {}).values())
+        return [sea.file for sea in seas if sea.file and sea.type == "spectrum"]

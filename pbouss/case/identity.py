@@ -9,6 +9,7 @@ from typing import Any
 from pbouss.case.save import plain
 from pbouss.case.schema import Case
 from pbouss.errors import InputError
+from pbouss.reading.spectra import files_beside
 
 FREE_TO_CHANGE = ("time", "solver", "output", "checkpoint", "berths")
 
@@ -25,6 +26,13 @@ def identity(case: Case, mesh_fingerprint: str) -> dict[str, Any]:
             for key, value in flattened(plain(tables))
         },
         "gauges": list(case.gauges),
+        **{
+            f"the files beside wavemaker.{name}'s spectrum": [
+                _digest(path) for file in files for path in files_beside(file)
+            ]
+            for name, maker in case.wavemaker.items()
+            if (files := maker.spectra)
+        },
     }
 
 

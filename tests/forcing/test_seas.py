@@ -141,3 +141,16 @@ def test_a_bearing_may_be_a_point_of_the_compass():
             load_case(FLUME, {"wavemaker.left.coming_from": point}).wavemaker["left"].coming_from
             == degrees
         )
+
+
+def test_a_resume_misses_the_files_that_gave_a_buoys_directions(here):
+    for suffix, value in (("data_spec", 0.01), ("swdir", 250), ("swr1", 0.9)):
+        (here / f"b.{suffix}").write_text(
+            f"#YY MM DD hh mm x\n2020 01 01 00 00 {value} (0.1) {value} (0.2)\n"
+        )
+    settings = {"wavemaker.left": {"type": "spectrum", "file": "b.data_spec"}}
+    solve("out", COAST, settings)
+    for suffix in ("swdir", "swr1"):
+        (here / f"b.{suffix}").unlink()
+    with pytest.raises(InputError, match="cannot resume: the files beside wavemaker.left"):
+        solve("out", COAST, settings, resume=True)

@@ -60,6 +60,9 @@ FILES = {
     "columns swapped": "density,frequency\n0,0.3\n1,0.2\n0,0.1\n",
     "periods": "period [s],S\n10,0\n5,1\n3.333333333,0\n",
     "angular": "omega (rad/s),S\n0.6283185,0\n1.2566371,0.15915494\n1.8849556,0\n",
+    "angular, per Hz": "omega [rad/s],S [m2/Hz]\n0.6283185,0\n1.2566371,1\n1.8849556,0\n",
+    "Hz, per rad/s": "f [Hz],S [m2 s/rad]\n0.1,0\n0.2,0.15915494\n0.3,0\n",
+    "a spare column": "f,S,dir,spread,kurtosis\n0.1,0,0,9,3\n0.2,1,270,20,3\n0.3,0,0,9,3\n",
     "mean directions": "f,S,dir,spread\n0.1,0,0,9\n0.2,1,270,20\n0.3,0,0,9\n",
     "a list": "freq,dir,S\n"
     + "".join(
@@ -93,7 +96,7 @@ def test_every_layout_gives_the_same_sea(tmp_path, name, encoding):
     spectrum, _ = read_spectrum(path, location=(45, 75) if name.startswith("SWAN") else None)
     assert spectrum.significant_height == pytest.approx(4 * 0.1**0.5, rel=1e-5)
     assert spectrum.frequencies[spectrum.density.argmax()] == pytest.approx(0.2)
-    if list(FILES).index(name) > 4:
+    if list(FILES).index(name) > 6:
         assert mean_bearing(spectrum) == pytest.approx(270, abs=0.01)
 
 
@@ -104,6 +107,8 @@ def test_every_layout_gives_the_same_sea(tmp_path, name, encoding):
         ("f,S (cm2/Hz)\n0.1,0\n0.2,1\n", {}, "its heading has 'cm2'"),
         ("f,S,direction towards\n0.1,0,5\n0.2,1,5\n", {}, "its heading has 'toward'"),
         ("frequency,amplitude\n0.1,0\n0.2,1\n", {}, "cannot tell what its 2 columns hold"),
+        ("0.1 0 0 9 3\n0.2 1 270 20 3\n0.3 0 0 9 3\n", {}, "not a matrix's directions"),
+        ("f,S,direction [rad]\n0.1,0,3\n0.2,1,3\n", {}, "its heading has '.rad.'"),
         ("0.1 1\n0.2 -999\n", {}, "negative, or is a flag"),
         ("0.1 1\n0.1 2\n0.2 1\n", {}, "each given once"),
         (FILES["a list"].rpartition("0.3,270")[0], {}, "each direction once"),

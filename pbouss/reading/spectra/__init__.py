@@ -39,6 +39,11 @@ def read_spectrum(
     return spectrum, kind + where + (f", {entry.time:%Y-%m-%d %H:%M}" if entry.time else "")
 
 
+def files_beside(path: Path) -> list[Path]:
+    """Those that are read with this one."""
+    return [file for file in ndbc.family(path) if file != path and file.exists()]
+
+
 def _at_location(entries: list[Entry], location: int | tuple[float, float] | None) -> list[Entry]:
     points = {entry.location: entry.point for entry in entries}
     if location is None and len(points) > 1:

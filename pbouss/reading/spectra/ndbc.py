@@ -47,19 +47,19 @@ def _by_frequency(header: Line, row: Line) -> tuple[Array, Array]:
     return numbers(*header), numbers(*row)
 
 
-def _family(path: Path) -> list[Path]:
+def family(path: Path) -> list[Path]:
     """The density's file; then the four of its directions, if it has one of NDBC's names."""
     if path.suffix.lower() in SUFFIXES:
         return [path if s == path.suffix.lower() else path.with_suffix(s) for s in SUFFIXES]
     if re.match(rf"\w{{5}}[{LETTERS}]\d", path.name):
         return [path.with_name(path.name[:5] + letter + path.name[6:]) for letter in LETTERS]
-    if re.search(r"alpha\d|r[12]_", " ".join(lines_of(path)[0][1])):
-        raise InputError("it holds directions, and not densities")
     return [path]
 
 
 def entries(path: Path) -> tuple[str, list[Entry]]:
-    densities, *others = _family(path)
+    densities, *others = family(path)
+    if not others and re.search(r"alpha\d|r[12]_", " ".join(lines_of(path)[0][1])):
+        raise InputError("it holds directions, and not densities")
     if not densities.exists():
         raise InputError(
             f"it holds directions; their densities should be beside it, in {densities.name}"

@@ -21,7 +21,9 @@ HEADINGS = {
     "period": "period|t",
     "frequency": "f|freq|frequency|hz",
 }
-_FOREIGN = r"\b(cm|mm|ft|feet|J)\b|\b(cm|mm|ft)(\^?2|²)|cartesian|toward|going|\bto\b[^\n]*[\])]"
+_FOREIGN = (
+    r"\b(cm|mm|ft|feet|j)\b|\b(cm|mm|ft)(\^?2|²)|cartesian|toward|going|[\[(]rad(ians?)?[\])]"
+)
 
 
 def recognises(opening: str) -> bool:
@@ -46,66 +48,93 @@ def entries(path: Path) -> tuple[str, list[Entry]]:
     if first is None:
         raise InputError("it is not a spectrum of SWAN or NDBC, and no line has two numbers")
     line, top = rows[first]
-    is_matrix = len(top) > 4
-    opening = "\n".join(read_text(path, names_matter=False).split("\n")[: line - (not is_matrix)])
-    if foreign := re.search(_FOREIGN, opening, re.IGNORECASE):
-        raise InputError(
-            f"its heading has '{foreign[0]}'; densities must be in m², and directions those that "
-            "waves come from, clockwise from north"
-        )
-    is_angular = bool(re.search(r"rad ?(/ ?s|s\^?[-⁻])", opening, re.IGNORECASE))
-    is_per_radian = bool(
-        re.search(r"hz\W*rad|rad\W*(/|·|\*) ?hz|rad(\^?2|²)", opening, re.IGNORECASE)
-    )
-
-    if is_matrix:
-        body = rows[first + 1 :]
-        values = _values(body, len(body[0][1]) if body else len(top))
-        has_corner = len(top) == values.shape[1]
-        bearings = _values([(line, top[has_corner:])], values.shape[1] - 1)[0]
-        kind = (
-            "period"
-            if has_corner and _kind(re.split(r"[\\/]", top[0])[0]) == "period"
-            else "frequency"
-        )
-        columns = {
-            kind: values[:, 0].repeat(len(bearings)),
-            "direction": np.tile(bearings, len(values)),
-            "density": values[:, 1:].ravel(),
-        }
-    else:
-        above = [cells for number, cells in sorted([*rows[:first], *comments]) if number < line]
-        kinds = _column_kinds(above, len(top))
-        columns = dict(zip(kinds, _values(rows[first:], len(top)).T, strict=True))
-    if "omega" in columns or is_angular:
-        omega = columns.pop("omega", columns.get("frequency"))
-        if omega is None or len(set(omega)) < len(omega):
-            raise InputError("its heading has rad/s; give the frequencies in Hz")
-        columns |= {"frequency": omega / (2 * np.pi), "density": 2 * np.pi * columns["density"]}
-    spectrum = _spectrum(columns, is_per_radian)
-    unit = "m²s/rad by rad/s" if is_angular else "m²/Hz"
-    if spectrum.bearings is not None:
-        unit += " a radian" * is_per_radian + ", coming from bearings in degrees"
-    return f"a table of {unit}", [Entry(None, lambda: spectrum)]
+    above = [cells for number, cells in sorted([*rows[:first], *comments]) if number < line]
+    named = _named_columns(above, len(top))
+    is_matrix = not named and len(top) > 4
+    columns = _matrix(rows[first:]) if is_matrix else _listed(rows[first:], named, above)
+    text = read_text(path, names_matter=False).split("\n")[: line - (not is_matrix)]
+    unit = _convert(columns, "\n".join(text).casefold())
+    spectrum = _spectrum(columns)
+    convention = ", coming from bearings in degrees" * (spectrum.bearings is not None)
+    return f"a table of {unit}{convention}", [Entry(None, lambda: spectrum)]
 
 
-def _column_kinds(above: list[list[str]], width: int) -> list[str]:
+def _named_columns(above: list[list[str]], width: int) -> dict[str, int]:
+    """By the last line that heads a density, and what it runs along."""
     for cells in reversed(above):
-        kinds = [kind for cell in cells if (kind := _kind(cell))]
-        along = {"frequency", "period", "omega"}.intersection(kinds)
-        if len(cells) == len(set(kinds)) == width and "density" in kinds and along:
-            return kinds
+        kinds = list(map(_kind, cells))
+        if (
+            len(cells) == width
+            and "density" in kinds
+            and {"frequency", "period", "omega"} & set(kinds)
+        ):
+            for kind in filter(None, kinds):
+                if kinds.count(kind) > 1:
+                    raise InputError(f"two of its columns could be the {kind}: {cells}")
+            return {kind: column for column, kind in enumerate(kinds) if kind}
+    return {}
+
+
+def _listed(rows: list[Row], named: dict[str, int], above: list[list[str]]) -> dict[str, Array]:
+    width = len(rows[0][1])
     # Two columns need no headings, but a heading that is not known may be of anything.
     has_heading = any(len(cells) == width or any(map(_kind, cells)) for cells in above[-1:])
-    if width == 2 and not has_heading:
-        return ["frequency", "density"]
-    raise InputError(
-        f"cannot tell what its {width} columns hold; head them frequency and density, and any "
-        "others direction and spread"
-    )
+    if not named and (width != 2 or has_heading):
+        raise InputError(
+            f"cannot tell what its {width} columns hold; head them frequency and density, and any "
+            "others direction and spread"
+        )
+    values = _values(rows, width)
+    return {kind: values[:, n] for kind, n in (named or {"frequency": 0, "density": 1}).items()}
 
 
-def _spectrum(columns: dict[str, Array], is_per_radian: bool) -> Spectrum:
+def _matrix(rows: list[Row]) -> dict[str, Array]:
+    (line, top), *body = rows
+    values = _values(body, len(body[0][1]) if body else len(top))
+    has_corner = len(top) == values.shape[1]
+    bearings = _values([(line, top[has_corner:])], values.shape[1] - 1)[0]
+    steps = (np.diff(bearings) + 180) % 360 - 180
+    if not (steps.min() > 0 or steps.max() < 0) or np.ptp(steps) > np.abs(steps).min():
+        raise InputError(
+            f"line {line} is not a matrix's directions, in even steps; if these are columns, head "
+            "them frequency and density"
+        )
+    corner = _kind(re.split(r"[\\/]", top[0])[0]) if has_corner else None
+    return {
+        corner if corner in ("period", "omega") else "frequency": values[:, 0].repeat(
+            len(bearings)
+        ),
+        "direction": np.tile(bearings, len(values)),
+        "density": values[:, 1:].ravel(),
+    }
+
+
+def _convert(columns: dict[str, Array], heading: str) -> str:
+    """To Hz, and m²/Hz a degree, by the units in the heading. Returns that of the density."""
+    if foreign := re.search(_FOREIGN, heading):
+        raise InputError(
+            f"its heading has '{foreign[0]}'; densities must be in m², and directions in degrees "
+            "that waves come from, clockwise from north"
+        )
+    stated = re.search(r"m\^?[2²][^\s,;\]]*(?: s\b\S*)?", heading)
+    unit, rest = (stated[0], heading.replace(stated[0], "")) if stated else ("", heading)
+    along = next(kind for kind in ("frequency", "omega", "period") if kind in columns)
+    is_angular = along == "omega" or (along == "frequency" and bool(re.search(r"rad ?/ ?s", rest)))
+    is_directional = len(set(columns[along])) < len(columns[along]) and "direction" in columns
+    if is_angular and is_directional:
+        raise InputError("it runs along rad/s; with directions, give the frequencies in Hz")
+    if is_angular:
+        columns["frequency"] = columns.pop(along) / (2 * np.pi)
+    if is_directional:
+        columns["density"] = columns["density"] * (np.pi / 180 if "rad" in unit else 1)
+        return "m²/Hz a radian" if "rad" in unit else "m²/Hz a degree"
+    if "rad" in unit or (is_angular and "hz" not in unit):
+        columns["density"] = 2 * np.pi * columns["density"]
+        return "m²s/rad"
+    return "m²/Hz"
+
+
+def _spectrum(columns: dict[str, Array]) -> Spectrum:
     along = columns["frequency" if "frequency" in columns else "period"]
     density, bearings = columns["density"], columns.get("direction")
     if (density < 0).any() or np.isin(density, (999, 9999)).any():
@@ -134,5 +163,5 @@ def _spectrum(columns: dict[str, Array], is_per_radian: bool) -> Spectrum:
     if not len(set(zip(row, column, strict=True))) == len(row) == len(frequencies) * len(distinct):
         raise InputError("it must give each direction once at each frequency")
     grid = np.zeros((len(frequencies), len(distinct)))
-    grid[row, column] = density * (np.pi / 180 if is_per_radian else 1)
+    grid[row, column] = density
     return directional(frequencies, distinct, grid)
