@@ -72,7 +72,7 @@ class Layers:
         for key, zone in self.zones.items():
             frequency = self._frequency_of(key, settings[key])
             if self.is_tuned or not zone.width:
-                walls = dict.fromkeys(self._opened(key, case), Wall(0.0, frequency)) | walls
+                walls |= dict.fromkeys(self._opened(key, case), Wall(0.0, frequency))
             sigmas[key] = self._sigma(zone, frequency)
             np.maximum(self.reach, zone.reach * bool(zone.width), out=self.reach)
         self.walls = Walls(space, walls, theory, depth) if walls else None
@@ -156,7 +156,12 @@ class Layers:
                 raise InputError(
                     f'{key}: with no `width` it needs boundary.{name} = "open", not {wall.type}'
                 )
-        return [group for group in zone.groups if self.conditions[group].type != "periodic"]
+        behind = {group: self.conditions[group] for group in zone.groups}
+        return [
+            group
+            for group, wall in behind.items()
+            if wall.type != "periodic" and (not wall.absorbs or wall is case.boundary["default"])
+        ]
 
     def _sigma(self, zone: Zone, frequency: float) -> Array:
         theory, depth = self.theory, self.depth

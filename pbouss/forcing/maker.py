@@ -222,7 +222,7 @@ def _heading(sea: Sea, zone: Zone) -> float:
         if way_in is None and sea.type != "spectrum":
             raise InputError("this boundary faces no one way, so give a `direction`")
         return way_in or 0.0
-    if way_in is not None and np.cos(sea.heading - way_in) <= 1e-12:
+    if way_in is not None and np.cos(sea.heading - way_in) < -1e-12:
         if sea.coming_from is not None:
             raise InputError(
                 f"coming_from = {sea.coming_from:g} leads out of the water; waves straight in "

@@ -9,6 +9,7 @@ from pbouss.forcing.small_waves import SmallWaves
 from pbouss.forcing.zone import Zone
 
 STATIONS = 400  # across the shore
+BINS = 50  # in which the nodes' depths are averaged
 GRAZING = 0.1  # the least cosine of an angle to the way ashore
 
 
@@ -36,31 +37,36 @@ class Bed:
 
     def __init__(self, zone: Zone, depths: Array, coast: Coast | None, is_flat: bool) -> None:
         space, self.coast = zone.space, coast
-        inside = np.flatnonzero(zone.reach[: space.owned])
+        inside = np.flatnonzero(zone.reach[: space.owned] > 1e-9)
         self.centre, points, depth = zone.centre, space.points[inside] - zone.centre, depths[inside]
         self.ashore = coast.ashore if coast else _way_ashore(zone, points, depth)
         self.leftwards = np.array([-self.ashore[1], self.ashore[0]])
         across, along = points @ self.ashore, points @ self.leftwards
-        self.flanks = space.min(along) + zone.width, space.max(along) - zone.width
+        right, left = space.min(along), space.max(along)
+        self.flanks = right + zone.width, left - zone.width
         ends = space.min(across), space.max(across)
         self.stations = np.linspace(ends[0], ends[1] + 1e-6 * space.max(depth), STATIONS)
 
-        sides = [along <= np.mean(self.flanks), along >= np.mean(self.flanks)]
-        if zone.crosses_seam or is_flat:
-            sides = [np.ones(len(along), bool)] * 2
-        self.depths = np.array([self._profile(zone, across[side], depth[side]) for side in sides])
+        # All weights vary smoothly with position, so that rounding cannot move a node between sums.
+        reach = zone.reach[inside]
+        leftness = np.clip(0.5 + 100 * (along - (right + left) / 2) / (left - right), 0, 1)
+        sides = [reach] * 2 if zone.crosses_seam else [reach * (1 - leftness), reach * leftness]
         if is_flat:
-            reach = zone.reach[inside]
             total, weight = space.sum([reach @ depth, reach.sum()])
-            self.depths[:] = total / weight
+            self.depths = np.full((2, STATIONS), total / weight)
+        else:
+            self.depths = np.array([self._profile(zone, across, depth, side) for side in sides])
         self.misfit = space.max(np.abs(self.depth_at(space.points[inside]) / depth - 1))
 
-    def _profile(self, zone: Zone, across: Array, depth: Array) -> Array:
-        bins = np.searchsorted(self.stations[::8], across)
-        count, *sums = zone.space.sum(
-            [np.bincount(bins, w, STATIONS) for w in (None, across, depth)]
-        )
-        return np.interp(self.stations, *(total[count > 0] / count[count > 0] for total in sums))
+    def _profile(self, zone: Zone, across: Array, depth: Array, weights: Array) -> Array:
+        position = np.interp(across, self.stations[[0, -1]], [0, BINS])
+        first, share = np.divmod(position, 1)
+        bins = np.concatenate([first, first + 1]).astype(int)
+        weights = np.concatenate([weights * (1 - share), weights * share])
+        moments = (weights * np.tile(f, 2) for f in (1 + 0 * depth, across, depth))
+        count, *sums = zone.space.sum([np.bincount(bins, moment, BINS + 2) for moment in moments])
+        used = count > 1e-4 * count.max()
+        return np.interp(self.stations, *(total[used] / count[used] for total in sums))
 
     def interpolate(self, table: Array, points: Array) -> Array:
         """[flank, station, component] to [point, component], linearly; level beyond the ends."""

@@ -29,7 +29,6 @@ class Walls:
     def __init__(
         self, space: Space, by_group: Mapping[int, Wall], theory: SmallWaves, depth: Array
     ) -> None:
-        self.by_group = by_group
         parts = [(group, patch) for group in by_group for patch in boundary_patches(space, [group])]
 
         def collect(values: Callable[[int, Patch], Any], *shape: int) -> Array:

@@ -68,6 +68,12 @@ def test_a_layer_two_wavelengths_wide_reflects_little(tmp_path, form, angle, mos
     assert reflection(tmp_path, form, angle, periods, 2, layer)[1] < most
 
 
+def test_a_makers_boundary_is_open_whatever_the_default_is(tmp_path):
+    walls = {"default": {"type": "partial", "reflection": 0.9}, "top": "slip", "bottom": "slip"}
+    found = reflection(tmp_path, "potential", 0, 10, settings={"boundary": walls})
+    assert found == pytest.approx((1, 0.9), abs=0.005)
+
+
 def test_a_wall_with_a_period_of_its_own_is_tuned_to_that(tmp_path):
     """Tuned to long waves, it lets out too much for these: γ = √(gD) / c."""
     wall = {"boundary.right": {"type": "open", "period": 1e4}}

@@ -69,6 +69,17 @@ CASES = {
         },
     },
     "variational on two cells": {"mesh.rectangle.cells": [1, 1], "model.form": "variational"},
+    "a maker over an uneven bed": {
+        "model": {"form": "potential", "depth": "1.5 - x / 50 + 0.2 * cos(y)"},
+        "boundary.right": {"type": "partial", "reflection": 0.4},
+        "wavemaker.left": {
+            "type": "regular",
+            "amplitude": 0.05,
+            "period": 9,
+            "width": 3,
+            "ramp": 0,
+        },
+    },
     "multigrid": {"solver.method": "multigrid"},
     "curved": ANNULUS,
     "dirichlet and robin": ANNULUS
