@@ -44,11 +44,10 @@ def variance_spectrum(times: Array, eta: Array) -> tuple[Array, Array]:
 
 
 def peak_period(frequencies: Array, power: Array) -> float:
-    """The centre of the highest peak, once the scatter between neighbours is smoothed over 5%."""
-    low, high = (np.searchsorted(frequencies, factor * frequencies) for factor in (0.95, 1.05))
-    totals = np.append(0, np.cumsum(power))
-    peak = ((totals[high] - totals[low]) / (high - low)).argmax()
-    near = slice(max(low[peak] - 1, 0), high[peak] + 1)
+    """The centre of the highest peak, once the scatter is smoothed over a tenth of the mean frequency."""
+    reach = max(1, round(0.05 * np.average(frequencies, weights=power) / frequencies[0]))
+    peak = np.convolve(power, np.ones(2 * reach + 1))[reach:-reach].argmax()
+    near = slice(max(peak - reach, 0), peak + reach + 1)
     return float(1 / np.average(frequencies[near], weights=power[near]))
 
 

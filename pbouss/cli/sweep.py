@@ -48,7 +48,7 @@ def sweep(
             with blame(f"row {number}"):
                 cases.append(load_case(case, common | row))
         if not only_gather:
-            run_all(cases, folder, overwrite)
+            run_all(rows, cases, folder, overwrite)
         figures, unfinished = on_root(comm, lambda: gather(rows, cases, folder))
         log.info(f"{aligned(figures)}\n{folder / formats.BERTHS}")
         if unfinished:

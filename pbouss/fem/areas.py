@@ -11,12 +11,16 @@ SAMPLES = 12  # points that stand for an area, at the least
 
 
 def is_inside(corners: Array, points: Array) -> Array:
-    """By the number of sides that a ray towards +x crosses."""
-    inside, (x, y) = np.zeros(len(points), bool), points.T
-    for (x0, y0), (x1, y1) in zip(corners, np.roll(corners, -1, axis=0), strict=True):
+    """By the number of sides that a ray towards +x crosses. The outline itself counts as inside."""
+    (inside, on_outline), (x, y) = np.zeros((2, len(points)), bool), points.T
+    for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
+        (x0, y0), (x1, y1), side = start, end, end - start
         if y0 != y1:
             inside ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
-    return inside
+        if side.any():
+            feet = start + np.outer(np.clip((points - start) @ side / (side @ side), 0, 1), side)
+            on_outline |= np.hypot(*(points - feet).T) < 1e-6 * np.ptp(corners, axis=0).max()
+    return inside | on_outline
 
 
 class Area:

@@ -58,9 +58,11 @@ class Berths(Series):
 
     def observe(self, state: State) -> None:
         if self.is_wanted:
-            incident = sum(maker.elevation(state.time) for maker in self.makers)
             inside = self.probes.read(self.model.elevation(state.values)) if self.areas else []
-            self.append(state.time, [incident, *inside])
+            self.append(state.time, [self._incident(state.time), *inside])
+
+    def _incident(self, time: float) -> float:
+        return sum(maker.elevation(time) for maker in self.makers)
 
     def save(self, state: State) -> None:
         if not self.is_wanted:
@@ -83,7 +85,7 @@ class Berths(Series):
         if min(len(times), len(own_times)) < records.FEWEST_SAMPLES:
             (self.folder / formats.BERTHS).unlink(missing_ok=True)
             return {}
-        incident, berths = self._incident_height(own_times, own[:, :1]), {}
+        incident, berths = self._incident_height(times), {}
         heights = records.significant_heights(times, gauges)
         for name, height, eta in zip(self.run.case.gauges, heights, gauges.T, strict=True):
             berths[name] = self._figures("gauge", times, eta[:, None], height, height, incident)
@@ -121,7 +123,7 @@ class Berths(Series):
         if self.bands and self.bands[0] < 2 * np.median(np.diff(times)):
             yield f"berths.bands are periods, and no wave here is as short as {self.bands[0]:g}"
 
-    def _incident_height(self, times: Array, record: Array) -> float | None:
+    def _incident_height(self, times: Array) -> float | None:
         """That of the first maker, unless another's differs."""
         if self.run.case.berths.incident:
             return self.run.case.berths.incident
@@ -131,6 +133,7 @@ class Berths(Series):
             squares[maker.name] = squares.get(maker.name, 0.0) + height**2
         heights = np.sqrt(list(squares.values()))
         if len(heights) == 1 and np.isnan(heights[0]):  # a record has no height of its own
+            record = np.array([[self._incident(time)] for time in times])
             return float(records.significant_heights(times, record)[0]) or None
         return (
             float(heights[0]) if len(heights) and np.allclose(heights, heights[0], atol=0) else None

@@ -114,6 +114,12 @@ class Checkpoint:
             raise InputError(
                 f"cannot resume: time.end is before the checkpoint's {record['time']:g}"
             )
+        is_moved = record["identity"].get("maps.start") != self.identity.get("maps.start")
+        if is_moved and record["time"] == simulation.schedule.end:
+            raise InputError(
+                "cannot resume: a later maps.start begins the maps again, and no time is left to "
+                "gather them; make time.end later too"
+            )
 
         with open_file(space.comm, self.path, "r") as file:
             for name, array in self._nodal_arrays():

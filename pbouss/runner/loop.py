@@ -73,7 +73,8 @@ class Run:
         try:
             if not resumed:
                 self._observe()
-                self._save()
+            if not resumed or self.simulation.state.time >= self.case.time.end:
+                self._save()  # which also works out a finished run's figures afresh
             self.summary.write("running")
             reason = self._step_until_stopped()
         except (SolutionError, OutputError, InputError) as error:

@@ -2,7 +2,7 @@
 
 import json
 import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +13,17 @@ from pbouss.case.save import plain
 from pbouss.errors import InputError, SolutionError, StoppedEarly
 from pbouss.output.table import write_rows
 from pbouss.runner.loop import run
+from pbouss.system.collective import on_root
+from pbouss.system.libraries import MPI
 from pbouss.system.log import log
 
 
-def run_all(cases: Sequence[Case], folder: Path, overwrite: bool) -> None:
+def run_all(
+    settings: Sequence[Mapping[str, Any]], cases: Sequence[Case], folder: Path, overwrite: bool
+) -> None:
     """Collective. Each goes on from its checkpoint, and one that fails does not stop the rest."""
+    if not overwrite:
+        on_root(MPI.COMM_WORLD, lambda: _require_same(settings, cases, folder))
     for row, case in enumerate(cases, start=1):
         log.info(f"row {row} of {len(cases)}")
         try:
@@ -27,7 +33,7 @@ def run_all(cases: Sequence[Case], folder: Path, overwrite: bool) -> None:
             continue
         if summary["status"] == "stopped":
             raise StoppedEarly(
-                f"stopped by {summary['reason']} in row {row}; the same command goes on"
+                f"stopped by {summary['reason']} in row {row}; without --overwrite, it goes on"
             )
 
 
@@ -36,13 +42,13 @@ def gather(
 ) -> tuple[list[dict[str, Any]], list[int]]:
     """Write the table. Returns it, and the rows that are not done."""
     table, unfinished = [], []
-    for row, (values, case) in enumerate(zip(settings, cases, strict=True), start=1):
+    _require_same(settings, cases, folder)
+    for row, values in enumerate(settings, start=1):
         path = folder / str(row) / formats.SUMMARY
         summary = json.loads(path.read_text(encoding="utf-8")) if path.exists() else {}
         if summary.get("status") != "done":
             unfinished.append(row)
             continue
-        _require_same(case, values, path.with_name(formats.CASE))
         for name in {**summary["gauges"], **summary.get("berths", {})}:
             peak = {"max_eta": summary["gauges"][name]["max"]} if name in summary["gauges"] else {}
             table.append(
@@ -62,13 +68,17 @@ def gather(
     return table, unfinished
 
 
-def _require_same(case: Case, keys: Iterable[str], as_run: Path) -> None:
-    """The table may have been edited since."""
-    ran = dict(flattened(tomllib.loads(as_run.read_text(encoding="utf-8"))))
-    for name, value in flattened(plain(case)):
-        is_swept = any(f"{name}.".lower().startswith(f"{key}.".lower()) for key in keys)
-        if is_swept and ran.get(name) != value:
-            raise InputError(
-                f"{as_run.parent} was run with {name} = {ran.get(name)!r}, and its row now has "
-                f"{value!r}; remove that folder, or use --overwrite"
-            )
+def _require_same(
+    settings: Sequence[Mapping[str, Any]], cases: Sequence[Case], folder: Path
+) -> None:
+    """The table may have been edited since its rows were run."""
+    for row, (keys, case) in enumerate(zip(settings, cases, strict=True), start=1):
+        as_run = folder / str(row) / formats.CASE
+        ran = dict(flattened(tomllib.loads(as_run.read_text("utf-8")))) if as_run.exists() else None
+        for name, value in flattened(plain(case)):
+            is_swept = any(f"{name}.".lower().startswith(f"{key}.".lower()) for key in keys)
+            if ran and is_swept and ran.get(name) != value:
+                raise InputError(
+                    f"{as_run.parent} was run with {name} = {ran.get(name)!r}, and its row now has "
+                    f"{value!r}; remove that folder, or use --overwrite"
+                )

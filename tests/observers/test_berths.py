@@ -8,6 +8,8 @@ import pytest
 from support import FLUME, PERIOD, REGULAR, cli, solve, write_case
 
 from pbouss import InputError, postproc
+from pbouss.analysis.records import peak_period, variance_spectrum
+from pbouss.fem.areas import is_inside
 
 # A standing wave, whose antinodes are at the wall and half a wavelength from it.
 QUAY = FLUME | {
@@ -121,6 +123,7 @@ def test_a_sweep_gathers_its_runs_by_berth_and_goes_on_past_a_failure(here):
         in cli(*command, "--set", "wavemaker.left.amplitude=1", status=2).stderr
     )
     Path("rows.csv").write_text(Path("rows.csv").read_text().replace("0,2;", "0,3;"))
+    assert "was run with" in cli(*command, status=2).stderr
     assert (
         "was run with boundary.right.reflection = 0.2" in cli(*command, "--gather", status=2).stderr
     )
@@ -138,3 +141,26 @@ def test_a_sweep_gathers_its_runs_by_berth_and_goes_on_past_a_failure(here):
 def test_figures_that_cannot_be_trusted_say_so(tmp_path, settings, warning):
     warnings = solve(tmp_path, QUAY, {"berths.bands": [15]} | settings).summary["berth_warnings"]
     assert [warning in text for text in warnings] == [True] * bool(warning)
+
+
+def test_a_finished_run_takes_new_bands_but_keeps_its_maps(tmp_path):
+    solve(tmp_path, QUAY)
+    with pytest.raises(InputError, match="no time is left"):
+        solve(tmp_path, QUAY, {"maps.start": 10 * PERIOD}, resume=True)
+    run = solve(tmp_path, QUAY, {"berths": {"bands": [5], "incident": 2 * INCIDENT}}, resume=True)
+    assert run.summary["berths"]["=quay"]["ratio"] == pytest.approx(0.75, abs=0.01)
+    assert "height_5_to_inf" in run.summary["berths"]["=quay"]
+    assert run.maps["significant_height"].max() > INCIDENT
+
+
+def test_an_area_holds_the_nodes_on_all_of_its_sides():
+    square = np.array([[0.0, 0], [2, 0], [2, 2], [0, 2]])
+    assert is_inside(
+        square, np.array([[0, 1], [2, 1], [1, 0], [1, 2], [2, 2], [2.01, 1]])
+    ).tolist() == [True] * 5 + [False]
+
+
+def test_a_weak_seiche_does_not_take_the_peak_period():
+    t = np.arange(0, 1800, 0.4)
+    eta = np.sin(2 * np.pi * t / 8) + 0.3 * np.sin(2 * np.pi * t / 120)
+    assert peak_period(*variance_spectrum(t, eta[:, None])) == pytest.approx(8, rel=1e-3)
