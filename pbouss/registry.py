@@ -24,7 +24,7 @@ class Form:
     has_steady_waves: bool = False
     """Periodic and solitary ones of any height, as `initial.wave`."""
     keys: Mapping[str, Any] = field(default_factory=dict)
-    """Those of [model] that are its own, with their defaults."""
+    """Those of [model] that are its own, with their defaults. The schema must have them."""
     dissipation: tuple[str, ...] = ()
     """Those of its keys that take energy out. They default to zero under `time.relaxation`."""
 

@@ -18,7 +18,7 @@ from pbouss.solvers import Solvers
 from pbouss.system.profiling import Timings
 
 
-class Stiffness(NamedTuple):
+class Eigenvalue(NamedTuple):
     """The largest eigenvalue of the linearised equations, in size, and the cell that has it."""
 
     rate: float
@@ -65,7 +65,7 @@ class Model(ABC):
     def velocity(self, state: Array) -> Array:
         """[node, (u, v)]"""
 
-    def stiffness(self, state: Array) -> Stiffness | None:
+    def largest_eigenvalue(self, state: Array) -> Eigenvalue | None:
         """None where a step that is accurate is also stable."""
         return None
 

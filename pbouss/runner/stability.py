@@ -6,26 +6,26 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.errors import SolutionError, place
-from pbouss.models.base import Model, Stiffness
+from pbouss.models.base import Eigenvalue, Model
 from pbouss.steppers.runge_kutta import State, Tableau
 from pbouss.system.log import log
 
-RUNAWAY = 1000  # times the stiffness of still water: a solution past saving
+RUNAWAY = 1000  # times the largest eigenvalue in still water: a solution past saving
 
 
-def cell(stiffness: Stiffness) -> str:
-    return f"the cell at {place(stiffness.point)}, which is {stiffness.size:.3g} across"
+def cell(largest: Eigenvalue) -> str:
+    return f"the cell at {place(largest.point)}, which is {largest.size:.3g} across"
 
 
 class StableStep:
     def __init__(self, model: Model, tableau: Tableau) -> None:
         self.model, self.radius = model, tableau.stable_radius
-        self.at_rest = model.stiffness(np.zeros(model.layout.size))
+        self.at_rest = model.largest_eigenvalue(np.zeros(model.layout.size))
         self.has_spoken = False
 
     def at(self, values: Array) -> float:
-        stiffness = self.model.stiffness(values)
-        return self.radius / stiffness.rate if stiffness else math.inf
+        largest = self.model.largest_eigenvalue(values)
+        return self.radius / largest.rate if largest else math.inf
 
     def warn_if_too_long(self, step: float) -> None:
         if self.at_rest and step > (longest := self.radius / self.at_rest.rate):
@@ -37,17 +37,17 @@ class StableStep:
 
     def limit(self, state: State, step: float) -> float:
         """On the next step. It takes few values, so that rounding seldom changes it."""
-        if not (self.at_rest and (stiffness := self.model.stiffness(state.values))):
+        if not (self.at_rest and (largest := self.model.largest_eigenvalue(state.values))):
             return math.inf
-        if not stiffness.rate < RUNAWAY * self.at_rest.rate:
-            raise SolutionError(f"the flow has grown too fast for any step, in {cell(stiffness)}")
-        longest = self.radius / stiffness.rate
+        if not largest.rate < RUNAWAY * self.at_rest.rate:
+            raise SolutionError(f"the flow has grown too fast for any step, in {cell(largest)}")
+        longest = self.radius / largest.rate
         if longest < step and not self.has_spoken:
             self.has_spoken = True
-            cause = "breaking" if stiffness.is_breaking else "high waves"
+            cause = "breaking" if largest.is_breaking else "high waves"
             log.info(
                 f"from t = {state.time:.4g}, steps are shortened as needed: first for {cause} "
-                f"in {cell(stiffness)}"
+                f"in {cell(largest)}"
             )
         return step * 2 ** (math.floor(16 * math.log2(longest / step)) / 16)
 
@@ -60,7 +60,7 @@ class StableStep:
         if self.model.breaking_field:
             values = np.zeros(self.model.layout.size)
             values[self.model.breaking_field] = 1
-            if worst := self.model.stiffness(values):
+            if worst := self.model.largest_eigenvalue(values):
                 lines.append(
                     f"down to {self.radius / worst.rate:.3g} if waves break in {cell(worst)}"
                 )

@@ -18,7 +18,9 @@ class ShallowWater(Model, SmallWaves):
     def __init__(self, case, space, boundaries, timings):
         super().__init__(case, space, boundaries, timings, waves=self)
         self.phi = self.layout.add_field("phi")
-        self.stiffness = self.solvers.rows(assemble(space, stiffness=case.model.depth))
+        self.stiffness = self.solvers.rows(
+            assemble(space, stiffness=lambda patch: patch.value(self.depth))
+        )
         self.mass = self.solvers.make("η", assemble(space, mass=1.0))
         self.load = np.zeros(space.size)
 
@@ -35,6 +37,7 @@ class ShallowWater(Model, SmallWaves):
         self.stiffness.multiply(state[self.phi], self.load)
         self.mass.solve(self.load, out[self.eta])
         out[self.phi] = -self.g * state[self.eta]
+        # Relaxing φ itself serves for wave trains, which leave it where it was.
         for name, field in self.unknowns(state).items():
             self.layers.relax(name, time, field, self.unknowns(out)[name])
 

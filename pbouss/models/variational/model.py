@@ -12,7 +12,7 @@ from pbouss.fem.space import Space
 from pbouss.kernels import variational as kernels
 from pbouss.kernels.cells import Cells
 from pbouss.kernels.flow import Loads
-from pbouss.models.base import Stiffness
+from pbouss.models.base import Eigenvalue
 from pbouss.models.boundaries import Boundaries
 from pbouss.models.initial import initial_fields
 from pbouss.models.potential_flow import PotentialFlow, Region
@@ -149,8 +149,8 @@ class VariationalForm(PotentialFlow):
     def initial_state(self) -> Array:
         return initial_state(self)
 
-    def stiffness(self, state: Array) -> Stiffness:
-        return self.shortest.stiffness(state)
+    def largest_eigenvalue(self, state: Array) -> Eigenvalue:
+        return self.shortest.largest_eigenvalue(state)
 
     def invariants(self, state: Array) -> Array:
         totals = np.zeros(2)

@@ -7,7 +7,7 @@ from pbouss.fem.compiled import load_kernels
 from pbouss.fem.resolution import largest_wavenumbers
 from pbouss.kernels import stability as kernels
 from pbouss.kernels.breaking import Surface
-from pbouss.models.base import Stiffness
+from pbouss.models.base import Eigenvalue
 from pbouss.models.potential_flow import PotentialFlow
 from pbouss.models.variational.waves import VariationalWaves
 
@@ -35,11 +35,11 @@ class ShortestWaves:
             space.comm, kernels.fastest_rates(space.degree, theory.modes)
         )
 
-    def stiffness(self, state: Array) -> Stiffness:
+    def largest_eigenvalue(self, state: Array) -> Eigenvalue:
         model, space = self.model, self.model.space
         r = state[model.breaking_field] if model.breaking_field else self.unbroken
         surface = Surface(self.wave_depth, state[model.eta], r[:0], r)
-        worst = Stiffness(0.0, [], 0.0, False)
+        worst = Eigenvalue(0.0, [], 0.0, False)
         for region, waves, rates in self.parts:
             flow = model.flow(region, state)
             self.estimate(region.cells.arrays, model.g, model.depth, flow, surface, waves, rates)
@@ -49,7 +49,7 @@ class ShortestWaves:
             a, b = corners[1:] - corners[0]
             width = abs(cross(a, b)) / np.linalg.norm([a, b, b - a], axis=1).max()
             is_breaking = bool(r[space.cell_dofs[cell]].max() > 0.01)
-            found = Stiffness(
+            found = Eigenvalue(
                 float(rates.max()), corners.mean(axis=0).tolist(), float(width), is_breaking
             )
             worst = max(worst, found)
