@@ -56,9 +56,9 @@ def test_regular_waves_run_at_an_angle(tmp_path, form, caplog):
         "mesh.rectangle": {"x": [0, 72], "y": [0, 24], "cells": [48, 12]},
         "boundary": {"default": "slip", "top": "periodic", "bottom": "periodic"},
         "wavemaker.left": REGULAR | {"direction": 33, "at": [0, 0]},
-        "time.end": 11 * PERIOD,
+        "time.end": 15 * PERIOD,
         "maps": None,
-        "output.times": [11 * PERIOD],
+        "output.times": [15 * PERIOD],
     }
     run = solve(tmp_path, FLUME, settings)
     exact = 1e-4 * np.cos(K * run.points @ [3**0.5 / 2, 1 / 2])
