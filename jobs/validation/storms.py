@@ -17,7 +17,7 @@ REEF = "12 - 10.5 * max(0, min(1, (75 - hypot(x - 260, y - 30)) / 40))"
 STORMS: dict[str, tuple[str | float, float, float, float]] = {
     "reef, coarse": (REEF, 3, 9, 15),
     "reef, fine": (REEF, 3, 9, 5),
-    "deep water": (50, 3.5, 6, 8),
+    "deep water": (28, 3.5, 6, 8),
 }
 
 

@@ -44,7 +44,7 @@ def variance_spectrum(times: Array, eta: Array) -> tuple[Array, Array]:
 
 
 def peak_period(frequencies: Array, power: Array) -> float:
-    """The centre of the highest peak, once the scatter is smoothed over a tenth of the mean frequency."""
+    """The centre of the highest peak, after smoothing over a tenth of the mean frequency."""
     reach = max(1, round(0.05 * np.average(frequencies, weights=power) / frequencies[0]))
     peak = np.convolve(power, np.ones(2 * reach + 1))[reach:-reach].argmax()
     near = slice(max(peak - reach, 0), peak + reach + 1)
