@@ -62,7 +62,7 @@ FILES = {
     "angular": "omega (rad/s),S\n0.6283185,0\n1.2566371,0.15915494\n1.8849556,0\n",
     "angular, per Hz": "omega [rad/s],S [m2/Hz]\n0.6283185,0\n1.2566371,1\n1.8849556,0\n",
     "Hz, per rad/s": "f [Hz],S [m2 s/rad]\n0.1,0\n0.2,0.15915494\n0.3,0\n",
-    "a spare column": "f,S,dir,spread,kurtosis\n0.1,0,0,9,3\n0.2,1,270,20,3\n0.3,0,0,9,3\n",
+    "a spare column": "f,S,dir,spread,remark\n0.1,0,0,9,3\n0.2,1,270,20,good\n0.3,0,0,9,3\n",
     "mean directions": "f,S,dir,spread\n0.1,0,0,9\n0.2,1,270,20\n0.3,0,0,9\n",
     "a list": "freq,dir,S\n"
     + "".join(

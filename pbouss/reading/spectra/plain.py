@@ -1,6 +1,7 @@
 """Spectra as plain tables: by frequency, or by frequency and direction in a list or a matrix."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -35,11 +36,14 @@ def _kind(heading: str) -> str | None:
     return next((k for k, known in HEADINGS.items() if set(words) & set(known.split("|"))), None)
 
 
-def _values(rows: list[Row], width: int) -> Array:
+def _values(rows: list[Row], width: int, columns: Sequence[int] = ()) -> Array:
+    """Of these columns, or of all."""
+    columns = columns or range(width)
     for number, cells in rows:
         if len(cells) != width:
             raise InputError(f"line {number} has {len(cells)} cells, and not {width}")
-    return np.reshape(to_numbers([(n, cell) for n, cells in rows for cell in cells]), (-1, width))
+    numbers = to_numbers([(line, cells[column]) for line, cells in rows for column in columns])
+    return np.reshape(numbers, (-1, len(columns)))
 
 
 def entries(path: Path) -> tuple[str, list[Entry]]:
@@ -84,8 +88,8 @@ def _listed(rows: list[Row], named: dict[str, int], above: list[list[str]]) -> d
             f"cannot tell what its {width} columns hold; head them frequency and density, and any "
             "others direction and spread"
         )
-    values = _values(rows, width)
-    return {kind: values[:, n] for kind, n in (named or {"frequency": 0, "density": 1}).items()}
+    named = named or {"frequency": 0, "density": 1}
+    return dict(zip(named, _values(rows, width, list(named.values())).T, strict=True))
 
 
 def _matrix(rows: list[Row]) -> dict[str, Array]:
