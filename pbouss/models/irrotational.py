@@ -61,22 +61,22 @@ def nearest_potential(space: Space, fields: Mapping[str, Function]) -> tuple[Arr
     return potentials[0] - speeds @ potentials[1:], speeds @ np.reshape(directions, (-1, 2))
 
 
-def _area(space: Space) -> float:
+def area(space: Space) -> float:
     return space.sum([space.mesh.areas()[: space.own_cells].sum()])[0]
 
 
 def neumann_solver(space: Space, weight: Array) -> Solver:
     """For (weight ∇p, ∇q). A trace of the mass matrix fixes the constant of each pool of water."""
-    span = _area(space) + sum(space.max(axis) - space.min(axis) for axis in space.points.T) ** 2
+    span = area(space) + sum(space.max(axis) - space.min(axis) for axis in space.points.T) ** 2
     matrix = assemble(space, 1e-5 * space.min(weight) / span, lambda patch: patch.value(weight))
     solvers = Solvers(space, schema.Solver(method="multigrid", rtol=1e-9), Timings())
     return solvers.make("the initial potential", matrix, guesses=False)
 
 
 def _solve_neumann_problems(space: Space, loads: Array) -> Array:
-    area, solver = _area(space), neumann_solver(space, np.ones(space.size))
-    potentials = np.zeros_like(loads)
+    solver = neumann_solver(space, np.ones(space.size))
+    potentials, spacing = np.zeros_like(loads), (area(space) / space.total) ** 0.5
     for load, potential in zip(loads, potentials, strict=True):
-        if space.max(np.abs(load[: space.owned])) > 1e-11 * (area / space.total) ** 0.5:
+        if space.max(np.abs(load[: space.owned])) > 1e-11 * spacing:
             solver.solve(load, potential)
     return potentials

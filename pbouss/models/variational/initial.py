@@ -9,7 +9,7 @@ from pbouss.fem.matrices import assemble
 from pbouss.fem.patches import patches
 from pbouss.fem.projection import elliptic_load, interpolate
 from pbouss.kernels.flow import Loads
-from pbouss.models.irrotational import nearest_potential, neumann_solver
+from pbouss.models.irrotational import area, nearest_potential, neumann_solver
 from pbouss.solvers.varying import VaryingCG
 
 if TYPE_CHECKING:
@@ -65,11 +65,13 @@ def _match_mean_velocity(model: "VariationalForm", state: Array) -> None:
 
     wanted, carried = np.zeros((2, 1, space.size))
     for patch in patches(space, 3 * space.degree - 1):
-        h, (_, *slopes) = (
+        h, slopes = (
             patch.value(model.depth + state[model.eta]),
-            patch.evaluate(state[model.phi]),
+            patch.evaluate(state[model.phi])[1:],
         )
         patch.add_load(wanted[0], 0.0, [h * (v + c) for v, c in zip(slopes, current, strict=True)])
+    # The current's energy counts in the tolerance, since it may be all that there is.
+    floor = np.dot(current, current) * model.depth_scale * area(space)
     with model.vertical.exactly():
         multiply(np.zeros_like(carried), carried)
         model.constants["current"] = [0.0, 0.0]
@@ -77,14 +79,5 @@ def _match_mean_velocity(model: "VariationalForm", state: Array) -> None:
         load[:, space.owned :] = 0
         long_waves = neumann_solver(space, model.depth)
         cg = VaryingCG(space, 1, lambda r, z: long_waves.solve(r[0], z[0]), 1e-5, 200)
-        scale = space.sum(
-            [
-                np.dot(current, current)
-                * (
-                    model.depth[space.cell_dofs[: space.own_cells, 0]]
-                    @ space.mesh.areas()[: space.own_cells]
-                )
-            ]
-        )[0]
-        cg.solve(multiply, load, state[model.phi][None], scale)
+        cg.solve(multiply, load, state[model.phi][None], floor)
     model.constants["current"] = current
