@@ -18,6 +18,8 @@ EAST = ("e", "east", "easting", "lon", "long", "longitude")
 NORTH = ("n", "north", "northing", "lat", "latitude")
 _KNOWN = {"x", "y", "z", "t", "time", "eta", "depth", "name", *EAST, *NORTH}
 _UNIT = re.compile(r"[\[(].*|-?|[cmk]?m|ft|s|secs?|seconds|met(re|er)s?|deg\w*|°\w?", re.IGNORECASE)
+# A line of numbers alone, of which two have only spaces between them.
+_SPACED = re.compile(r"(?=[-+.\deE\s]*$).*\.\d+ +[-+]?[\d.].*")
 
 Row = tuple[int, list[str]]
 """A line's number, and its cells."""
@@ -72,7 +74,8 @@ def _delimiter(lines: list[str]) -> str:
 
     for delimiter in ";\t|":
         if most(re.escape(delimiter)):
-            only_aligns = delimiter == "\t" and most(r"\t\t|\d\.\d+ +-?\d")
+            some_lack_it = any(_SPACED.fullmatch(line) for line in [*lines[:30], *sample])
+            only_aligns = delimiter == "\t" and (some_lack_it or most(r"\t\t|\d\.\d+ +-?\d"))
             return " " if only_aligns else delimiter
     # "1,5 2,5" is numbers with decimal commas between spaces; "1, 5" and "a b,1,2" are not.
     number = r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?"

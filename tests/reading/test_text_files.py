@@ -14,6 +14,7 @@ from pbouss.case.load import parse_setting
 from pbouss.case.save import plain
 from pbouss.case.sweep import settings_in_row
 from pbouss.forcing.records import read_record
+from pbouss.reading.tables import Table
 
 ROWS = [
     ["0.5", "-1.25", "3"],
@@ -142,3 +143,9 @@ def test_a_name_given_twice_is_refused(here):
     Path("sweep.csv").write_text("time.end,time.end\n1,2\n")
     with pytest.raises(InputError, match="a key twice"):
         settings_in_row(Path("sweep.csv"), 1)
+
+
+@pytest.mark.parametrize("first", ["0.0   0.5 1.5   2.5", "0.0\t0.5   1.5   2.5"])
+def test_tabs_on_most_lines_and_spaces_on_the_first(tmp_path, first):
+    (tmp_path / "a.txt").write_text(f"{first}\n1.0\t2.0\t3.0\t4.0\n2.0\t3.0\t4.0\t5.0\n")
+    assert Table.read(tmp_path / "a.txt", 4).numbers([0, 3]).tolist() == [[0, 2.5], [1, 4], [2, 5]]
