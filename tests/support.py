@@ -83,6 +83,14 @@ def complex_amplitudes(run, period, periods=2):
     return 2 * np.linalg.lstsq(waves, np.transpose(records)[late], rcond=None)[0][0]
 
 
+def eigenvalues_at_rest(model):
+    nudges = 1e-9 * np.eye(model.layout.size)
+    rates = np.zeros_like(nudges)
+    for nudge, rate in zip(nudges, rates, strict=True):
+        model.rate(0.0, nudge, rate)
+    return np.linalg.eigvals(1e9 * rates)
+
+
 def airy_k(omega, depth):
     return brentq(lambda k: k * np.tanh(k * depth) - omega**2, 1e-6, 1e3)
 

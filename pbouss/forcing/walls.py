@@ -50,9 +50,6 @@ class Walls:
         self.xy = collect(lambda _, patch: np.moveaxis(patch.xy, 0, -1), 2)
         self.normals = collect(lambda _, patch: np.stack(patch.normal, axis=-1), 2)
         self.depth = self.value(depth)
-        self.admittance_by_cell = np.zeros(len(space.cell_dofs))
-        for group, patch in parts:
-            self.admittance_by_cell[patch.cells] += by_group[group].admittance
 
         omega = np.maximum(
             collect(lambda group, _: by_group[group].frequency),

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from support import BASIN, complex_amplitudes, solve
+from support import BASIN, complex_amplitudes, eigenvalues_at_rest, solve
 
 from pbouss import InputError, load_case
 from pbouss.runner.simulation import Simulation
@@ -96,12 +96,7 @@ def test_no_wave_of_any_length_gains_energy_at_a_wall(form):
     model = {"form": form, "depth": "1 + x / 9"}
     model |= {"breaking": False, "noise_damping": 0} if form == "variational" else {}
     case = load_case(WALLED, {"model": model, "solver.rtol": 1e-12})
-    equations = Simulation(case, MPI.COMM_SELF).model
-    nudges = 1e-9 * np.eye(equations.layout.size)
-    rates = np.zeros_like(nudges)
-    for nudge, rate in zip(nudges, rates, strict=True):
-        equations.rate(0.0, nudge, rate)
-    growth = np.sort(np.linalg.eigvals(1e9 * rates).real)
+    growth = np.sort(eigenvalues_at_rest(Simulation(case, MPI.COMM_SELF).model).real)
     assert growth[-1] < 1e-6  # a constant φ stays
     assert np.median(growth) < -1e-4
 

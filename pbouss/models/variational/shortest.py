@@ -23,8 +23,6 @@ class ShortestWaves:
         strength = NOISE_DECAY[space.degree] * (model.case.model.noise_damping or 0.0)
         self.noise_decay = strength * frequencies
         decay = self.noise_decay + model.layers.damping[space.cell_dofs].max(axis=1)
-        if model.layers.walls:
-            decay += model.layers.walls.admittance_by_cell * frequencies
         self.parts = []
         for region in model.regions:
             if (part := region.cells).own:

@@ -4,11 +4,13 @@ import re
 
 import numpy as np
 import pytest
-from support import BASIN, cli, solve, write_case
+from support import BASIN, cli, eigenvalues_at_rest, solve, write_case
 
 from pbouss import InputError, load_case
+from pbouss.runner.simulation import Simulation
 from pbouss.studies.convergence import converge
 from pbouss.studies.manufactured import STUDIES
+from pbouss.system.libraries import MPI
 
 BUMPY = BASIN | {
     "mesh": {"rectangle": {"x": [0, 8], "y": [0, 6], "cells": [8, 6]}, "degree": 2},
@@ -150,3 +152,16 @@ def test_a_periodic_wave_must_fit_between_periodic_sides(tmp_path, wavelength, w
     }
     found = solve(tmp_path, BUMPY, settings).summary["range_warnings"]
     assert sum("does not join up" in text for text in found) == warnings
+
+
+@pytest.mark.parametrize("wall", ["slip", "open"])
+@pytest.mark.parametrize(("degree", "depth"), [(1, 1), (2, 0.05), (2, 5), (3, 1)])
+def test_the_stable_step_rests_on_a_close_bound_of_the_eigenvalues(degree, depth, wall):
+    settings = {
+        "mesh": {"rectangle": {"x": [0, 3], "y": [0, 2], "cells": [3, 2]}, "degree": degree},
+        "model": {"form": "variational", "depth": depth, "breaking": False},
+        "boundary.default": wall,
+    }
+    model = Simulation(load_case(BUMPY, settings), MPI.COMM_SELF).model
+    bound = model.largest_eigenvalue(np.zeros(model.layout.size)).rate
+    assert 0.8 < np.abs(eigenvalues_at_rest(model)).max() / bound < 1.05
