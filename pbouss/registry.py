@@ -26,7 +26,7 @@ class Form:
     keys: Mapping[str, Any] = field(default_factory=dict)
     """Those of [model] that are its own, with their defaults. The schema must have them."""
     dissipation: tuple[str, ...] = ()
-    """Those of its keys that take energy out. They default to zero under `time.relaxation`."""
+    """Those of its keys that take energy out. They are off where a case needs exact equations."""
 
     @property
     def has_open_boundaries(self) -> bool:

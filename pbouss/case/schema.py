@@ -99,12 +99,14 @@ class ModelSection(Section):
         None, "For `variational`: the vertical modes, 1, 2 or 3. Left out, 2."
     )
     breaking: bool | None = key(
-        None, "For `variational`: whether waves break. Left out, true, but not with `relaxation`."
+        None,
+        "For `variational`: whether waves break. Left out, true, but not with `relaxation`, or "
+        "sources derived from `[exact]`.",
     )
     noise_damping: Annotated[Number, Field(ge=0, le=10)] | None = key(
         None,
         "For `variational`: the strength with which waves as short as the cells are damped. Left "
-        "out, 1, or 0 with `relaxation`. With 0 and no breaking, the energy is conserved.",
+        "out, 1, or 0 in those two cases. With 0 and no breaking, the energy is conserved.",
     )
     depth: Depth = key(
         1.0,
@@ -420,9 +422,10 @@ class Case(Section):
 
     @model_validator(mode="after")
     def _defaults_of_form(self) -> Self:
+        is_conservative = self.time.relaxation or self.exact and self.exact.derive_sources
         for name, default in self.form.keys.items():
             if getattr(self.model, name) is None:
-                is_off = self.time.relaxation and name in self.form.dissipation
+                is_off = is_conservative and name in self.form.dissipation
                 vars(self.model)[name] = type(default)(0) if is_off else default
         return self
 

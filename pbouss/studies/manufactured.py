@@ -12,11 +12,16 @@ _POTENTIAL_FLOW = {
     "eta": _LEVEL_AT_WALLS,
     "phi": "cos(pi*x) * (3 * y^2 - 2 * y^3) + cos(2*pi*y) / 4",
 }
-# Low waves, with kD near 1. In steep ones η loses an order: see docs/validation.md.
+# Low waves, since in steep ones η loses an order: see docs/validation.md. With φ_t = 0 at the start,
+# the projected data set off no waves as short as the cells.
 _VARIATIONAL = {
     "model": {"form": "variational", "depth": f"({_OVER_A_BUMP['depth']}) / 4"},
-    "exact": {name: f"({shape}) * exp(t) / 1000" for name, shape in _POTENTIAL_FLOW.items()},
-    "time": {"end": 0.1, "step": 0.005, "method": "rk4"},
+    "exact": {
+        "eta": f"({_POTENTIAL_FLOW['eta']}) * exp(t) / 4000",
+        "phi": f"({_POTENTIAL_FLOW['phi']}) * cos(t) / 4000",
+    },
+    "time": {"end": 0.25, "step": 0.005, "method": "rk4"},
+    "solver": {"rtol": 1e-9},
 }
 _R2 = "(x^2 + y^2)"
 
@@ -79,7 +84,7 @@ STUDIES: dict[str, dict[str, Any]] = {
     },
     **{
         f"variational-{degree}": _study({}, _POTENTIAL_FLOW, degree, cells) | _VARIATIONAL
-        for degree, cells in ((1, 16), (2, 12), (3, 8))
+        for degree, cells in ((1, 12), (2, 10), (3, 6))
     },
     "disc-2": _study(
         {},

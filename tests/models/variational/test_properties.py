@@ -54,7 +54,7 @@ def test_the_conservative_scheme_loses_energy_only_to_the_stepper(tmp_path):
 @pytest.mark.parametrize("degree", [1, 2, 3])
 def test_steep_waves_converge_at_the_order_of_the_energy_norm(degree):
     study = STUDIES[f"variational-{degree}"]
-    steep = {f"exact.{name}": f"40 * {field}" for name, field in study["exact"].items()}
+    steep = {f"exact.{name}": f"160 * {field}" for name, field in study["exact"].items()}
     rates = converge(
         "", load_case(study, steep | {"time": {"end": 0.3, "step": 0.01}, "solver.rtol": 1e-8}), 2
     ).rates
