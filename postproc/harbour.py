@@ -172,7 +172,7 @@ def plot_response(runs: Source | Sequence[Source], start: float | None = None) -
         for run, line in styled(results):
             if name in run.gauges:
                 periods, gains = response(run, name, start)
-                axes.plot(periods, gains, "o" if len(periods) < 4 else "", **line)
+                axes.plot(periods, gains, marker="o" if len(periods) < 4 else "", **line)
         axes.set_title(style.plain(name), fontsize=10)
         axes.set(
             xlabel=style.label(results[0], "period", "time"), ylabel="amplification", ylim=(0, None)

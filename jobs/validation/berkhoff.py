@@ -42,8 +42,9 @@ def berkhoff(data: Path, folder: Path) -> Comparison:
     rows, overall = [], {}
     for form, line in LINES.items():
         settings = {"model.form": form, "gauges": gauges}
-        step = {"time.step": 1 / 16} if form == "potential" else {}
-        record = simulated("berkhoff", settings | step, folder / f"berkhoff-{form}").gauges
+        # The potential form's waves are slow, and take longer to settle.
+        slow = {"time": {"step": 1 / 16, "end": 56}} if form == "potential" else {}
+        record = simulated("berkhoff", settings | slow, folder / f"berkhoff-{form}").gauges
         last_period = record["t"] > record["t"][-1] - 1.05
         errors = []
         for axes, (name, points) in zip(panels, sections.items(), strict=True):
