@@ -39,7 +39,9 @@ for command in (
 
 def main() -> None:
     environment.limit_threads()
-    atexit.register(gc.freeze)  # so that Python does not search for garbage as it exits
+    # Python's last search for garbage is slow. Ranks need it, to free PETSc's objects alike.
+    if not _is_launched():
+        atexit.register(gc.freeze)
     try:
         sys.exit(commands.main(prog_name="pbouss", standalone_mode=False))
     except click.ClickException as error:
@@ -50,9 +52,13 @@ def main() -> None:
         _fail(130, "interrupted")
 
 
+def _is_launched() -> bool:
+    return any(name in os.environ for name in ("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"))
+
+
 def _fail(status: int, message: str | click.ClickException) -> None:
     """Every rank has the same error by now, so one of them reports it."""
-    if any(name in os.environ for name in ("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK")):
+    if _is_launched():
         # Finalising MPI also holds the others back until the message is out.
         from mpi4py import MPI
 
