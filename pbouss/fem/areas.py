@@ -27,7 +27,8 @@ class Area:
     def __init__(self, space: Space, corners: Array) -> None:
         self.space, self.corners = space, corners
         self.nodes = np.flatnonzero(is_inside(corners, space.points[: space.owned]))
-        shares = space.mesh.areas().repeat(space.cell_dofs.shape[1])
+        touching = np.bincount(space.element.subtriangles().ravel())
+        shares = np.outer(space.mesh.areas(), touching).ravel()
         self.weights = np.bincount(space.cell_dofs.ravel(), shares, space.size)[self.nodes]
         if not space.sum([len(self.nodes)])[0]:
             raise InputError("it holds no node of the mesh: it is on land, or smaller than a cell")

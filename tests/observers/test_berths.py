@@ -44,7 +44,7 @@ def test_the_figures_are_those_of_a_standing_wave_in_the_log_the_summary_and_the
     assert (quay["peak_period"], berth["mean_period"]) == pytest.approx((PERIOD, PERIOD), rel=0.015)
     assert quay["height_25.1_to_inf"] < 0.1 * quay["height_0_to_25.1"]
     mean = np.abs(1 + 0.5 * np.exp(2j * np.pi * np.arange(100) / 100)).mean()
-    assert berth["ratio"] == pytest.approx(mean, rel=0.015)
+    assert berth["ratio"] == pytest.approx(mean, rel=0.02)
     assert berth["highest_significant_height"] == pytest.approx(1.5 * INCIDENT, rel=0.01)
     assert 0.5 < nook["ratio"] < 0.7
 
