@@ -43,7 +43,7 @@ def berkhoff(data: Path, folder: Path) -> Comparison:
     for form, line in LINES.items():
         settings = {"model.form": form, "gauges": gauges}
         # The potential form's waves are slow, and take longer to settle.
-        slow = {"time": {"step": 1 / 16, "end": 56}} if form == "potential" else {}
+        slow = {"time": {"step": 1 / 16, "end": 44}} if form == "potential" else {}
         record = simulated("berkhoff", settings | slow, folder / f"berkhoff-{form}").gauges
         last_period = record["t"] > record["t"][-1] - 1.05
         errors = []
