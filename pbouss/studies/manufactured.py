@@ -12,7 +12,7 @@ _POTENTIAL_FLOW = {
     "eta": _LEVEL_AT_WALLS,
     "phi": "cos(pi*x) * (3 * y^2 - 2 * y^3) + cos(2*pi*y) / 4",
 }
-# Low waves, since in steep ones η loses an order: see docs/validation.md. With φ_t = 0 at the start,
+# Low waves, since in steep ones η loses an order: see docs/validation.md. With φ_t = 0 at first,
 # the projected data set off no waves as short as the cells.
 _VARIATIONAL = {
     "model": {"form": "variational", "depth": f"({_OVER_A_BUMP['depth']}) / 4"},
