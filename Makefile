@@ -9,7 +9,7 @@ export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 export OMPI_MCA_rmaps_base_oversubscribe := 1
 export PRTE_MCA_rmaps_default_mapping_policy := :oversubscribe
 
-.PHONY: setup demo test test-tools lint benchmark validate docs test-install test-current-stack
+.PHONY: setup demo test test-long test-tools lint benchmark validate docs test-install test-current-stack
 
 setup: .venv/ready
 
@@ -28,13 +28,16 @@ test-tools:
 		slurmctld slurmd slurm-client munge libpmix-dev || true
 
 test: setup test-tools
-	$(BIN)/python -m pytest $(SIDE_BY_SIDE)
+	$(BIN)/python -m pytest $(SIDE_BY_SIDE) -m "not long"
+
+test-long: setup test-tools
+	$(BIN)/python -m pytest $(SIDE_BY_SIDE) -m long
 
 benchmark: setup
 	@scripts/debian-install python3-dolfinx python3-dolfinx-real freefem++ libfreefem++
 	$(BIN)/python -m pbouss.jobs.benchmarks $(PARTS)
 
-# The paper at full resolution, every convergence study, and the wave tanks, whose data are in LAB.
+# The paper at full resolution, every convergence study, the storms, and the tanks in LAB.
 LAB ?= ../shared/lab
 validate: setup
 	$(MPIEXEC) $(BIN)/pbouss verify

@@ -7,7 +7,7 @@ import pytest
 from support import python
 
 
-@pytest.mark.parametrize("ranks", [2, 3, 4])
+@pytest.mark.parametrize("ranks", [2, 3, pytest.param(4, marks=pytest.mark.long)])
 def test_on_several_ranks(ranks):
     folder = Path(__file__).parent / "mpi"
     options = (

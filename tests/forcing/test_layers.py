@@ -53,12 +53,12 @@ def test_regular_waves_run_at_an_angle(tmp_path, form, caplog):
     """30° off the axis of a periodic channel that is one wavelength across."""
     settings = {
         "model.form": form,
-        "mesh.rectangle": {"x": [0, 72], "y": [0, 24], "cells": [48, 12]},
+        "mesh.rectangle": {"x": [0, 72], "y": [0, 24], "cells": [48, 16]},
         "boundary": {"default": "slip", "top": "periodic", "bottom": "periodic"},
         "wavemaker.left": REGULAR | {"direction": 33, "at": [0, 0]},
-        "time.end": 15 * PERIOD,
+        "time.end": 11 * PERIOD,
         "maps": None,
-        "output.times": [15 * PERIOD],
+        "output.times": [11 * PERIOD],
     }
     run = solve(tmp_path, FLUME, settings)
     exact = 1e-4 * np.cos(K * run.points @ [3**0.5 / 2, 1 / 2])

@@ -73,6 +73,7 @@ def test_waves_come_in_round_an_arc_over_a_slope(tmp_path):
     assert postproc.amplification(run)[open_water(run)] == pytest.approx(snell, rel=0.05)
 
 
+@pytest.mark.long
 def test_a_spread_sea_is_uniform(tmp_path):
     period = 2 * PERIOD
     sea = {
@@ -127,6 +128,7 @@ def test_diffraction_behind_a_thin_breakwater_is_sommerfelds(tmp_path):
     )
 
 
+@pytest.mark.long
 def test_a_rectangular_harbour_has_its_two_resonances_in_one_run_of_white_noise(tmp_path):
     """Mode matching gives 8.02 at kl = 1.325 and 2.80 at 4.22, over twice the incident size."""
     depth = 0.03

@@ -42,6 +42,7 @@ def test_a_seed_gives_the_sea_that_it_gave_in_the_first_release():
         ("44004w2000.txt", 1.289, "left", {}),
     ],
 )
+@pytest.mark.long
 def test_a_public_spectrum_has_its_height_at_a_gauge(tmp_path, name, height, side, settings):
     """Scaled down, so that the waves stay linear; with few components, for a short run."""
     maker = {"type": "spectrum", "file": shared("spectra") / name, "height": height / 100}

@@ -122,7 +122,9 @@ def field(job, name):
     return re.search(rf"\b{name}=(\S+)", shell("scontrol", "show", "job", job))[1]
 
 
-@pytest.mark.parametrize("launcher", ["srun --mpi=pmix", "mpirun"])
+@pytest.mark.parametrize(
+    "launcher", ["srun --mpi=pmix", pytest.param("mpirun", marks=pytest.mark.long)]
+)
 def test_a_signalled_job_is_requeued_and_ends_as_an_unbroken_run(jobs, monkeypatch, launcher):
     monkeypatch.setenv("PBOUSS_LAUNCHER", launcher)
     settings = {"time.end": 200, "output.every": 10, "solver.rtol": 1e-12}

@@ -1,15 +1,18 @@
 """Against measurements in wave tanks."""
 
+import pytest
 from support import python, shared
 
 from pbouss.jobs.validation import composite_beach, dingemans
 
 
+@pytest.mark.long
 def test_dingemans_bar(tmp_path):
     comparison = dingemans(shared("lab/dingemans_bar"), tmp_path)
     assert comparison.passed, comparison.table
 
 
+@pytest.mark.long
 def test_the_composite_beach(tmp_path):
     comparison = composite_beach(shared("lab/composite_beach_bp5"), tmp_path, cases="A")
     assert comparison.passed, comparison.table

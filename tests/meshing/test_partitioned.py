@@ -52,6 +52,7 @@ def test_a_stored_mesh_keeps_names_and_curves_on_any_rank_count(here):
         assert summary(str(ranks))["boundary_edges"] == direct.summary["boundary_edges"]
 
 
+@pytest.mark.long
 def test_sixteen_ranks_give_the_same_answer(here):
     cli("run", write_case("a.toml"), "-o", "many", "--set", "solver.rtol=1e-11", ranks=16)
     assert_same_results("many", solve("one", BASIN, {"solver.rtol": 1e-11}), 1e-9)

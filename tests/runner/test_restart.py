@@ -120,13 +120,18 @@ def test_a_newer_damaged_or_missing_checkpoint_is_refused(tmp_path):
         solve(tmp_path, resume=True)
 
 
-def kill_ranks(job):
+def ranks_of(job):
     children = Path(f"/proc/{job.pid}/task/{job.pid}/children").read_text().split()
-    for pid in map(int, children or [job.pid]):
+    return list(map(int, children or [job.pid]))
+
+
+def kill_ranks(job):
+    for pid in ranks_of(job):
         os.kill(pid, signal.SIGKILL)
     job.communicate()
 
 
+@pytest.mark.long
 def test_twenty_kills_lose_nothing(here):
     settings = LONG | {"time.end": 1e5, "checkpoint.every": 0.5}
     arguments = write_case("a.toml"), "-o", "out", "--resume", *sets(settings)
@@ -170,9 +175,13 @@ def test_a_full_disk_loses_only_the_work_since_the_checkpoint(small_disk):
     settings = LONG | {"checkpoint.every": 3}
     arguments = "run", write_case("a.toml"), "-o", "disk/out", *sets(settings)
     job = start(*arguments[1:], ranks=2)
-    wait_for(Path("disk/out/snapshots/000003.h5").exists, pause=0.001)
+    wait_for(Path("disk/out/snapshots/000004.h5").exists, pause=0.001)
+    for pid in ranks_of(job):  # between two files, however slowly the disk fills
+        os.kill(pid, signal.SIGSTOP)
     with pytest.raises(OSError, match="No space"):
         Path("disk/ballast").write_bytes(bytes(20 << 20))
+    for pid in ranks_of(job):
+        os.kill(pid, signal.SIGCONT)
     assert job.communicate(timeout=60)[1].count("No space left on device") == 1
     assert job.returncode == 1
     broken = Results("disk/out")
