@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from pbouss.analysis.airy import airy_wavenumber
 from pbouss.arrays import Array
 from pbouss.case.forcing import Sea
 from pbouss.errors import InputError, blame
-from pbouss.forcing.airy import airy_wavenumber
 from pbouss.forcing.components import Components, Site, judge_loss
 from pbouss.forcing.measured import sampled
 from pbouss.forcing.records import played

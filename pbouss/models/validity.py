@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pbouss.analysis.airy import airy_frequency
 from pbouss.arrays import Array
 from pbouss.errors import place
 from pbouss.fem.resolution import FEWEST_CELLS, typical_wavenumber
-from pbouss.forcing.airy import airy_frequency
 from pbouss.models.base import Model
 from pbouss.partition.projection import could_be_degrees
 from pbouss.system.log import log

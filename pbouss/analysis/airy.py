@@ -9,7 +9,7 @@ def airy_frequency(k: Any, g: float, depth: Any) -> Any:
     return np.sqrt(g * k * np.tanh(k * depth))
 
 
-def airy_wavenumber(omega: Any, g: float, depth: float) -> Any:
+def airy_wavenumber(omega: Any, g: float, depth: Any) -> Any:
     deep = omega**2 * depth / g
     kd = deep / np.sqrt(np.tanh(deep))
     for _ in range(5):  # Newton's method
