@@ -11,7 +11,7 @@ from pbouss.case.values import checked_field
 from pbouss.errors import InputError, blame, place
 from pbouss.fem.element import barycentric
 from pbouss.fem.space import Space
-from pbouss.partition.projection import could_be_degrees, to_degrees, to_metres
+from pbouss.reading.reference_systems import could_be_degrees, to_degrees, to_metres
 from pbouss.system.collective import on_root, together
 from pbouss.system.log import log
 

@@ -16,7 +16,7 @@ from pbouss.forcing.spectra import components
 from pbouss.forcing.walls import Walls
 from pbouss.forcing.zone import Zone
 from pbouss.kernels.nodal import superpose
-from pbouss.partition.projection import to_metres
+from pbouss.reading.reference_systems import to_metres
 from pbouss.system.collective import on_root
 from pbouss.system.hosts import require_memory
 from pbouss.system.log import log

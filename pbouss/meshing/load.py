@@ -9,10 +9,10 @@ from pbouss.partition import store
 from pbouss.partition.check import checked
 from pbouss.partition.distribute import distribute
 from pbouss.partition.mesh import Mesh
-from pbouss.partition.projection import project
 from pbouss.partition.readers import read_mesh
 from pbouss.partition.rectangle import rectangle
 from pbouss.partition.refine import refined
+from pbouss.reading.reference_systems import plane_for, to_metres
 from pbouss.reading.text import read_bytes
 from pbouss.system import memory
 from pbouss.system.collective import together
@@ -80,5 +80,6 @@ def whole_mesh(settings: MeshSection) -> Mesh:
             assert settings.file
             raw = read_mesh(settings.file, settings.size)
         if projection := _projection(settings):
-            project(raw, projection)
+            raw.projection, raw.translations = plane_for(raw.points[:, :2], projection), []
+            raw.points[:, :2] = to_metres(raw.projection, raw.points[:, :2])
         return checked(raw)

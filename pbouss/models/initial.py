@@ -10,7 +10,7 @@ from pbouss.case.formula import NUMERIC, Formula
 from pbouss.case.schema import Wave
 from pbouss.case.values import checked_field
 from pbouss.errors import InputError
-from pbouss.partition.projection import to_metres
+from pbouss.reading.reference_systems import to_metres
 
 Profile = Callable[[Array], Array]
 """A field of a line wave, as a function of the distance ahead of its crest."""

@@ -9,7 +9,7 @@ from pbouss.arrays import Array
 from pbouss.errors import place
 from pbouss.fem.resolution import FEWEST_CELLS, typical_wavenumber
 from pbouss.models.base import Model
-from pbouss.partition.projection import could_be_degrees
+from pbouss.reading.reference_systems import could_be_degrees
 from pbouss.system.log import log
 
 

@@ -17,7 +17,7 @@ from pbouss.observers.base import Observed
 from pbouss.observers.maps import Maps
 from pbouss.observers.series import Series
 from pbouss.output.table import read_table, write_rows
-from pbouss.partition.projection import to_metres
+from pbouss.reading.reference_systems import to_metres
 from pbouss.steppers.runge_kutta import State
 from pbouss.system.collective import on_root
 

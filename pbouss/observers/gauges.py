@@ -10,7 +10,7 @@ from pbouss.fem.probes import Probes
 from pbouss.forcing.layers import IN_LAYER
 from pbouss.observers.base import Observed
 from pbouss.observers.series import Series
-from pbouss.partition.projection import to_metres
+from pbouss.reading.reference_systems import to_metres
 from pbouss.steppers.runge_kutta import State
 
 

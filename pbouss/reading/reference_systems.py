@@ -7,25 +7,22 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.errors import InputError, optional, place
-from pbouss.partition.mesh import RawMesh
 
 
 def could_be_degrees(points: Array) -> bool:
     return bool((np.abs(points[:, :2]) <= (360, 90)).all())
 
 
-def project(mesh: RawMesh, request: str) -> None:
+def plane_for(degrees: Array, request: str) -> str:
     """`request` is "local", or any projected system in metres that PROJ knows."""
-    degrees = mesh.points[:, :2]
     if not could_be_degrees(degrees):
         far = degrees[np.abs(degrees).max(axis=1).argmax()]
         raise InputError(f"mesh.projection is set, but {place(far)} is no longitude and latitude")
-    if request.lower() == "local" and len(degrees):
-        east = degrees[0, 0] + (degrees[:, 0] - degrees[0, 0] + 180) % 360 - 180  # across 180°
-        longitude, latitude = ((axis.min() + axis.max()) / 2 for axis in (east, degrees[:, 1]))
-        request = f"+proj=tmerc +lon_0={longitude:.6f} +lat_0={latitude:.6f} +datum=WGS84"
-    mesh.projection, mesh.translations = request, []
-    mesh.points[:, :2] = to_metres(request, degrees)
+    if request.lower() != "local" or not len(degrees):
+        return request
+    east = degrees[0, 0] + (degrees[:, 0] - degrees[0, 0] + 180) % 360 - 180  # across 180°
+    longitude, latitude = ((axis.min() + axis.max()) / 2 for axis in (east, degrees[:, 1]))
+    return f"+proj=tmerc +lon_0={longitude:.6f} +lat_0={latitude:.6f} +datum=WGS84"
 
 
 @cache
