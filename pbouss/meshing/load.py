@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from pbouss.case.schema import MeshSection
+from pbouss.case.mesh import MeshSection
 from pbouss.errors import InputError, blame
 from pbouss.partition import store
 from pbouss.partition.check import checked

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pbouss.case.schema import MeshSection
+from pbouss.case.mesh import MeshSection
 from pbouss.errors import InputError
 from pbouss.meshing.load import load_part
 from pbouss.partition import store
