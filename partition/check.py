@@ -46,9 +46,8 @@ def checked(raw: RawMesh) -> Mesh:
 
     inner_tags = set(raw.tagged_edges[:, 2].tolist()).difference(*groups)
     counts = int(used.sum()), len(keys), len(cells)
-    info = MeshInfo(
-        *counts, groups, raw.names, sorted(inner_tags), raw.translations, raw.projection
-    )
+    stated = raw.translations, raw.projection, raw.crs, raw.reflections, raw.gaps
+    info = MeshInfo(*counts, groups, raw.names, sorted(inner_tags), *stated)
     return Mesh(cells, boundary, info)
 
 

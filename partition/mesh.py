@@ -50,6 +50,9 @@ class RawMesh:
     names: dict[int, str] = field(default_factory=dict)
     translations: list[list[float]] = field(default_factory=list)
     projection: str | None = None
+    crs: str | None = None
+    reflections: dict[str, float] = field(default_factory=dict)
+    gaps: list[list[float]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,14 @@ class MeshInfo:
     inner_tags: list[int]  # tags found on no boundary edge
     translations: list[list[float]]  # between periodic sides, where the file states them
     projection: str | None  # that took longitude and latitude to these coordinates
+    crs: str | None = None  # of these coordinates, if the case's own points are in them too
+    reflections: dict[str, float] = field(default_factory=dict)  # that named boundaries came with
+    gaps: list[list[float]] = field(default_factory=list)  # narrow ones, which may be false
+
+    @property
+    def plane(self) -> str | None:
+        """The reference system of these coordinates."""
+        return self.projection or self.crs
 
     def groups_named(self, name: str) -> list[int]:
         """The groups of boundary edges that have this physical name or number."""

@@ -59,7 +59,8 @@ def fingerprint(comm: MPI.Comm, mesh: Mesh, own_cells: int) -> str:
     """Of the cells, their numbers and their boundary tags; the same for any partition."""
     boundary = mesh.boundary[mesh.boundary_sides()[0] < own_cells]
     total = comm.allreduce(_sum_of_hashes(mesh.cells[:own_cells]) + _sum_of_hashes(boundary))
-    facts = total % 2**64, mesh.info.groups, sorted(mesh.info.names.items())
+    basics = total % 2**64, mesh.info.groups, sorted(mesh.info.names.items())
+    facts = [*basics, *sorted(mesh.info.reflections.items())]
     return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]
 
 

@@ -1,9 +1,13 @@
 """The still-water depth at the nodes: from a formula, the mesh, scattered points or a grid."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.bathymetry.grids import read_grid
+from pbouss.bathymetry import tiles
+from pbouss.bathymetry.grid import Grid
+from pbouss.bathymetry.source import as_depths, extent_text, open_source, placed
 from pbouss.bathymetry.survey import Survey
 from pbouss.case import Case
 from pbouss.case.depth import DepthData
@@ -11,24 +15,34 @@ from pbouss.case.values import checked_field
 from pbouss.errors import InputError, blame, place
 from pbouss.fem.element import barycentric
 from pbouss.fem.space import Space
-from pbouss.reading.reference_systems import could_be_degrees, to_degrees, to_metres
-from pbouss.system.collective import on_root, together
+from pbouss.system.collective import together
 from pbouss.system.log import log
 
 
-def depth_at_nodes(case: Case, space: Space) -> Array:
-    given, least = case.model.depth, case.model.minimum_depth
+class Bathymetry(NamedTuple):
+    depth: Array
+    crs: str | None
+    """Of the mesh's plane: its own, or else that of the depth file."""
+
+
+def bathymetry(case: Case, space: Space) -> Bathymetry:
+    given, crs = case.model.depth, space.info.plane
     if isinstance(given, float):
         depth = np.full(space.size, given)
+    elif case.mesh.chart:
+        depth = _from_mesh(space)
     elif isinstance(given, DepthData):
         with blame(f"model.depth: {given.file}" if given.file else "model.depth"):
-            z = _from_mesh(space) if given.mesh else _from_file(given, space)
-        depth = given.level + (z if given.positive == "down" else -z)
+            z, crs = (_from_mesh(space), crs) if given.mesh else _from_file(given, space)
+        depth = as_depths(z, given)
     else:
         with together(space.comm):
             depth = np.array(checked_field("model.depth", given)(*space.points.T))
     space.halo.refresh(depth)
+    return Bathymetry(_wet(depth, case.model.minimum_depth, space), crs)
 
+
+def _wet(depth: Array, least: float | None, space: Space) -> Array:
     if space.max(depth) <= 0:
         raise InputError(
             'model.depth: no depth is positive. Heights of the bed need positive = "up", '
@@ -54,34 +68,42 @@ def _from_mesh(space: Space) -> Array:
     return z
 
 
-def _from_file(data: DepthData, space: Space) -> Array:
-    """Every rank holds the data while the run is set up, and none afterwards."""
-    assert data.file
-    path = data.file
-    source = on_root(
-        space.comm, lambda: read_grid(path, data) or Survey.read(path, data.largest_gap)
-    )
-    points, projection = space.points, space.info.projection
-    with together(space.comm):
-        if projection and could_be_degrees(source.bounds()):
-            if isinstance(source, Survey):
-                source.points = to_metres(projection, source.points)
-            else:
-                points = to_degrees(projection, points)
-                points[:, 0] = source.bounds()[0, 0] + (points[:, 0] - source.bounds()[0, 0]) % 360
-        z, outside = source.at(points)
-    (x0, y0), (x1, y1) = source.bounds()
-    extent = f"x {x0:.9g} to {x1:.9g} and y {y0:.9g} to {y1:.9g}"
+def _from_file(data: DepthData, space: Space) -> tuple[Array, str | None]:
+    """Rank 0 reads it. Also gives the reference system of the mesh's plane."""
+    comm, grid, shared = space.comm, None, None
+    middle = np.array([(space.min(axis) + space.max(axis)) / 2 for axis in space.points.T])
+    with together(comm):
+        if comm.rank == 0:
+            source = open_source(data)
+            placement = placed(source, data, space.info.plane, middle)
+            grid = source if isinstance(source, Grid) else None
+            shared = placement, grid.axes if grid else source
+    placement, cover = comm.bcast(shared)
+
+    if isinstance(cover, Survey):
+        with together(comm):
+            z, outside = cover.at(space.points)
+    else:
+        points = placement.to_file(space.points)
+        outside = cover.outside(points)
+    extent = extent_text(cover.bounds(), placement)
     _require_everywhere(space, outside, f"lie outside the data, which span {extent}")
+    if isinstance(cover, Survey):
+        _doubt_gaps(cover, space)
+    else:
+        z = tiles.sampled(comm, grid, cover, points)
     _require_everywhere(space, np.isnan(z), "lie in a gap of the data")
-    if isinstance(source, Survey) and data.largest_gap is None:
-        distance, point = space.argmax(source.distances(space.points))
-        if distance > 3 * source.spacing:
+    return z, placement.plane
+
+
+def _doubt_gaps(survey: Survey, space: Space) -> None:
+    if survey.largest_gap is None:
+        distance, point = space.argmax(survey.distances(space.points))
+        if distance > 3 * survey.spacing:
             log.warning(
                 f"the depth is interpolated across a gap: {place(point)} is {distance:.3g} from "
                 "the nearest sounding. model.depth.largest_gap says how far is too far"
             )
-    return z
 
 
 def _require_everywhere(space: Space, faulty: Array, fault: str) -> None:

@@ -9,7 +9,9 @@ from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import Delaunay, QhullError, cKDTree
 
 from pbouss.arrays import Array
+from pbouss.bathymetry.stated import Stated
 from pbouss.errors import InputError
+from pbouss.reading.reference_systems import beside
 from pbouss.reading.tables import EAST, NORTH, Table
 
 
@@ -18,6 +20,7 @@ class Survey:
     points: Array
     z: Array
     largest_gap: float | None
+    stated: Stated
 
     @classmethod
     def read(cls, path: Path, largest_gap: float | None) -> "Survey":
@@ -26,7 +29,8 @@ class Survey:
         rows = table.numbers(table.find({"x": EAST, "y": NORTH, "z": heights}))
         points, index = np.unique(rows[:, :2], axis=0, return_inverse=True)
         repeats = np.bincount(index.ravel())
-        return cls(points, np.bincount(index.ravel(), rows[:, 2]) / repeats, largest_gap)
+        z = np.bincount(index.ravel(), rows[:, 2]) / repeats
+        return cls(points, z, largest_gap, Stated(f"{len(rows):,} points", beside(path)))
 
     def bounds(self) -> Array:
         return np.array([self.points.min(axis=0), self.points.max(axis=0)])

@@ -8,17 +8,29 @@ from pydantic import PlainValidator, ValidationInfo, model_validator
 
 from pbouss.arrays import Function
 from pbouss.case.formula import Formula
-from pbouss.case.values import InputFile, Number, Positive, Section, field_of, key
+from pbouss.case.values import InputFile, Number, Point, Positive, Section, field_of, key
 
 
 class DepthData(Section):
     """Measured depths. Give `file` or `mesh`. A bare file name stands for `positive = "down"`."""
 
-    file: InputFile | None = key(None, "x y z points, or an ESRI ASCII, NetCDF or GeoTIFF grid.")
+    file: InputFile | None = key(None, "Points or a grid: see [depths](files.md#depths).")
     mesh: bool = key(False, "Take the z values of the mesh file.")
     positive: Literal["down", "up"] = key(..., "`down` for depths, `up` for heights of the bed.")
     level: Number = key(0, "The still water's height above the data's datum.")
     variable: str | None = key(None, "In a NetCDF file that has several.")
+    crs: str | None = key(
+        None, 'The reference system, such as `"EPSG:4326"`, in place of any that the file states.'
+    )
+    origin: Point | None = key(
+        None, "For a bare matrix of numbers: the centre of its south-west cell."
+    )
+    spacing: Positive | tuple[Positive, Positive] | None = key(
+        None, "For a bare matrix: between its columns and rows, as one number or two."
+    )
+    first_row: Literal["south", "north"] | None = key(
+        None, "For a bare matrix. Left out, `south`, as in FUNWAVE."
+    )
     largest_gap: Positive | None = key(
         None, "For points: how far from one the water may be, even outside their outline."
     )
@@ -27,6 +39,8 @@ class DepthData(Section):
     def _one_source(self) -> Self:
         if self.mesh == (self.file is not None):
             raise ValueError("give either `file` or `mesh = true`")
+        if (self.origin is None) != (self.spacing is None) or self.first_row and not self.origin:
+            raise ValueError("a bare matrix needs both `origin` and `spacing`")
         return self
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.bathymetry import depth_at_nodes
+from pbouss.bathymetry import bathymetry
 from pbouss.case import Case
 from pbouss.fem.batches import Batches
 from pbouss.fem.space import Space
@@ -41,7 +41,7 @@ class Model(ABC):
         self.case, self.space, self.boundaries, self.timings = case, space, boundaries, timings
         self.g, self.waves = case.model.gravity, waves
         self.solvers = Solvers(space, case.solver, timings)
-        self.depth = depth_at_nodes(case, space)
+        self.depth, self.crs = bathymetry(case, space)
         self.depth_scale = space.max(self.depth)
         self.speed_scale = (self.g * self.depth_scale) ** 0.5
         self.layers = Layers(case, space, waves, self.depth, boundaries.conditions)

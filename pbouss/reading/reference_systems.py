@@ -1,12 +1,16 @@
-"""Longitude and latitude to metres, and back."""
+"""Coordinate reference systems, through PROJ. Each is a string that PROJ reads."""
 
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.errors import InputError, optional, place
+from pbouss.errors import InputError, blame, optional, place
+from pbouss.reading.text import read_text
+
+DEGREES = "EPSG:4326"
 
 
 def could_be_degrees(points: Array) -> bool:
@@ -19,31 +23,74 @@ def plane_for(degrees: Array, request: str) -> str:
         far = degrees[np.abs(degrees).max(axis=1).argmax()]
         raise InputError(f"mesh.projection is set, but {place(far)} is no longitude and latitude")
     if request.lower() != "local" or not len(degrees):
+        with blame("mesh.projection"):
+            if is_geographic(request) or metres_a_unit(request) != 1:
+                raise InputError(f"'{request}' is not a plane in metres")
         return request
     east = degrees[0, 0] + (degrees[:, 0] - degrees[0, 0] + 180) % 360 - 180  # across 180°
     longitude, latitude = ((axis.min() + axis.max()) / 2 for axis in (east, degrees[:, 1]))
     return f"+proj=tmerc +lon_0={longitude:.6f} +lat_0={latitude:.6f} +datum=WGS84"
 
 
+def _pyproj() -> Any:
+    return optional("pyproj", "a reference system")
+
+
 @cache
-def _transformer(projection: str) -> Any:
-    pyproj = optional("pyproj", "mesh.projection")
+def system(text: str) -> Any:
+    """Its horizontal part."""
     try:
-        target = pyproj.CRS(projection)
-    except pyproj.exceptions.CRSError:
-        raise InputError(f"mesh.projection: PROJ does not know '{projection}'") from None
-    if not target.is_projected or target.axis_info[0].unit_name != "metre":
-        raise InputError(f"mesh.projection: '{projection}' is not a plane in metres")
-    return pyproj.Transformer.from_crs("EPSG:4326", target, always_xy=True)
+        found = _pyproj().CRS(text)
+    except _pyproj().exceptions.CRSError:
+        raise InputError(f"PROJ does not know '{text[:80]}'") from None
+    return found.sub_crs_list[0] if found.is_compound else found
+
+
+def is_geographic(text: str) -> bool:
+    return text == DEGREES or system(text).is_geographic
+
+
+def metres_a_unit(text: str) -> float:
+    return system(text).axis_info[0].unit_conversion_factor
+
+
+def on_the_globe(text: str | None) -> str | None:
+    """None for a site's own grid, which nothing can be transformed from."""
+    return text if text and system(text).geodetic_crs else None
+
+
+def title(text: str) -> str:
+    """For a message."""
+    if len(text) < 20 or text.startswith("+proj=tmerc"):
+        return text
+    code = system(text).to_authority()
+    return ":".join(code) if code else system(text).name
+
+
+def beside(path: Path) -> str | None:
+    """That in the .prj file of the same name."""
+    for companion in (path.with_suffix(".prj"), path.with_suffix(".PRJ")):
+        if companion.is_file() and (text := read_text(companion, False).strip()).endswith("]"):
+            with blame(companion):
+                return on_the_globe(text)
+    return None
+
+
+@cache
+def _transformer(source: str, target: str) -> Any:
+    return _pyproj().Transformer.from_crs(system(source), system(target), always_xy=True)
+
+
+def transformed(points: Any, source: str | None, target: str | None) -> Array:
+    """[..., (x, y)]. If either system is not known, the two are taken to be the same."""
+    points = np.array(points, float)
+    if not source or not target or source == target or system(source) == system(target):
+        return points
+    x, y = points.reshape(-1, 2).T
+    axes = (x, y) if len(x) > 1 else (x.tolist(), y.tolist())
+    return np.transpose(_transformer(source, target).transform(*axes)).reshape(points.shape)
 
 
 def to_metres(projection: str | None, points: Any) -> Array:
-    """With no projection, points are in metres already."""
-    points = np.array(points, float)
-    if projection is None:
-        return points
-    return np.transpose(_transformer(projection).transform(*points.T.tolist()))
-
-
-def to_degrees(projection: str, points: Array) -> Array:
-    return np.transpose(_transformer(projection).transform(*points.T.tolist(), direction="INVERSE"))
+    """A case's points. With no projection, they are in metres already."""
+    return transformed(points, DEGREES, projection)

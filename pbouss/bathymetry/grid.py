@@ -1,0 +1,124 @@
+"""Regular grids, read a window at a time and interpolated bilinearly."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.bathymetry.stated import Stated
+from pbouss.errors import InputError
+
+
+class Window(NamedTuple):
+    """Rows and columns of a grid. The last of each is left out."""
+
+    south: int
+    north: int
+    west: int
+    east: int
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        return slice(self.south, self.north), slice(self.west, self.east)
+
+    def within(self, other: "Window") -> tuple[slice, slice]:
+        rows, columns = other.south, other.west
+        return Window(*np.subtract(self, (rows, rows, columns, columns))).slices
+
+
+@dataclass(frozen=True)
+class Axes:
+    """The centres of the cells, ascending. The outer cells reach half a spacing further."""
+
+    x: Array
+    y: Array
+
+    def bounds(self) -> Array:
+        ends = [(1.5 * a[0] - 0.5 * a[1], 1.5 * a[-1] - 0.5 * a[-2]) for a in (self.x, self.y)]
+        return np.transpose(ends)
+
+    def outside(self, points: Array) -> Array:
+        low, high = self.bounds()
+        slack = 1e-9 * (high - low)
+        return ~((points >= low - slack) & (points <= high + slack)).all(axis=1)
+
+    def cells(self, points: Array) -> tuple[Array, Array]:
+        """The row and the column of the centre to the south-west of each point."""
+        column, row = (
+            np.clip(np.searchsorted(axis, values) - 1, 0, len(axis) - 2)
+            for axis, values in zip((self.x, self.y), points.T, strict=True)
+        )
+        return row, column
+
+    def around(self, rows: Array, columns: Array, margin: int = 0) -> Window:
+        """The window that interpolation needs in these cells."""
+        return Window(
+            max(rows.min() - margin, 0),
+            min(rows.max() + 2 + margin, len(self.y)),
+            max(columns.min() - margin, 0),
+            min(columns.max() + 2 + margin, len(self.x)),
+        )
+
+    def cut(self, window: Window) -> "Axes":
+        rows, columns = window.slices
+        return Axes(self.x[columns], self.y[rows])
+
+    def interpolate(self, z: Array, points: Array) -> Array:
+        """`z` is [row, column]. NaN where a point lies mostly among cells that have no data."""
+        row, column = self.cells(points)
+        s, t = (
+            np.clip((values - axis[first]) / (axis[first + 1] - axis[first]), 0, 1)
+            for axis, values, first in zip((self.x, self.y), points.T, (column, row), strict=True)
+        )
+        total, known = np.zeros((2, len(points)))
+        for up, across in np.ndindex(2, 2):
+            weight = (t if up else 1 - t) * (s if across else 1 - s)
+            corner = z[row + up, column + across]
+            weight *= np.isfinite(corner)
+            total += weight * np.where(weight > 0, corner, 0)
+            known += weight
+        return np.where(known >= 0.5 - 1e-9, total / np.maximum(known, 0.1), np.nan)
+
+
+class Grid:
+    def __init__(
+        self, x: Array, y: Array, read: Callable[[slice, slice], Array], stated: Stated
+    ) -> None:
+        """`x` and `y` are in the file's order. `read` gives [row, column], NaN for no data."""
+        self._read, self.stated = read, stated
+        self._columns, self._rows = np.argsort(x), np.argsort(y)
+        self.axes = Axes(x[self._columns], y[self._rows])
+        if not all(len(a) > 1 and (np.diff(a) > 0).all() for a in (self.axes.x, self.axes.y)):
+            raise InputError("a grid needs at least two distinct rows and two distinct columns")
+
+    def centre_on(self, longitude: float) -> None:
+        """Put the columns in order from west to east, with any seam far from this longitude."""
+        turned = np.round((self.axes.x - longitude + 180) % 360, 10)
+        turned, first = np.unique(turned, return_index=True)  # ±180 may be there twice
+        steps = np.diff(turned, append=turned[0] + 360)
+        order = np.arange(len(turned) + 1)
+        if len(steps) > 1 and steps.max() > 1.5 * np.sort(steps)[-2]:  # not round the globe
+            order = order[:-1] + (steps.argmax() + 1) % len(turned)
+        laps, order = np.divmod(order, len(turned))
+        x = turned[order] + 360 * laps + longitude - 180
+        self._columns, self.axes = self._columns[first[order]], Axes(x, self.axes.y)
+
+    def read(self, window: Window) -> Array:
+        rows, columns = window.slices
+        return np.block(
+            [
+                [self._block(some_rows, run) for run in _runs(self._columns[columns])]
+                for some_rows in _runs(self._rows[rows])
+            ]
+        )
+
+    def _block(self, rows: Array, columns: Array) -> Array:
+        spans = (slice(int(run.min()), int(run.max()) + 1) for run in (rows, columns))
+        return self._read(*spans)[np.ix_(rows - rows.min(), columns - columns.min())]
+
+
+def _runs(indices: Array) -> list[Array]:
+    """Those that lie side by side in the file."""
+    return np.split(indices, np.flatnonzero(np.abs(np.diff(indices)) != 1) + 1)
