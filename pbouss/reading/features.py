@@ -1,0 +1,140 @@
+"""Named lines and polygons: from what GDAL reads, or from a table of points."""
+
+import re
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from pbouss.errors import InputError, optional, suggest
+from pbouss.reading import reference_systems as systems
+from pbouss.reading.numerals import is_number, to_numbers
+from pbouss.reading.tables import EAST, NORTH, Table, bare_heading
+from pbouss.reading.text import opening_text, read_bytes, read_text
+
+# A shapefile cuts a field's name to ten letters, and a drawing has only its layers' names.
+FIELDS = {
+    "name": ("name", "boundary", "label", "structure", "layer"),
+    "width": ("width",),
+    "reflection": ("reflection", "reflect", "kr"),
+}
+
+
+@dataclass(frozen=True)
+class Feature:
+    shape: Any
+    """One Shapely line or polygon."""
+    name: str | None = None
+    width: float | None = None
+    reflection: float | None = None
+
+
+@dataclass(frozen=True)
+class Layer:
+    features: list[Feature]
+    crs: str | None
+    is_sure: bool = True
+    """GeoJSON is in degrees by its standard, and often is not."""
+
+
+def read_features(path: Path, chosen: Sequence[str] | None) -> list[Layer]:
+    opening = opening_text(path).lstrip("\ufeff \t\n")
+    is_drawing = re.search(r"^\s*0\s*\nSECTION", opening, re.MULTILINE)
+    if opening.startswith("{"):
+        layers = _through_gdal(read_text(path).encode(), chosen)
+    elif is_drawing or read_bytes(path, 4) in (b"\0\0'\n", b"SQLi", b"PK\3\4", b"Auto"):
+        layers = _through_gdal(path, chosen)
+    else:
+        layers = [_from_table(path)]
+    if not any(layer.features for layer in layers):
+        raise InputError("it holds no line and no polygon")
+    return layers
+
+
+def _through_gdal(source: Path | bytes, chosen: Sequence[str] | None) -> list[Layer]:
+    pyogrio, layers, names = optional("pyogrio", "reading it"), [], set()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of open rings, and of heights that are dropped
+            for name in (name for name, kind in pyogrio.list_layers(source) if kind):
+                facts, _, shapes, columns = pyogrio.raw.read(source, name, force_2d=True)
+                fields = dict(zip(map(bare_heading, facts["fields"]), columns, strict=True))
+                features = []
+                for row, shape in enumerate(shapely.from_wkb(shapes, on_invalid="fix")):
+                    values = {field: column[row] for field, column in fields.items()}
+                    names.add(layer := str(values.get("layer", name)))
+                    if chosen is None or layer in chosen:
+                        features += _features(shape, values, f"feature {row + 1}")
+                crs = systems.on_the_globe(facts["crs"])
+                layers.append(Layer(features, crs, is_sure=isinstance(source, Path)))
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise InputError(
+            f"GDAL cannot read it: {re.sub(r'/vsimem/[^ :]*', '', str(error))}"
+        ) from None
+    for name in set(chosen or ()) - names:
+        raise InputError(f"it has no layer '{name}'; {suggest(name, sorted(names))}")
+    return layers
+
+
+def _features(shape: Any, values: Mapping[str, Any], where: str) -> Iterator[Feature]:
+    name, width, reflection = (_first_given(values, words) for words in FIELDS.values())
+    try:
+        size, share = (text and to_numbers([(0, text)])[0] for text in (width, reflection))
+    except InputError:
+        size = share = -1.0
+    if float(size or 0) < 0 or not 0 <= float(share or 0) <= 1:
+        raise InputError(
+            f"{where}: a width must be a number, and a reflection one from 0 to 1; "
+            f"it has {width!r} and {reflection!r}"
+        )
+    name = None if name == "0" and "layer" in values else name  # a drawing's unnamed layer
+    for part in simple_parts(shape):
+        if part.geom_type != "Point":
+            yield Feature(
+                part, name, float(size or 0) or None, None if share is None else float(share)
+            )
+
+
+def _first_given(values: Mapping[str, Any], words: Sequence[str]) -> str | None:
+    texts = (str(values.get(word, "")).strip() for word in words)
+    return next((text for text in texts if text not in ("", "None", "nan")), None)
+
+
+def simple_parts(shape: Any) -> Iterator[Any]:
+    if hasattr(shape, "geoms"):
+        for part in shape.geoms:
+            yield from simple_parts(part)
+    elif shape is not None and not shape.is_empty:
+        yield shape
+
+
+def _from_table(path: Path) -> Layer:
+    """Rows that follow each other under one name are one line."""
+    table = Table.read(path, 2, names_matter=True)
+    headings = [bare_heading(cell) for cell in table.header or []]
+    known = {word for words in FIELDS.values() for word in words} | {"id"}
+    others = {word: column for column, word in enumerate(headings) if word in known}
+    if not headings and len(table.rows[0][1]) == 3 and not is_number(table.rows[0][1][0]):
+        others = {"name": 0}
+    columns = table.find({"x": EAST, "y": NORTH}, but=list(others.values()))
+    points, features = table.numbers(columns), []
+    rows = [
+        {word: "".join(cells[column : column + 1]) for word, column in others.items()}
+        for _, cells in table.rows
+    ]
+    labels = [(_first_given(row, FIELDS["name"]), row.get("id")) for row in rows]
+    for _, group in groupby(range(len(rows)), labels.__getitem__):
+        members = list(group)
+        where = f"line {table.rows[members[0]][0]}"
+        if len(members) < 2:
+            raise InputError(f"{where}: a line needs two points or more, in rows of one name")
+        values = {
+            word: next((rows[n][word] for n in members if rows[n][word]), "") for word in others
+        }
+        features += _features(shapely.LineString(points[members]), values, where)
+    is_degrees = headings and "lon" in headings[columns[0]] and systems.could_be_degrees(points)
+    return Layer(features, systems.DEGREES if is_degrees else systems.beside(path))
