@@ -3,11 +3,14 @@
 import os
 import pickle
 import re
+import struct
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
+from pbouss.arrays import Array
 from pbouss.errors import InputError, PboussError
 from pbouss.partition.mesh import RawMesh
 from pbouss.partition.readers.gmsh2 import read_gmsh2, section
@@ -50,6 +53,20 @@ def mesh_geometry(path: Path, size: float | None) -> RawMesh:
             text, path = read_text(path), Path(folder, path.name)
             path.write_text(text + "\n", encoding="utf-8")
         return _ask_gmsh("mesh", path, Path(folder), *([repr(size)] if size else []))
+
+
+def fill_loops(loops: Sequence[tuple[Array, list[int]]], sizes: Array, step: float) -> RawMesh:
+    """Each loop has its points, and a tag for each edge. The first is the outline.
+
+    `sizes` is a raster, as [y, x], of points that are `step` apart and begin at the origin.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "loops")
+        path.write_bytes(pickle.dumps(loops))
+        with path.with_suffix(".sizes").open("wb") as file:  # for gmsh's Structured field
+            file.write(struct.pack("6d3i", 0, 0, 0, step, step, 1, *sizes.shape[::-1], 1))
+            file.write(sizes.T.tobytes())
+        return _ask_gmsh("fill", path, Path(folder))
 
 
 def _ask_gmsh(task: str, path: Path, folder: Path, *more: str) -> RawMesh:

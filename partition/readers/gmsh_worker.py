@@ -1,6 +1,6 @@
 """The process that calls gmsh's library.
 
-Usage: python -m pbouss.partition.readers.gmsh_worker read|mesh FILE ANSWER [SIZE]
+Usage: python -m pbouss.partition.readers.gmsh_worker read|mesh|fill FILE ANSWER [SIZE]
 """
 
 import pickle
@@ -78,6 +78,32 @@ def mesh(gmsh: Any, path: str, preamble: Path, size: float | None) -> RawMesh:
     return result
 
 
+def fill(gmsh: Any, path: Path) -> RawMesh:
+    """With each edge of the loops as one side of a triangle."""
+    geometry, outlines = gmsh.model.geo, []
+    tagged: dict[int, list[int]] = {}
+    for points, tags in pickle.loads(path.read_bytes()):
+        corners = [geometry.addPoint(x, y, 0) for x, y in points.tolist()]
+        lines = list(map(geometry.addLine, corners, [*corners[1:], corners[0]]))
+        for line, tag in zip(lines, tags, strict=True):
+            geometry.mesh.setTransfiniteCurve(line, 2)
+            tagged.setdefault(tag, []).append(line)
+        outlines.append(geometry.addCurveLoop(lines))
+    geometry.addPlaneSurface(outlines)
+    geometry.synchronize()
+    for tag, lines in tagged.items():
+        gmsh.model.addPhysicalGroup(1, lines, tag)
+    fields = gmsh.model.mesh.field
+    sizes = fields.add("Structured")
+    fields.setString(sizes, "FileName", str(path.with_suffix(".sizes")))
+    fields.setNumber(sizes, "TextFormat", 0)
+    fields.setAsBackgroundMesh(sizes)
+    for option, value in {"MeshSizeExtendFromBoundary": 0, "Algorithm": 6, "Smoothing": 3}.items():
+        gmsh.option.setNumber(f"Mesh.{option}", value)
+    gmsh.model.mesh.generate(2)
+    return _extract(gmsh)
+
+
 def _builder(gmsh: Any) -> MeshBuilder:
     numbers, coordinates, _ = gmsh.model.mesh.getNodes()
     return MeshBuilder(numbers, coordinates.reshape(-1, 3))
@@ -100,9 +126,9 @@ def _extract(gmsh: Any, from_file: bool = False) -> RawMesh:
     for _, tag in model.getPhysicalGroups(1):
         if name := model.getPhysicalName(1, tag):
             builder.mesh.names[int(tag)] = name
-        for curve in model.getEntitiesForPhysicalGroup(1, tag):
-            for nodes, _, _ in _elements(gmsh, 1, curve):
-                builder.add_tagged_edges(nodes[:, :2], tag)
+        curves = model.getEntitiesForPhysicalGroup(1, tag)
+        if ends := [nodes[:, :2] for c in curves for nodes, _, _ in _elements(gmsh, 1, c)]:
+            builder.add_tagged_edges(np.concatenate(ends), tag)
 
     for _, curve in model.getEntities(1):
         _, copies, originals, _ = model.mesh.getPeriodicNodes(1, curve)
@@ -147,6 +173,8 @@ def answer(task: str, path: str, answer_file: str, size: str = "0") -> RawMesh |
     try:
         if task == "read":
             return read(gmsh, path)
+        if task == "fill":
+            return fill(gmsh, Path(path))
         return mesh(gmsh, path, Path(answer_file).with_suffix(".size.geo"), float(size) or None)
     except PboussError as error:
         return error
