@@ -14,6 +14,14 @@ def require_consistent(case: Case) -> None:
     if case.maps and case.maps.start > case.time.end:
         raise InputError("maps.start: this is after time.end")
 
+    if chart := case.mesh.chart:
+        if getattr(case.model.depth, "mesh", False):
+            raise InputError("model.depth: a chart is made from the depths, so give their `file`")
+        if not chart.shore and not case.model.minimum_depth:
+            raise InputError("mesh.chart.shore: the waterline itself needs a model.minimum_depth")
+        if not (chart.period or case.wavemaker or case.mesh.size):
+            raise InputError("mesh.chart: with no wave maker, give its `period`, or mesh.size")
+
     if case.areas and not case.maps:
         raise InputError("areas: their figures come from the maps; add a [maps] table")
     for name in case.areas.keys() & case.gauges.keys():

@@ -47,7 +47,7 @@ def partition(
             given, [*settings, *[f"mesh.refine={refine}"] * (refine is not None)]
         )
         output = (output or Path(f"{Path(source).stem}-parts.h5")).absolute()
-        write_partitioned(comm, case.mesh, output, parts or comm.size, overwrite)
+        write_partitioned(comm, case, output, parts or comm.size, overwrite)
 
 
 @click.command()

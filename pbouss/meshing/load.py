@@ -1,10 +1,12 @@
 """From a case's [mesh] table to this rank's part."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
+from pbouss.case import Case
 from pbouss.case.mesh import MeshSection
-from pbouss.errors import InputError, blame
+from pbouss.errors import InputError, blame, optional
 from pbouss.partition import store
 from pbouss.partition.check import checked
 from pbouss.partition.distribute import distribute
@@ -12,7 +14,7 @@ from pbouss.partition.mesh import Mesh
 from pbouss.partition.readers import read_mesh
 from pbouss.partition.rectangle import rectangle
 from pbouss.partition.refine import refined
-from pbouss.reading.reference_systems import plane_for, to_metres
+from pbouss.reading.reference_systems import is_geographic, plane_for, to_metres
 from pbouss.reading.text import read_bytes
 from pbouss.system import memory
 from pbouss.system.collective import together
@@ -22,34 +24,35 @@ from pbouss.system.libraries import MPI, hold_communicator
 BYTES_A_BARE_CELL = 500  # while a mesh is checked, refined or sorted
 
 
-def load_part(
-    comm: MPI.Comm, settings: MeshSection, bytes_a_cell: float = BYTES_A_BARE_CELL
-) -> tuple[Mesh, str]:
-    """Also names the partitioner. Refuses a mesh that leaves less than `bytes_a_cell` of memory."""
+def load_part(comm: MPI.Comm, case: Case) -> tuple[Mesh, str]:
+    """Before any refinement. Also names the partitioner."""
     hold_communicator(comm)
+    settings = case.mesh
     if settings.file and is_stored_mesh(settings.file):
         with blame("mesh.file"):
             part, partitioner = store.read_part(comm, settings.file)
-        if settings.size or (_projection(settings) and not part.info.projection):
+        if settings.size or (settings.projected_to and not part.info.projection):
             raise InputError(
                 "mesh: a stored mesh is fixed; give `size` or `projection` to `pbouss partition`"
             )
-    else:
-        with together(comm):
-            whole = whole_mesh(settings) if comm.rank == 0 else None
-        part, partitioner = distribute(comm, whole, settings.partitioner)
-        del whole
+        return replace(
+            part, info=replace(part.info, crs=settings.crs or part.info.crs)
+        ), partitioner
+    with together(comm):
+        whole = whole_mesh(case) if comm.rank == 0 else None
+    return distribute(comm, whole, settings.partitioner)
+
+
+def fully_refined(
+    comm: MPI.Comm, part: Mesh, settings: MeshSection, bytes_a_cell: float = BYTES_A_BARE_CELL
+) -> Mesh:
+    """Refuses a mesh that leaves less than `bytes_a_cell` of memory."""
     cells = part.info.cell_count * 4**settings.refine
     what = f"mesh: {cells:,} triangles of degree {settings.degree}"
     require_memory(comm, what, cells * bytes_a_cell)
     for _ in range(settings.refine):
         part = refined(part)
-    return part, partitioner
-
-
-def _projection(settings: MeshSection) -> str | None:
-    """The one to apply. "none" only silences the warning about degrees."""
-    return None if (settings.projection or "").lower() == "none" else settings.projection
+    return part
 
 
 def is_stored_mesh(path: Path) -> bool:
@@ -67,7 +70,17 @@ def is_stored_mesh(path: Path) -> bool:
     )
 
 
-def whole_mesh(settings: MeshSection) -> Mesh:
+def whole_mesh(case: Case) -> Mesh:
+    settings = case.mesh
+    if settings.crs:
+        with blame("mesh.crs"):
+            if is_geographic(settings.crs):
+                raise InputError('this is no plane; a mesh in degrees takes projection = "local"')
+    if settings.chart:
+        optional("shapely", "mesh.chart")
+        from pbouss.meshing.chart.mesher import mesh_chart
+
+        return checked(mesh_chart(case))
     with blame(f"mesh.file: {settings.file}" if settings.file else "mesh.rectangle"):
         if settings.rectangle:
             cells = 2 * math.prod(settings.rectangle.cells)
@@ -79,7 +92,8 @@ def whole_mesh(settings: MeshSection) -> Mesh:
         else:
             assert settings.file
             raw = read_mesh(settings.file, settings.size)
-        if projection := _projection(settings):
+        raw.crs = settings.crs or raw.crs
+        if projection := settings.projected_to:
             raw.projection, raw.translations = plane_for(raw.points[:, :2], projection), []
             raw.points[:, :2] = to_metres(raw.projection, raw.points[:, :2])
         return checked(raw)

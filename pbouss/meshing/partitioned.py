@@ -2,29 +2,24 @@
 
 from pathlib import Path
 
-from pbouss.case.mesh import MeshSection
+from pbouss.case import Case
 from pbouss.errors import InputError
-from pbouss.meshing.load import load_part
+from pbouss.meshing.load import fully_refined, load_part
 from pbouss.partition import store
 from pbouss.partition.report import in_parts, report
 from pbouss.system.collective import on_root
+from pbouss.system.files import require_free
 from pbouss.system.libraries import MPI
 from pbouss.system.log import log
 
 
-def write_partitioned(
-    comm: MPI.Comm, settings: MeshSection, path: Path, parts: int, overwrite: bool
-) -> None:
+def write_partitioned(comm: MPI.Comm, case: Case, path: Path, parts: int, overwrite: bool) -> None:
     """Store the mesh in `parts` parts, with a report and a picture."""
     if parts % comm.size:
         raise InputError(f"--parts must be a multiple of the {comm.size} ranks")
-    if settings.file and path.resolve() == settings.file.resolve():
-        raise InputError(f"{path} is the source itself; choose another name")
-    if on_root(comm, path.exists) and not overwrite:
-        raise InputError(f"{path} exists already; use --overwrite, or another name")
-    if not path.parent.is_dir():
-        raise InputError(f"there is no folder {path.parent}")
-    mesh, partitioner = load_part(comm, settings)
+    on_root(comm, lambda: require_free(path, case.files, overwrite))
+    mesh, partitioner = load_part(comm, case)
+    mesh = fully_refined(comm, mesh, case.mesh)
     if parts > comm.size:
         partitioner = "geometric" if partitioner == "none" else f"{partitioner}, then geometric"
     mesh, sizes = in_parts(mesh, parts // comm.size)

@@ -1,10 +1,9 @@
 """Which condition holds on which edges."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from pbouss.arrays import Array
+from pbouss.case import Case
 from pbouss.case.schema import Boundary
 from pbouss.errors import InputError, blame, place
 from pbouss.fem.space import Space
@@ -17,8 +16,8 @@ NO_SLIP = ("reflective", "dirichlet", "robin")
 class Boundaries:
     """The condition on each group of the mesh's boundary edges."""
 
-    def __init__(self, table: Mapping[str, Boundary], info: MeshInfo) -> None:
-        names = ["default"] * len(info.groups)
+    def __init__(self, case: Case, info: MeshInfo) -> None:
+        table, names = dict(case.boundary), ["default"] * len(info.groups)
         for name, condition in table.items():
             with blame(f"boundary.{name}"):
                 for group in info.groups_named(name) if name != "default" else ():
@@ -27,6 +26,14 @@ class Boundaries:
                             f"some of its edges are also in '{names[group]}', whose type differs"
                         )
                     names[group] = name
+        for name, reflection in info.reflections.items():
+            for group in (g for g in info.groups_named(name) if names[g] == "default"):
+                if not case.form.has_open_boundaries or case.time.relaxation:
+                    raise InputError(
+                        f"boundary.{name}: the mesh gives it a reflection of {reflection:g}, which "
+                        "this form, or time.relaxation, cannot have; give it a type of its own"
+                    )
+                names[group], table[name] = name, Boundary(type="partial", reflection=reflection)
         self.names = names
         self.conditions = [table[name] for name in names]
 

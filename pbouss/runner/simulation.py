@@ -10,7 +10,7 @@ from pbouss.case import Case
 from pbouss.errors import InputError, SolutionError
 from pbouss.fem.compiled import load_general_kernels
 from pbouss.fem.space import Space
-from pbouss.meshing.load import load_part
+from pbouss.meshing.load import fully_refined, load_part
 from pbouss.models.base import Model
 from pbouss.models.boundaries import Boundaries
 from pbouss.models.health import require_sound
@@ -37,10 +37,9 @@ class Simulation:
         self.case, self.timings = case, timings or Timings()
         load_general_kernels(comm)
         with self.timings.phase("mesh"):
-            part, self.partitioner = load_part(
-                comm, case.mesh, estimates.BYTES_A_CELL[case.mesh.degree]
-            )
-        boundaries = Boundaries(case.boundary, part.info)
+            part, self.partitioner = load_part(comm, case)
+            part = fully_refined(comm, part, case.mesh, estimates.BYTES_A_CELL[case.mesh.degree])
+        boundaries = Boundaries(case, part.info)
         self.space = space = Space(comm, part, case.mesh.degree, boundaries.of_type("periodic"))
         del part
         self.model: Model = case.form.load()(case, space, boundaries, self.timings)

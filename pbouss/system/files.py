@@ -53,3 +53,12 @@ def copy_out(sources: Sequence[Path], folder: Path) -> list[Path]:
         for source, target in zip(sources, targets, strict=True):
             target.write_bytes(source.read_bytes())
     return targets
+
+
+def require_free(path: Path, inputs: Sequence[Path], overwrite: bool) -> None:
+    if path.resolve() in {source.resolve() for source in inputs}:
+        raise InputError(f"{path} is the source itself; choose another name")
+    if path.exists() and not overwrite:
+        raise InputError(f"{path} exists already; use --overwrite, or another name")
+    if not path.parent.is_dir():
+        raise InputError(f"there is no folder {path.parent}")

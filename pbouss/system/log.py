@@ -4,6 +4,7 @@ import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 log = logging.getLogger("pbouss")
 
@@ -28,11 +29,14 @@ def speak_on(rank: int) -> None:
 
 
 @contextmanager
-def quiet() -> Iterator[None]:
-    """Warnings only."""
+def quiet(least: int = logging.WARNING) -> Iterator[None]:
+    """Warnings only, or only what is graver still."""
     level = log.level
-    log.setLevel(logging.WARNING)
+    log.setLevel(least)
     try:
         yield
     finally:
         log.setLevel(level)
+
+
+silence = partial(quiet, logging.ERROR)

@@ -1,0 +1,81 @@
+"""The depth at a chart's vertices: as near to the data as its cells can come."""
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.spatial import cKDTree
+
+from pbouss.arrays import Array
+from pbouss.meshing.chart.seabed import Seabed
+from pbouss.meshing.chart.shapes import near
+from pbouss.partition.check import double_areas
+from pbouss.partition.mesh import RawMesh
+
+STEEPEST = 2.0  # the largest ratio of the depths at the ends of an edge
+MOST_SAMPLES = 8  # along a cell's side
+
+
+def fit_depths(mesh: RawMesh, seabed: Seabed, least: float) -> str:
+    """Sets the points' z, by least squares. Returns how far that is from the data."""
+    cells, count = mesh.triangles, len(mesh.points)
+    corners = mesh.points[cells, :2]
+    areas = np.abs(double_areas(corners)) / 2
+    across = np.sqrt(2 * np.quantile(areas, 0.9)) / (seabed.spacing or np.inf)
+    shares = _lattice(int(np.clip(2 * across, 3, MOST_SAMPLES)))
+    data = np.transpose([seabed.at(share @ corners) for share in shares])
+    known = np.isfinite(data)
+    data = np.where(known, np.maximum(data, least), _nearest_known(corners, data, least)[:, None])
+
+    blocks = areas[:, None, None] * (shares.T @ shares)
+    rows, columns = cells.repeat(3, axis=1), np.tile(cells, 3)
+    matrix = coo_matrix((blocks.ravel(), (rows.ravel(), columns.ravel()))).tocsr()
+    load = np.bincount(cells.ravel(), (areas[:, None] * (data @ shares)).ravel(), count)
+    # Jacobi's iteration on a mass matrix, which is well conditioned.
+    lumped, depth = matrix @ np.ones(count), np.zeros(count)
+    for _ in range(60):
+        depth += 1.5 * (load - matrix @ depth) / lumped
+
+    # A fit overshoots beside a step.
+    low = high = np.maximum(seabed.at(mesh.points[:, :2]), least)
+    low, high = np.nan_to_num(low, nan=np.inf), np.nan_to_num(high)
+    np.minimum.at(low, cells, data.min(axis=1, keepdims=True))
+    np.maximum.at(high, cells, data.max(axis=1, keepdims=True))
+    mesh.points[:, 2] = depth = _eased(np.clip(depth, low, high), cells, lumped)
+
+    change = (depth[cells] @ shares.T - data) * known
+    cell, sample = np.unravel_index(np.abs(change).argmax(), change.shape)
+    rms = np.sqrt(np.average((change**2).mean(axis=1), weights=areas))
+    mean = np.average(data.mean(axis=1), weights=areas)
+    return (
+        f"depths of {depth.min():.3g} to {depth.max():.3g}, smoothed by {rms:.2g} RMS "
+        f"({rms / mean:.1%} of the mean), and at most by {np.abs(change).max():.2g}, at "
+        f"{near(shares[sample] @ corners[cell])}"
+    )
+
+
+def _lattice(count: int) -> Array:
+    """The barycentric coordinates of the centres of count² equal triangles."""
+    upright = [(i + 1 / 3, j + 1 / 3) for i in range(count) for j in range(count - i)]
+    inverted = [(i + 2 / 3, j + 2 / 3) for i in range(count) for j in range(count - i - 1)]
+    two = np.array(upright + inverted) / count
+    return np.column_stack([two, 1 - two.sum(axis=1)])
+
+
+def _nearest_known(corners: Array, data: Array, least: float) -> Array:
+    """By cell: the mean of its data, or that of the nearest cell that has some."""
+    means, centres = np.ma.masked_invalid(data).mean(axis=1).filled(np.nan), corners.mean(axis=1)
+    known = np.isfinite(means)
+    means[~known] = means[known][cKDTree(centres[known]).query(centres[~known])[1]]
+    return np.maximum(means, least)
+
+
+def _eased(depth: Array, cells: Array, weights: Array) -> Array:
+    """Moves water from the deep end of each edge that is too steep to its shallow end."""
+    deep, shallow = (cells[:, order].ravel() for order in ([0, 1, 2, 1, 2, 0], [1, 2, 0, 0, 1, 2]))
+    while (steep := np.flatnonzero(depth[deep] > 1.01 * STEEPEST * depth[shallow])).size:
+        a, b = deep[steep], shallow[steep]
+        volume = (depth[a] - STEEPEST * depth[b]) / (1 / weights[a] + STEEPEST / weights[b]) / 16
+        depth = (
+            depth
+            + (np.bincount(b, volume, len(depth)) - np.bincount(a, volume, len(depth))) / weights
+        )
+    return depth

@@ -1,0 +1,215 @@
+"""What the user drew: the limits of the chart, structures, and names for stretches of shore."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial, reduce
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from pbouss.arrays import Array
+from pbouss.case.mesh import Features, MeshSection
+from pbouss.errors import InputError, blame, suggest
+from pbouss.meshing.chart.shapes import Shape, near, polygons, span
+from pbouss.reading import reference_systems as systems
+from pbouss.reading.features import Feature, Layer, read_features
+from pbouss.system.log import log
+
+SIDES = ("south", "east", "north", "west")
+SNAP = 2e-3  # of an outline's span: loose ends that are this near are joined
+
+
+class Drawing:
+    """All shapes are in the mesh's plane."""
+
+    def __init__(self, settings: MeshSection, depths_crs: str | None) -> None:
+        assert settings.chart
+        self.chart = chart = settings.chart
+        outline = _read("outline", chart.outline) if chart.outline else []
+        corners = None
+        if box := chart.box:
+            corners = np.array([(box.x[i], box.y[j]) for i, j in ((0, 0), (1, 0), (1, 1), (0, 1))])
+        self._choose_plane(settings, depths_crs, corners, outline)
+
+        self.sides: list[Feature] = []
+        self.limits: Shape = None
+        if corners is not None:
+            corners = systems.to_metres(self.projection, corners)
+            self.limits = shapely.Polygon(corners)
+            self.sides = [
+                Feature(shapely.LineString(corners[[n, (n + 1) % 4]]), name)
+                for n, name in enumerate(SIDES)
+            ]
+        self.edges: list[Feature] = []
+        """Polygons that give their names to the boundary along them."""
+        self.stretches: list[Feature] = []
+        """Lines that give their names to the boundary near them."""
+        self.solids: list[Feature] = []
+        if chart.outline:
+            with blame(f"outline: {chart.outline.file}"):
+                self._add_outline(self._in_plane(outline))
+        for source in chart.structures:
+            layers = _read("structures", source)
+            with blame(f"structures: {source.file}"):
+                self._add_structures(self._in_plane(layers))
+        named = {feature.name for feature in self.solids if feature.name}
+        for name in chart.widths.keys() - named:
+            lines = {feature.name or "" for feature in self.stretches} | named
+            raise InputError(f"widths: no structure is named '{name}'; {suggest(name, lines)}")
+
+    @property
+    def plane(self) -> str | None:
+        return self.projection or self.crs
+
+    def _choose_plane(
+        self,
+        settings: MeshSection,
+        depths_crs: str | None,
+        corners: Array | None,
+        outline: Sequence[Layer],
+    ) -> None:
+        """As the case says; or else that of the depths or the outline; for degrees, a local one."""
+        points = corners
+        if points is None:
+            points = shapely.get_coordinates([f.shape for o in outline for f in o.features])
+        stated = [depths_crs, *(o.crs for o in outline if o.is_sure or depths_crs)]
+        planes = [crs for crs in stated if crs and not systems.is_geographic(crs)]
+        request, self.crs, self.projection = settings.projected_to, settings.crs, None
+        if not request and not self.crs:
+            self.crs = planes[0] if planes else None
+            if not planes and any(stated):
+                if not systems.could_be_degrees(points):
+                    raise InputError(
+                        "its files are in degrees, and its limits are not; mesh.crs says what "
+                        "system those are in"
+                    )
+                request = "local"
+                log.info("the chart is in degrees, and so the gauges and areas are too")
+        if request:
+            if corners is None:
+                points = systems.transformed(points, outline[0].crs, systems.DEGREES)
+            self.projection = systems.plane_for(points, request)
+
+    def _in_plane(self, layers: Sequence[Layer]) -> Iterator[Feature]:
+        for layer in (layer for layer in layers if layer.features):
+            shapes, crs = [feature.shape for feature in layer.features], layer.crs
+            is_small = systems.could_be_degrees(shapely.get_coordinates(shapes))
+            if crs and systems.is_geographic(crs) and not (is_small and self.plane):
+                if is_small and layer.is_sure:
+                    raise InputError("it is in degrees; mesh.crs says what system the chart is in")
+                crs = None
+            elif not crs and is_small and self.projection:
+                crs = systems.DEGREES
+            moved = shapely.transform(
+                shapes, partial(systems.transformed, source=crs, target=self.plane)
+            )
+            if not np.isfinite(shapely.get_coordinates(moved)).all():
+                raise InputError(
+                    f"its coordinates are not in {systems.title(str(crs))}; give its `crs`"
+                )
+            for feature, shape in zip(layer.features, moved, strict=True):
+                yield replace(feature, shape=shape)
+
+    def _add_outline(self, features: Iterator[Feature]) -> None:
+        areas, lines = [], []
+        for feature in features:
+            (areas if feature.shape.geom_type == "Polygon" else lines).append(feature)
+        if areas:
+            water = shapely.union_all([_mended(feature.shape) for feature in areas])
+        else:
+            water = _enclosed([feature.shape for feature in lines])
+        self.edges += [f for f in areas if f.name]
+        self.stretches += [f for f in lines if f.name]
+        self.limits = water if self.limits is None else water & self.limits
+        if not self.limits.area:
+            raise InputError("it encloses nothing" + " in the box" * bool(self.sides))
+
+    def _add_structures(self, features: Iterator[Feature]) -> None:
+        missing, count = [], 0
+        for count, feature in enumerate(features, start=1):  # noqa: B007
+            shape, width = feature.shape, self.chart.widths.get(feature.name or "", feature.width)
+            if feature.reflection is not None and not feature.name:
+                feature = replace(feature, name=f"structure{len(self.solids + self.stretches) + 1}")
+            if shape.distance(self.limits) > span(self.limits) / 20:
+                missing.append(
+                    shape.coords[0] if shape.geom_type != "Polygon" else shape.bounds[:2]
+                )
+            elif shape.geom_type == "Polygon":
+                self.solids.append(replace(feature, shape=_mended(shape)))
+            elif width:
+                solid = shape.buffer(
+                    width / 2, cap_style="square", join_style="mitre", mitre_limit=2
+                )
+                self.solids.append(replace(feature, shape=solid))
+            elif shape.is_closed and len(shape.coords) > 3:
+                self.solids.append(replace(feature, shape=_mended(shapely.Polygon(shape))))
+            elif feature.name:
+                self.stretches.append(feature)
+            else:
+                raise InputError(
+                    f"the line from {near(shape.coords[0])} has no name and no width; with a "
+                    "width it is a breakwater, and with only a name it names the shore along it"
+                )
+        if missing:
+            chart = f"{near(self.limits.bounds[:2])} to {near(self.limits.bounds[2:])}"
+            what = f"such as that at {near(missing[0])}, lie outside the chart, which spans {chart}"
+            if len(missing) == count:
+                raise InputError(f"all its features, {what}. Is its `crs` right?")
+            log.warning(f"{len(missing)} structure(s), {what}")
+
+    @property
+    def reflections(self) -> dict[str, float]:
+        found: dict[str, float] = {}
+        for feature in (*self.solids, *self.stretches, *self.edges):
+            name, value = feature.name, feature.reflection
+            if name and value is not None and found.setdefault(name, value) != value:
+                raise InputError(
+                    f"'{name}' has the reflections {found[name]:g} and {value:g}; "
+                    "give the two features different names"
+                )
+        return found
+
+
+def _read(key: str, source: Features) -> list[Layer]:
+    with blame(f"{key}: {source.file}"):
+        layers = read_features(source.file, source.layers)
+        layers = [Layer(layer.features, source.crs) if source.crs else layer for layer in layers]
+        features = [feature for layer in layers for feature in layer.features]
+        names = ", ".join(dict.fromkeys(feature.name for feature in features if feature.name))
+        stated = layers[0].crs if layers[0].is_sure else None
+        log.info(
+            f"{source.file.name}: {len(features)} feature(s)"
+            + (f" in {systems.title(stated)}" if stated else "")
+            + f", named {names}" * bool(names)
+        )
+    return layers
+
+
+def _mended(polygon: Shape) -> Shape:
+    if polygon.is_valid:
+        return polygon
+    where = re.findall(r"[-\d.e+]+(?=[ \]])", shapely.is_valid_reason(polygon).partition("[")[2])
+    log.warning(f"a polygon crosses itself at {near(map(float, where))}, and is mended")
+    return shapely.union_all(polygons(shapely.make_valid(polygon, method="structure")))
+
+
+def _enclosed(lines: list[Shape]) -> Shape:
+    """By lines that join end to end. A loop inside another is an island."""
+    loops = []
+    merged = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines)))
+    if len(merged) == 1:  # a list of points need not repeat its first
+        merged = [shapely.LineString([*merged[0].coords, merged[0].coords[0]])]
+    ends = np.array([line.coords[n] for line in merged if not line.is_closed for n in (0, -1)])
+    if len(ends):
+        distance, partner = (column[:, 1] for column in cKDTree(ends).query(ends, 2))
+        if distance.max() > SNAP * span(shapely.MultiLineString(lines)):
+            raise InputError(f"its lines do not close: one ends at {near(ends[distance.argmax()])}")
+        joins = [ends[[a, b]] for a, b in enumerate(partner) if a < b]
+        merged = shapely.get_parts(shapely.line_merge(shapely.MultiLineString([*merged, *joins])))
+    for line in merged:
+        if not line.is_closed or len(line.coords) < 4:
+            raise InputError(f"its lines do not make simple loops, at {near(line.coords[0])}")
+        loops.append(_mended(shapely.Polygon(line)))
+    return reduce(shapely.symmetric_difference, loops)

@@ -1,0 +1,174 @@
+"""From a case's depths and drawing to a mesh, with an account of what was done to them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from pbouss.arrays import Array
+from pbouss.bathymetry.source import open_source, system_of
+from pbouss.case import Case
+from pbouss.case.depth import DepthData
+from pbouss.errors import InputError, blame
+from pbouss.meshing.chart import shapes
+from pbouss.meshing.chart.depths import fit_depths
+from pbouss.meshing.chart.drawing import Drawing
+from pbouss.meshing.chart.names import edge_names
+from pbouss.meshing.chart.narrows import Crossings
+from pbouss.meshing.chart.seabed import Seabed
+from pbouss.meshing.chart.shapes import Shape, inside_point, near
+from pbouss.meshing.chart.shore import Loop, simplified
+from pbouss.meshing.chart.sizes import Sizes, Waves, default_smallest
+from pbouss.meshing.chart.tidying import Tidied, open_water, tidied
+from pbouss.meshing.chart.triangles import smallest_angles, triangulated
+from pbouss.partition.mesh import RawMesh
+from pbouss.partition.readers.gmsh_worker import BYTES_A_CELL
+from pbouss.system import memory
+from pbouss.system.log import log
+
+AREA_ERROR = 0.01
+CELLS_ACROSS = 3  # a narrow way
+NARROW = 2.0  # cells, of the mesh or else of the data: a gap this narrow may be false
+MOST_LISTED = 4
+
+
+def mesh_chart(case: Case) -> RawMesh:
+    chart = case.mesh.chart
+    assert chart
+    drawing, seabed = _inputs(case)
+    with blame("mesh.chart"):
+        water = _water(drawing, seabed, chart.shore)
+        waves = Waves.of(case, water)
+        coast = _Coast.that_keeps_area(water, drawing, seabed, waves, chart.smallest)
+        mesh = triangulated(coast.loops, coast.sizes)
+        fit = fit_depths(mesh, seabed, waves.least_depth)
+        mesh.projection, mesh.crs = drawing.projection, drawing.crs
+        mesh.reflections = {
+            n: r for n, r in drawing.reflections.items() if n in mesh.names.values()
+        }
+        mesh.gaps = [point.tolist() for point, _ in coast.gaps]
+    coast.report()
+    _describe(mesh, waves, coast.sizes.smallest)
+    log.info(f"chart: {fit}")
+    for name in sorted({s.name for s in drawing.solids if s.name} - set(mesh.names.values())):
+        log.warning(f"the structure '{name}' touches no water that is meshed, or is only a speck")
+    return mesh
+
+
+def _inputs(case: Case) -> tuple[Drawing, Seabed]:
+    data, source, crs, origin = case.model.depth, None, None, "model.depth"
+    if isinstance(data, DepthData):
+        with blame(origin := f"model.depth: {data.file}"):
+            source = open_source(data)
+            crs = system_of(source, data)
+    with blame("mesh.chart"):
+        drawing = Drawing(case.mesh, crs)
+    with blame(origin):
+        return drawing, Seabed(case, source, drawing.plane, drawing.limits)
+
+
+def _water(drawing: Drawing, seabed: Seabed, shore: float) -> Shape:
+    wet = seabed.water(shore) - shapely.union_all([solid.shape for solid in drawing.solids])
+    if not wet.area:
+        raise InputError(
+            f"nothing around {near(inside_point(drawing.limits))} is deeper than `shore`, "
+            f'{shore:g}. Heights of the bed need positive = "up"'
+        )
+    water, others = open_water(wet, drawing.limits)
+    if others:
+        share = sum(body.area for body in others) / wet.area
+        (log.warning if others[0].area > wet.area / 20 else log.info)(
+            f"chart: {len(others)} lake(s) are dropped, with {share:.1%} of the water; the largest "
+            f"is at {near(inside_point(others[0]))}"
+        )
+    return water
+
+
+class _Coast:
+    """The water's edge, made fit for cells of some smallest size."""
+
+    def __init__(
+        self, water: Shape, drawing: Drawing, seabed: Seabed, waves: Waves, smallest: float
+    ) -> None:
+        self.tidied: Tidied = tidied(water, smallest)
+        kept = self.tidied.water
+        self.sizes = sizes = Sizes(kept, seabed, waves, smallest)
+        cells = kept.area * np.mean(4 / 3**0.5 / sizes.values**2)
+        memory.require(f"about {cells:.2g} triangles", cells * BYTES_A_CELL, memory.on_this_host())
+
+        def widest(points: Array) -> Array:
+            return CELLS_ACROSS * np.maximum(sizes.at(points), seabed.spacing)
+
+        narrows = Crossings.of(kept, smallest / 2, widest)
+        middles = narrows.ends.mean(axis=1)
+        suspect = np.maximum(NARROW * sizes.at(middles), (NARROW + 1) * seabed.spacing)
+        self.gaps = narrows.passages(20 * smallest, suspect)
+
+        loops = shapes.rings(kept.segmentize(smallest / 2))
+        names = edge_names(loops, kept, drawing, sizes.at(np.concatenate(loops)), smallest)
+        for points in (middles, narrows.ends[:, 0], narrows.ends[:, 1]):
+            sizes.limit(points, np.maximum(narrows.widths / CELLS_ACROSS, smallest))
+        self.loops: Sequence[Loop] = simplified(loops, names, sizes)
+        self.polygon = shapely.Polygon(self.loops[0].points, [o.points for o in self.loops[1:]])
+        self.error = self.polygon.area / water.area - 1
+
+    @classmethod
+    def that_keeps_area(
+        cls, water: Shape, drawing: Drawing, seabed: Seabed, waves: Waves, smallest: float | None
+    ) -> "_Coast":
+        """Unless the case gives the smallest cell, that is halved until little water is lost."""
+        first = default_smallest(water, seabed, waves)
+        for floor in [smallest] if smallest else [first, first / 2, first / 4]:
+            coast = cls(water, drawing, seabed, waves, floor)
+            if abs(coast.error) < 0.9 * AREA_ERROR:
+                return coast
+        worst = shapes.polygons(water ^ shapely.make_valid(coast.polygon))[0]
+        what = (
+            f"with cells no smaller than {floor:.3g}, the water's area changes by "
+            f"{coast.error:+.1%}, most of all at {near(inside_point(worst))}"
+        )
+        if not smallest:
+            raise InputError(f"{what}; give `smallest`, to accept that or to go finer")
+        log.warning(f"chart: {what}")
+        return coast
+
+    def report(self) -> None:
+        specks, closed = self.tidied.specks, self.tidied.closed
+        log.info(
+            f"chart: {len(self.loops) - 1} island(s) are kept, and {len(specks)} speck(s) dropped"
+            + (f", such as that at {near(inside_point(specks[0]))}" if specks else "")
+            + f"; simplifying the shore changes the area by {self.error:+.2%}"
+        )
+        if closed:
+            log.warning(
+                f"chart: {len(closed)} channel(s) narrower than the smallest cell are closed, at "
+                f"{_listed(list(map(near, closed)))}. mesh.chart.smallest can keep them open"
+            )
+        if self.gaps:
+            places = [f"{near(point)}, {width:.2g} wide" for point, width in self.gaps]
+            log.warning(
+                f"chart: {len(places)} gap(s) are only a cell or two wide, and may be false: at "
+                f"{_listed(places)}. A structure closes one"
+            )
+
+
+def _listed(places: Sequence[str]) -> str:
+    return "; ".join([*places[:MOST_LISTED], *["and more"] * (len(places) > MOST_LISTED)])
+
+
+def _describe(mesh: RawMesh, waves: Waves, smallest: float) -> None:
+    corners = mesh.points[mesh.triangles, :2]
+    sides = np.hypot(*(corners - np.roll(corners, 1, axis=1)).T)
+    purpose = (
+        f", for {waves.cells:g} to a wave of period {waves.period:.3g}" if waves.period else ""
+    )
+    log.info(
+        f"chart: {len(corners):,} triangles{purpose}, and a floor of {smallest:.3g}. Their sides "
+        f"are {sides.min():.3g} to {sides.max():.3g}, and their angles at least "
+        f"{smallest_angles(corners).min():.0f}°"
+    )
+    names = (
+        f"{name} (reflection {mesh.reflections[name]:g})" if name in mesh.reflections else name
+        for name in mesh.names.values()
+    )
+    log.info(f"chart: its boundaries are {', '.join(names)}")

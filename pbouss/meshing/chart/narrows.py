@@ -1,0 +1,70 @@
+"""Where two shores face each other across little water."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.spatial import Delaunay, cKDTree
+
+from pbouss.arrays import Array
+from pbouss.meshing.chart.shapes import Shape, lengths, rings
+
+DETOUR = 3.0  # times a crossing's width. So a wedge under 39° has crossings, and a wider one none
+
+
+@dataclass(frozen=True)
+class Crossings:
+    """Short straight lines across the water, between points that are far apart along the shore."""
+
+    ends: Array  # [crossing, end, axis]
+    widths: Array
+    detours: Array
+    """The shorter way round by the shore; to an island, the way round it."""
+
+    @classmethod
+    def of(cls, water: Shape, step: float, widest: Callable[[Array], Array]) -> "Crossings":
+        """From points of the shore, `step` apart. `widest` gives the limit at some points."""
+        loops = rings(water.segmentize(step))
+        points, sides = np.concatenate(loops), [lengths(loop) for loop in loops]
+        loop = np.repeat(np.arange(len(loops)), list(map(len, loops)))
+        along = np.concatenate([np.cumsum(side) - side for side in sides])
+        around = np.array([side.sum() for side in sides])[loop]
+
+        # Joggled, since straight shores put many points on one line, and two rings may touch.
+        triangles = Delaunay(points - points[0], qhull_options="QJ").simplices
+        a, b = np.unique(np.sort(triangles[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2)), axis=0).T
+        ends = np.stack([points[a], points[b]], axis=1)
+        widths, apart = np.hypot(*(points[a] - points[b]).T), np.abs(along[a] - along[b])
+        is_one_loop = loop[a] == loop[b]
+        detours = np.where(
+            is_one_loop, np.minimum(apart, around[a] - apart), np.minimum(around[a], around[b])
+        )
+        is_far = ~is_one_loop | (detours > DETOUR * np.maximum(widths, step))
+        chosen = np.flatnonzero(is_far & (widths < widest(ends.mean(axis=1))))
+        shapely.prepare(margin := water.buffer(step / 1000, join_style="bevel"))
+        chosen = chosen[shapely.covers(margin, shapely.linestrings(ends[chosen]))]
+        return cls(ends[chosen], widths[chosen], detours[chosen])
+
+    def passages(
+        self, least_detour: float, widest: Array | float = np.inf
+    ) -> list[tuple[Array, float]]:
+        """The narrowest point and the width of each way through, from that which saves most."""
+        middles, found = self.ends.mean(axis=1), []
+        left = (self.detours > np.maximum(least_detour, 10 * self.widths)) & (self.widths < widest)
+        reach = 1.5 * np.maximum(self.widths, least_detour / 10)
+        tree = cKDTree(middles)
+        while left.any():
+            group = [np.flatnonzero(left)[0]]
+            left[group] = False
+            for member in group:
+                others = [
+                    n for n in tree.query_ball_point(middles[member], reach[member]) if left[n]
+                ]
+                left[others] = False
+                group += others
+            narrowest = group[self.widths[group].argmin()]
+            found.append(
+                (self.detours[narrowest], middles[narrowest], float(self.widths[narrowest]))
+            )
+        return [(point, width) for _, point, width in sorted(found, key=lambda row: -row[0])]

@@ -1,0 +1,129 @@
+"""The depths within a chart's limits, and the water that they leave."""
+
+from collections.abc import Callable
+
+import contourpy
+import numpy as np
+import shapely
+from scipy.ndimage import maximum_filter
+
+from pbouss.arrays import Array
+from pbouss.bathymetry.grid import Axes, Grid
+from pbouss.bathymetry.source import Placement, Source, as_depths, extent_text, placed
+from pbouss.bathymetry.survey import Survey
+from pbouss.case import Case
+from pbouss.case.depth import DepthData
+from pbouss.case.values import checked_field
+from pbouss.errors import InputError
+from pbouss.meshing.chart.shapes import Shape, near, span
+from pbouss.system import memory
+from pbouss.system.log import log
+
+BYTES_A_CELL = 60  # of a grid, while its shore is traced
+FEWEST_SAMPLES, MOST_SAMPLES = 800, 4000  # across a chart whose depths are not on a grid
+
+
+class Seabed:
+    """A grid is kept as it is, so that no thin breakwater falls between samples."""
+
+    def __init__(self, case: Case, source: Source | None, plane: str | None, limits: Shape) -> None:
+        given, self.limits = case.model.depth, limits
+        self.placement, self.spacing = Placement(None, None), 0.0
+        """That of the data, in the plane."""
+        if source and isinstance(given, DepthData):
+            placement = placed(source, given, plane, np.array(limits.centroid.coords[0]))
+            if isinstance(source, Grid):
+                self._cut_out(source, placement)
+            else:
+                self._sample_survey(source)
+            self.depth = as_depths(self.depth, given)
+        elif callable(given):
+            self._sample(lambda points: checked_field("model.depth", given)(*points.T), np.inf)
+        else:
+            self._sample(lambda points: np.full(len(points), given), np.inf)
+
+    def _outline(self) -> Array:
+        return shapely.get_coordinates(self.limits.segmentize(span(self.limits) / 200))
+
+    def _cut_out(self, grid: Grid, placement: Placement) -> None:
+        outline = self._outline()
+        points = placement.to_file(outline)
+        if (outside := grid.axes.outside(points)).any():
+            raise InputError(
+                f"the chart reaches {near(outline[outside][0])}, outside the data, which span "
+                f"{extent_text(grid.axes.bounds(), placement)}"
+            )
+        window = grid.axes.around(*grid.axes.cells(points), margin=2)
+        self.axes, self.placement = grid.axes.cut(window), placement
+        cells = len(self.axes.x) * len(self.axes.y)
+        memory.require(f"tracing {cells:,} cells", cells * BYTES_A_CELL, memory.on_this_host())
+        self.depth = grid.read(window)
+        diagonal = placement.to_plane(np.transpose([self.axes.x[:2], self.axes.y[:2]]))
+        self.spacing = float(np.hypot(*np.diff(diagonal, axis=0)[0]) / 2**0.5)
+
+    def _sample_survey(self, survey: Survey) -> None:
+        outline = self._outline()
+        if survey.largest_gap is None:
+            if (outside := survey.at(outline)[1]).any():
+                raise InputError(
+                    f"the chart reaches {near(outline[outside][0])}, outside the soundings. With "
+                    "model.depth.largest_gap, all that is further than that from one is land"
+                )
+            survey.largest_gap = np.inf  # the samples fill a box, which may reach further
+        self._sample(lambda points: survey.at(points)[0], survey.spacing / 4)
+        self.spacing = survey.spacing / 2
+
+    def _sample(self, depth_at: Callable[[Array], Array], step: float) -> None:
+        west, south, east, north = self.limits.bounds
+        step = np.clip(step, *(span(self.limits) / n for n in (MOST_SAMPLES, FEWEST_SAMPLES)))
+        self.axes = Axes(
+            *(np.linspace(a, b, 2 + int((b - a) / step)) for a, b in ((west, east), (south, north)))
+        )
+        points = np.stack(np.meshgrid(self.axes.x, self.axes.y), axis=-1)
+        self.depth = depth_at(points.reshape(-1, 2)).reshape(points.shape[:2])
+
+    def at(self, points: Array) -> Array:
+        """NaN where there are no data."""
+        return self.axes.interpolate(self.depth, self.placement.to_file(points))
+
+    def water(self, shore: float) -> Shape:
+        """All within the limits that is deeper than `shore`. What has no data is land."""
+        excess = self.depth - shore
+        beside = maximum_filter(np.nan_to_num(excess.clip(0)), 3)
+        self._doubt_edge_of_data(np.isnan(excess) * beside, shore)
+        # Land that is level with the shore must still have some width.
+        excess = np.where(excess > 0, excess, np.minimum(excess, -0.02 * beside - 1e-30))
+        excess = np.pad(np.where(np.isnan(excess), -beside - 1e-30, excess), 1, "edge")
+        x, y = (
+            np.pad(axis, 1, "reflect", reflect_type="odd") for axis in (self.axes.x, self.axes.y)
+        )
+        tracer = contourpy.contour_generator(x, y, excess, fill_type="OuterOffset")
+        pools = []
+        for points, offsets in zip(*tracer.filled(0, np.abs(excess).max() + 1), strict=True):
+            outline, *islands = np.split(self.placement.to_plane(points), offsets[1:-1])
+            pools.append(shapely.make_valid(shapely.Polygon(outline, islands), method="structure"))
+        return (shapely.union_all(pools) & self.limits) - self._diagonal_walls(x, y, excess > 0)
+
+    def _diagonal_walls(self, x: Array, y: Array, wet: Array) -> Shape:
+        """Cells of land that touch at a corner hold water, though a contour may pass between."""
+        first = wet[:-1, :-1]
+        row, column = np.nonzero(
+            (first == wet[1:, 1:]) & (first != wet[1:, :-1]) & (first != wet[:-1, 1:])
+        )
+        falls = first[row, column]
+        ends = np.array([[x[column], y[row + falls]], [x[column + 1], y[row + ~falls]]])
+        links = shapely.linestrings(self.placement.to_plane(ends.transpose(2, 0, 1)))
+        width = self.spacing or (x[1] - x[0])
+        return shapely.union_all(shapely.buffer(links, width / 8, cap_style="square"))
+
+    def _doubt_edge_of_data(self, depth_beside: Array, shore: float) -> None:
+        row, column = np.nonzero(
+            depth_beside > 2 * max(shore, np.nanmax(self.depth, initial=0) / 10)
+        )
+        points = self.placement.to_plane(np.transpose([self.axes.x[column], self.axes.y[row]]))
+        depths = depth_beside[row, column] * shapely.contains_xy(self.limits, *points.T)
+        if depths.any():
+            log.warning(
+                f"where there are no data there is land, though the water beside it is as deep as "
+                f"{depths.max() + shore:.3g}, at {near(points[depths.argmax()])}"
+            )

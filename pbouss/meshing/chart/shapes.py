@@ -1,0 +1,48 @@
+"""Small helpers for Shapely's polygons."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from pbouss.arrays import Array
+from pbouss.reading.features import simple_parts
+
+Shape = Any
+
+
+def polygons(shape: Shape) -> list[Shape]:
+    """From the largest to the smallest."""
+    parts = (part for part in simple_parts(shape) if part.geom_type == "Polygon")
+    return sorted(parts, key=lambda part: -part.area)
+
+
+def rings(water: Shape) -> list[Array]:
+    """The outline and then the islands, with the water on the left. No point is repeated."""
+    water = shapely.geometry.polygon.orient(shapely.remove_repeated_points(water))
+    return [np.array(ring.coords)[:-1] for ring in (water.exterior, *water.interiors)]
+
+
+def span(shape: Shape) -> float:
+    west, south, east, north = shape.bounds
+    return float(np.hypot(east - west, north - south))
+
+
+def inside_point(shape: Shape) -> tuple[float, float]:
+    return shape.representative_point().coords[0]
+
+
+def lengths(ring: Array) -> Array:
+    """Of the edge from each point to the next."""
+    return np.hypot(*(np.roll(ring, -1, axis=0) - ring).T)
+
+
+def water_angles(ring: Array) -> Array:
+    """At each point, in degrees. It is under 180 in a bay, and over it at a tip."""
+    ahead, behind = ((np.roll(ring, shift, axis=0) - ring) @ [1, 1j] for shift in (-1, 1))
+    return np.angle(behind * ahead.conj(), deg=True) % 360
+
+
+def near(point: Any) -> str:
+    """A place for a message, with no more digits than anyone needs."""
+    return "(" + ", ".join(f"{x:.0f}" if abs(x) >= 1000 else f"{x:.4g}" for x in point) + ")"

@@ -1,0 +1,125 @@
+"""The size of the cells, on a raster over the water."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.ndimage import uniform_filter
+
+from pbouss.analysis.airy import airy_wavenumber
+from pbouss.arrays import Array
+from pbouss.bathymetry.grid import Axes
+from pbouss.case import Case
+from pbouss.case.forcing import Sea
+from pbouss.errors import blame
+from pbouss.forcing.records import read_record
+from pbouss.meshing.chart.seabed import Seabed
+from pbouss.meshing.chart.shapes import Shape, span
+from pbouss.reading.spectra import read_spectrum
+from pbouss.system.log import silence
+
+CELLS_A_WAVELENGTH = {1: 22.0, 2: 6.0, 3: 4.0}  # half as many again as `check` asks for
+GRADING = 0.25  # the most that the size changes, over the distance
+MOST_PIXELS = 3000  # across
+
+
+@dataclass(frozen=True)
+class Waves:
+    """The size that the waves ask for, by depth."""
+
+    period: float | None
+    cells: float
+    gravity: float
+    least_depth: float
+    largest: float
+
+    @classmethod
+    def of(cls, case: Case, water: Shape) -> "Waves":
+        chart = case.mesh.chart
+        assert chart
+        periods = []
+        for name, maker in case.wavemaker.items() if not chart.period else ():
+            with blame(f"wavemaker.{name}"):
+                periods += map(_period, (maker, *(maker.plus or {}).values()))
+        return cls(
+            chart.period or min(periods, default=None),
+            chart.cells or CELLS_A_WAVELENGTH[case.mesh.degree],
+            case.model.gravity,
+            max(chart.shore, case.model.minimum_depth or 0),
+            case.mesh.size or span(water) / 20,
+        )
+
+    def size(self, depth: Array) -> Array:
+        if not self.period:
+            return np.full(np.shape(depth), self.largest)
+        depths = self.least_depth * np.geomspace(1, 1e6, 300)
+        k = airy_wavenumber(2 * np.pi / self.period, self.gravity, depths)
+        return np.interp(depth, depths, np.minimum(2 * np.pi / k / self.cells, self.largest))
+
+
+def _period(sea: Sea) -> float:
+    """A sea's peak, the shortest of white noise, or a record's mean."""
+    if not sea.file:
+        return sea.period or min(sea.periods or ())
+    with blame(sea.file), silence():  # the maker will say how it read them
+        if sea.type == "spectrum":
+            spectrum, _ = read_spectrum(sea.file, sea.time, sea.location)
+            return float(1 / spectrum.frequencies[spectrum.density.argmax()])
+        times, eta = read_record(sea.file)
+    return float(2 * np.pi * eta.std() / max(np.gradient(eta, times).std(), 1e-300)) or np.inf
+
+
+class Sizes:
+    def __init__(self, water: Shape, seabed: Seabed, waves: Waves, smallest: float) -> None:
+        self.smallest, self.step = smallest, max(smallest, span(water) / MOST_PIXELS)
+        west, south, east, north = water.bounds
+        self.axes = Axes(
+            *(
+                np.arange(a - self.step, b + 2 * self.step, self.step)
+                for a, b in ((west, east), (south, north))
+            )
+        )
+        points = np.stack(np.meshgrid(self.axes.x, self.axes.y), axis=-1)
+        wet, depth = (
+            shapely.contains_xy(water, points[..., 0], points[..., 1]),
+            np.zeros(points.shape[:2]),
+        )
+        depth[wet] = np.nan_to_num(seabed.at(points[wet]))
+        # By the mean depth under a cell, so that the foot of a quay does not count as shallows.
+        total, count = (uniform_filter(values * 1.0, 3) for values in (depth, wet))
+        by_depth = waves.size(total / np.maximum(count, 0.01))
+        self.values = np.maximum(np.where(wet, by_depth, waves.largest), smallest)
+        self._grade()
+
+    def at(self, points: Array) -> Array:
+        return self.axes.interpolate(self.values, points)
+
+    def limit(self, points: Array, sizes: Array) -> None:
+        """Make the cells at these points no larger than this."""
+        row, column = self.axes.cells(points)
+        for up, across in np.ndindex(2, 2):
+            np.minimum.at(self.values, (row + up, column + across), sizes)
+        self._grade()
+
+    def _grade(self) -> None:
+        """By sweeps up and down the raster, each of which also runs along the rows."""
+        rise, values = GRADING * self.step, self.values
+        ramp = rise * np.arange(values.shape[1])
+        for rows in (values, values[::-1]):
+            before = rows[0]
+            for row in rows:
+                np.minimum(row, before + rise, out=row)
+                np.minimum(row[1:], before[:-1] + 2**0.5 * rise, out=row[1:])
+                np.minimum(row[:-1], before[1:] + 2**0.5 * rise, out=row[:-1])
+                for line in (row, row[::-1]):
+                    line[:] = np.minimum.accumulate(line - ramp) + ramp
+                before = row
+
+
+def default_smallest(water: Shape, seabed: Seabed, waves: Waves) -> float:
+    """Half the size in the shallowest twentieth of the water; less if the shore is intricate."""
+    west, south, east, north = water.bounds
+    points = np.random.default_rng(0).uniform((west, south), (east, north), (20_000, 2))
+    depths = seabed.at(points[shapely.contains_xy(water, *points.T)])
+    shallows = np.quantile(np.append(depths[np.isfinite(depths)], 1e6 * waves.least_depth), 0.05)
+    return float(min(waves.size(shallows) / 2, water.area / water.length / 8))

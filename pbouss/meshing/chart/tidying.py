@@ -1,0 +1,55 @@
+"""From all the water of a chart to the one body that is meshed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+
+from pbouss.errors import InputError
+from pbouss.meshing.chart.narrows import Crossings
+from pbouss.meshing.chart.shapes import Shape, inside_point, near, polygons, span
+
+SPECK = 1.5  # smallest cells: an island that is no longer than this is dropped
+MOST_ROUNDS = 8
+
+
+@dataclass
+class Tidied:
+    water: Shape
+    specks: list[Shape] = field(default_factory=list)
+    closed: list[tuple[float, float]] = field(default_factory=list)
+    """Where there was a way through, too narrow for a cell."""
+
+
+def open_water(wet: Shape, limits: Shape) -> tuple[Shape, Sequence[Shape]]:
+    """The largest body that reaches the chart's limits, or else the largest; and the others."""
+    bodies, edge = polygons(wet), limits.boundary
+    at_edge = (body for body in bodies if body.distance(edge) < 1e-9 * span(limits))
+    sea = next((body for body in at_edge if body.area > bodies[0].area / 20), bodies[0])
+    return sea, [body for body in bodies if body is not sea]
+
+
+def tidied(water: Shape, smallest: float) -> Tidied:
+    """With no specks of land, and no creek, wedge or gap narrower than the smallest cell."""
+    islands = [shapely.Polygon(ring) for ring in water.interiors]
+    result = Tidied(water, [island for island in islands if span(island) <= SPECK * smallest])
+    kept = [island.exterior for island in islands if span(island) > SPECK * smallest]
+    result.water = shapely.Polygon(water.exterior, kept).simplify(smallest / 100)
+    for _ in range(MOST_ROUNDS):
+        tight = Crossings.of(result.water, smallest / 2, lambda ends: np.full(len(ends), smallest))
+        if not len(tight.widths):
+            break
+        result.closed += [tuple(p) for p, _ in tight.passages(10 * smallest)]
+        middles, ends = tight.ends.mean(axis=1, keepdims=True), tight.ends
+        lines = shapely.linestrings(middles + 1.02 * (ends - middles))
+        plugs = shapely.buffer(lines[tight.widths > 0], 0.3 * smallest, cap_style="flat")
+        touching = shapely.buffer(shapely.points(ends[tight.widths == 0, 0]), 0.6 * smallest)
+        left = polygons(result.water - shapely.union_all([*plugs, *touching]))
+        if not left:
+            raise InputError(
+                f"the water at {near(inside_point(water))} is narrower than the smallest cell, "
+                f"{smallest:.3g}; make mesh.chart.smallest less"
+            )
+        result.water = left[0]
+    return result

@@ -1,0 +1,64 @@
+"""Filling a shore with well-shaped triangles, through gmsh."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.errors import InputError
+from pbouss.meshing.chart.shapes import lengths, near, water_angles
+from pbouss.meshing.chart.shore import Loop
+from pbouss.meshing.chart.sizes import Sizes
+from pbouss.partition.mesh import RawMesh
+from pbouss.partition.readers.gmsh_files import fill_loops
+
+LEAST_ANGLE = 20.0  # degrees
+TIP = 240.0  # degrees of water, beyond which a corner gets cells of half the size
+TRIES = 6
+
+
+def triangulated(loops: Sequence[Loop], sizes: Sizes) -> RawMesh:
+    """Where a triangle comes out poor, the cells there are made smaller and gmsh tries again."""
+    points = np.concatenate([loop.points for loop in loops])
+    angles = np.concatenate([water_angles(loop.points) for loop in loops])
+    sides = [lengths(loop.points) for loop in loops]
+    shorter = np.concatenate([np.minimum(side, np.roll(side, 1)) for side in sides])
+    at_tips = np.where(angles > TIP, np.maximum(sizes.at(points) / 2, sizes.smallest), np.inf)
+    sizes.limit(points, np.minimum(at_tips, 1.3 * shorter))
+    for _ in range(TRIES):
+        mesh = _filled([loop.divided(sizes) for loop in loops], sizes)
+        corners = mesh.points[mesh.triangles, :2]
+        poor = corners[smallest_angles(corners) < LEAST_ANGLE]
+        # The shore itself may be sharper than any triangle should be.
+        forced = points[angles < 2 * LEAST_ANGLE]
+        poor = poor[
+            ~np.isclose(poor[:, :, None], forced, 0, sizes.smallest / 1e4)
+            .all(axis=3)
+            .any(axis=(1, 2))
+        ]
+        if not len(poor):
+            return mesh
+        shortest = np.hypot(*(poor - np.roll(poor, 1, axis=1)).T).min(axis=0)
+        everywhere = np.concatenate([poor, (poor + np.roll(poor, 1, axis=1)) / 2], axis=1)
+        wanted = np.minimum(1.2 * shortest, 0.85 * sizes.at(poor.mean(axis=1)))
+        sizes.limit(everywhere.reshape(-1, 2), wanted.repeat(6))
+    raise InputError(
+        f"gmsh makes no good cell at {near(poor[0].mean(axis=0))}; cover that place with a "
+        "structure, or change mesh.chart.smallest"
+    )
+
+
+def smallest_angles(corners: Array) -> Array:
+    """Of triangles, in degrees."""
+    ahead, behind = ((np.roll(corners, shift, axis=1) - corners) @ [1, 1j] for shift in (-1, 1))
+    return np.abs(np.angle(behind * ahead.conj(), deg=True)).min(axis=1)
+
+
+def _filled(loops: Sequence[Loop], sizes: Sizes) -> RawMesh:
+    names = sorted({name for loop in loops for name in loop.names})
+    origin = np.array([sizes.axes.x[0], sizes.axes.y[0]])  # gmsh loses map-sized coordinates
+    tagged = [(loop.points - origin, [names.index(n) + 1 for n in loop.names]) for loop in loops]
+    mesh = fill_loops(tagged, sizes.values, sizes.step)
+    mesh.points[:, :2] += origin
+    mesh.names = dict(enumerate(names, start=1))
+    return mesh
