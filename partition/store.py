@@ -14,7 +14,9 @@ from pbouss.system.hdf5 import Block, open_file, read_record, read_rows, write_b
 from pbouss.system.libraries import MPI
 
 
-def write_mesh(comm: MPI.Comm, path: Path, mesh: Mesh, sizes: list[int], partitioner: str) -> None:
+def write_mesh(
+    comm: MPI.Comm, path: Path, mesh: Mesh, sizes: list[int], partitioner: str, **notes: str
+) -> None:
     """`sizes` are those of the parts into which this rank's cells fall, in order."""
 
     def block(rows: Array) -> Block:
@@ -34,6 +36,7 @@ def write_mesh(comm: MPI.Comm, path: Path, mesh: Mesh, sizes: list[int], partiti
         "info": asdict(mesh.info),
         "parts": comm.allreduce(sizes),
         "partitioner": partitioner,
+        **notes,
     }
     write_blocks(comm, path, blocks, {"format": formats.MESH_VERSION, "record": json.dumps(record)})
 

@@ -14,6 +14,7 @@ GAUGES = "gauges.csv"
 INVARIANTS = "invariants.csv"
 XDMF = "fields.xdmf"
 MESH = "fields-mesh.h5"
+GENERATED_MESH = "generated-mesh.h5"
 CHECKPOINT = "checkpoint.h5"
 MAPS = "maps.h5"
 MAPS_XDMF = "maps.xdmf"
@@ -32,6 +33,7 @@ RESULT_FILES = (
     MAPS,
     RUNUP,
     MESH,
+    GENERATED_MESH,
     BERTHS,
     BERTH_RECORDS,
 )

@@ -1,6 +1,8 @@
 """The part of a case that a checkpoint depends on."""
 
+import glob
 import hashlib
+import json
 import math
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -14,10 +16,30 @@ from pbouss.reading.spectra import files_beside
 FREE_TO_CHANGE = ("time", "solver", "output", "checkpoint", "berths")
 
 
-def identity(case: Case, mesh_fingerprint: str) -> dict[str, Any]:
+def file_digests(case: Case) -> dict[str, str]:
+    """By path. A mesh that is read is left out, since its cells have a fingerprint."""
+    files = (p for p in case.files if p != case.mesh.file or case.mesh.is_generated)
+    return {str(path): _digest(path) for path in files}
+
+
+def recipe(case: Case, digests: Mapping[str, str]) -> str:
+    """A fingerprint of the keys and files in [mesh] that a generated mesh was made from."""
+    text = json.dumps(plain(dict(case.mesh) | {"refine": None, "partitioner": None}))
+    for path, digest in digests.items():
+        if Path(path).suffix.lower() == ".shp":  # its names and widths lie in a file of their own
+            digest += "".join(
+                map(
+                    _digest,
+                    sorted(Path(path).parent.glob(f"{glob.escape(Path(path).stem)}.[dD][bB][fF]")),
+                )
+            )
+        text = text.replace(json.dumps(path), digest)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def identity(case: Case, mesh_fingerprint: str, digests: Mapping[str, str]) -> dict[str, Any]:
     """By dotted key. Files count by their content, and the mesh by its cells, so both may move."""
     tables = {name: table for name, table in case if name not in (*FREE_TO_CHANGE, "mesh")}
-    digests = {str(path): _digest(path) for path in case.files if path != case.mesh.file}
     return {
         "mesh.degree": case.mesh.degree,
         "mesh": f"cells with fingerprint {mesh_fingerprint}",

@@ -47,7 +47,8 @@ class Checkpoint:
         self.path = folder / formats.CHECKPOINT
         space = self.space
         mesh = fingerprint(space.comm, space.mesh, space.own_cells)
-        self.identity = on_root(space.comm, lambda: identity(simulation.case, mesh))
+        digests = simulation.digests
+        self.identity = on_root(space.comm, lambda: identity(simulation.case, mesh, digests))
 
     @cached_property
     def nodes(self) -> BlockTable:

@@ -94,7 +94,9 @@ class Run:
             if resumed:
                 record = saved_record(comm, folder.path)
                 case = as_begun(case, record)
-            self.simulation = simulation = Simulation(case, comm, self.timings)
+            self.simulation = simulation = Simulation(
+                case, comm, self.timings, folder.path if resumed else None
+            )
             self.observers = simulation.observers(folder.path)
             self.checkpoint = Checkpoint(simulation, self.observers, folder.path)
             if resumed:
@@ -113,6 +115,7 @@ class Run:
             on_root(comm, folder.clear)
         as_run = as_toml(case, simulation.chosen())
         on_root(comm, lambda: write_text(folder.path / formats.CASE, as_run))
+        simulation.keep_mesh(folder.path)
         self.summary.announce()
         if resumed:
             log.info(f"resuming at t = {simulation.state.time:.6g}")

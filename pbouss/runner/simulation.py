@@ -1,15 +1,18 @@
 """The chain case -> mesh -> space -> model -> stepper."""
 
 import math
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pbouss.case import Case
+from pbouss.case.identity import file_digests, recipe
 from pbouss.errors import InputError, SolutionError
 from pbouss.fem.compiled import load_general_kernels
 from pbouss.fem.space import Space
+from pbouss.meshing.kept import keep, kept_part
 from pbouss.meshing.load import fully_refined, load_part
 from pbouss.models.base import Model
 from pbouss.models.boundaries import Boundaries
@@ -26,6 +29,7 @@ from pbouss.steppers.adaptive import Adaptive
 from pbouss.steppers.relaxation import Relaxation
 from pbouss.steppers.runge_kutta import RungeKutta, State
 from pbouss.steppers.schedule import Schedule
+from pbouss.system.collective import on_root
 from pbouss.system.libraries import MPI
 from pbouss.system.profiling import Timings
 
@@ -33,11 +37,22 @@ ROOM_FOR_WAVES = 0.85  # the share of the stable step that the default one takes
 
 
 class Simulation:
-    def __init__(self, case: Case, comm: MPI.Comm, timings: Timings | None = None) -> None:
-        self.case, self.timings = case, timings or Timings()
+    def __init__(
+        self,
+        case: Case,
+        comm: MPI.Comm,
+        timings: Timings | None = None,
+        resumed: Path | None = None,
+    ) -> None:
+        """`resumed` is the folder of a run that goes on."""
+        self.case, self.comm, self.timings = case, comm, timings or Timings()
         load_general_kernels(comm)
         with self.timings.phase("mesh"):
-            part, self.partitioner = load_part(comm, case)
+            kept = None
+            if resumed and case.mesh.is_generated:
+                kept = kept_part(comm, resumed, recipe(case, self.digests))
+            part, self.partitioner = kept or load_part(comm, case)
+            self._to_keep = part if case.mesh.is_generated and not kept else None
             part = fully_refined(comm, part, case.mesh, estimates.BYTES_A_CELL[case.mesh.degree])
         boundaries = Boundaries(case, part.info)
         self.space = space = Space(comm, part, case.mesh.degree, boundaries.of_type("periodic"))
@@ -54,6 +69,19 @@ class Simulation:
         )
         self.stable_step = StableStep(self.model, METHODS[self.method])
         self.state = State(np.zeros(self.model.layout.size))
+
+    @cached_property
+    def digests(self) -> dict[str, str]:
+        """Collective. Of the case's files, by path."""
+        return on_root(self.comm, lambda: file_digests(self.case))
+
+    def keep_mesh(self, folder: Path) -> None:
+        """If it has just been generated."""
+        if self._to_keep:
+            keep(
+                self.comm, folder, self._to_keep, self.partitioner, recipe(self.case, self.digests)
+            )
+            self._to_keep = None
 
     def begin(self) -> None:
         """Start from the case's initial data."""
