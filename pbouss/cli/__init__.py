@@ -8,7 +8,7 @@ import sys
 import click
 
 from pbouss import __version__
-from pbouss.cli import cases, check, cluster, doctor, plot, run, studies, sweep
+from pbouss.cli import cases, check, cluster, doctor, mesh, plot, run, studies, sweep
 from pbouss.errors import PboussError
 from pbouss.system import environment
 
@@ -23,6 +23,7 @@ for command in (
     run.run,
     sweep.sweep,
     check.check,
+    mesh.mesh,
     cases.cases,
     cases.init,
     plot.plot,

@@ -1,0 +1,24 @@
+"""pbouss mesh"""
+
+from pathlib import Path
+
+import click
+
+from pbouss.cli import options
+from pbouss.errors import blame
+
+
+@click.command()
+@click.argument("case")
+@click.option("-o", "--output", type=options.PATH, help="A .msh or .h5 file.  [default: NAME.msh]")
+@options.settings
+@click.option("--overwrite", is_flag=True, help="Replace the output file.")
+def mesh(case: str, output: Path | None, settings: tuple[str, ...], overwrite: bool) -> None:
+    """Make the mesh of CASE and write it out: in gmsh's format, or as a stored mesh."""
+    with options.all_ranks() as comm:
+        from pbouss.meshing.written import write_mesh
+        from pbouss.system.collective import on_root
+
+        loaded, path = options.case_with(case, settings), output or Path(f"{Path(case).stem}.msh")
+        with blame(loaded.origin):
+            on_root(comm, lambda: write_mesh(loaded, path, overwrite))
