@@ -48,8 +48,7 @@ def shaded_sides(
     absorbing = {group for zone in zones.values() for group in zone.groups}
     making = {group for maker in makers for group in maker.zone.groups}
     for key in dict.fromkeys(maker.name for maker in makers):
-        zone, trains = zones[key], [maker for maker in makers if maker.name == key]
-        means = [np.angle(m.waves.energies @ np.exp(1j * m.headings)) for m in trains]
+        zone, means = zones[key], [maker.mean_heading for maker in makers if maker.name == key]
         names, worst = [], 0.0
         for group, normal in _sides_beside(zone):
             angle = np.degrees(

@@ -69,10 +69,12 @@ class Layers:
             if wall.absorbs
         }
         self.reach, sigmas = np.zeros(space.size), {}
+        self.opened: list[int] = []
         for key, zone in self.zones.items():
             frequency = self._frequency_of(key, settings[key])
             if self.is_tuned or not zone.width:
-                walls |= dict.fromkeys(self._opened(key, case), Wall(0.0, frequency))
+                self.opened += (behind := self._opened(key, case))
+                walls |= dict.fromkeys(behind, Wall(0.0, frequency))
             sigmas[key] = self._sigma(zone, frequency)
             np.maximum(self.reach, zone.reach * bool(zone.width), out=self.reach)
         self.walls = Walls(space, walls, theory, depth) if walls else None

@@ -168,6 +168,10 @@ class Maker:
         )
 
     @property
+    def mean_heading(self) -> float:
+        return float(np.angle(self.waves.energies @ np.exp(1j * self.headings)))
+
+    @property
     def nbytes(self) -> int:
         return sum(table.waves.nbytes for table in (*self.targets, *self.inflows))
 

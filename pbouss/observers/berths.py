@@ -178,6 +178,8 @@ class Berths(Series):
                 "significant_height": maker.significant_height,
                 "left_out": float(maker.waves.left_out),
                 "periods": (2 * np.pi / maker.waves.frequencies[[-1, 0]]).tolist(),
+                "typical_period": float(2 * np.pi / maker.waves.typical_frequency),
+                "direction": float(np.degrees(maker.mean_heading) % 360),
             }
             for maker in self.model.layers.makers
         ]

@@ -45,7 +45,18 @@ class FieldWriter:
         space = self.space
         return node_ids(space.mesh.cells[: space.own_cells], space.info, space.degree)
 
-    def _write_mesh(self) -> None:
+    def _boundary(self, cell_nodes: Array) -> Block:
+        """For each edge: its group, and its nodes with the water on their left."""
+        space = self.space
+        cell, side = space.mesh.boundary_sides()
+        own = cell < space.own_cells
+        nodes = cell_nodes[cell[own, None], space.element.side_nodes[side[own]]]
+        rows = np.column_stack([space.mesh.boundary["group"][own], nodes])
+        total = space.comm.allreduce(len(rows))
+        rows = np.concatenate(space.comm.gather(rows) or [rows[:0]])
+        return Block(rows[np.lexsort(rows.T[::-1])], 0, total)
+
+    def write_mesh(self) -> None:
         space, cell_nodes, (dofs, nodes) = self.space, self._cell_nodes(), self._numbering
         points, (_, index) = np.empty((len(dofs), 2)), renumber(cell_nodes)
         for chunk in in_chunks(np.arange(space.own_cells)):
@@ -60,6 +71,7 @@ class FieldWriter:
             "points": block_of(nodes, points),
             **{name: block_of(nodes, field[dofs]) for name, field in self.fixed.items()},
             "cells": cells,
+            "boundary": self._boundary(cell_nodes),
         }
         if space.degree > 1:
             pattern = space.element.subtriangles()
@@ -72,7 +84,7 @@ class FieldWriter:
         """The first file of fields brings that of the mesh."""
         if not on_root(self.space.comm, self.mesh_file.exists):
             with self.timings.phase("mesh_file"):
-                self._write_mesh()
+                self.write_mesh()
         blocks, (dofs, nodes) = {}, self._numbering
         for name, values in fields.items():
             rows, start, total = block_of(nodes, values.take(dofs, axis=0))

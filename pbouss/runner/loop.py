@@ -2,7 +2,9 @@
 
 import os
 import time
+from collections.abc import Sequence
 from contextlib import ExitStack, suppress
+from logging import LogRecord
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +23,7 @@ from pbouss.system.collective import no_rank_left_waiting, on_root
 from pbouss.system.files import write_text
 from pbouss.system.launching import require_one_job
 from pbouss.system.libraries import MPI, require_parallel_hdf5
-from pbouss.system.log import log, speak_on
+from pbouss.system.log import log, speak_on, transcript
 from pbouss.system.profiling import Timings
 from pbouss.system.signals import catching_signals
 
@@ -49,10 +51,11 @@ def run(
         require_parallel_hdf5(comm)
         if overwrite and resume:
             raise InputError("--resume keeps the results and --overwrite replaces them; give one")
+        said = cleanup.enter_context(transcript())
         case = case if isinstance(case, Case) else load_case(case)
         folder = Folder(Path(output or default_folder(case)).absolute())
         cleanup.callback(folder.release)
-        job = Run(case, folder, comm, StopRule(comm, case.checkpoint, wall_time))
+        job = Run(case, folder, comm, StopRule(comm, case.checkpoint, wall_time), said)
         cleanup.callback(job.close)
         return job.execute(overwrite, resume)
 
@@ -62,9 +65,16 @@ def default_folder(case: Case) -> Path:
 
 
 class Run:
-    def __init__(self, case: Case, folder: Folder, comm: MPI.Comm, stop_rule: StopRule) -> None:
+    def __init__(
+        self,
+        case: Case,
+        folder: Folder,
+        comm: MPI.Comm,
+        stop_rule: StopRule,
+        said: Sequence[LogRecord],
+    ) -> None:
         self.case, self.folder, self.comm, self.stop_rule = case, folder, comm, stop_rule
-        self.timings = Timings()
+        self.said, self.timings = said, Timings()
         self.observers: list[Observer] = []
 
     def execute(self, overwrite: bool, resume: bool) -> dict[str, Any]:
@@ -103,7 +113,9 @@ class Run:
                 self.checkpoint.restore(record)
             else:
                 simulation.begin()
-        self.summary = Summary(simulation, self.observers, folder.path)
+        self.summary = Summary(simulation, self.observers, folder.path, self.said)
+        if resumed:
+            self.summary.go_on()
 
         to_come = 1 - simulation.state.time / case.time.end if resumed and case.time.end else 1
         on_root(comm, lambda: folder.require_room(to_come * simulation.disk_needed(), not resumed))

@@ -1,60 +1,58 @@
 """summary.json: what was run, how it went, and what it cost."""
 
 import json
+import logging
 import resource
 from collections.abc import Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from pbouss import formats
-from pbouss.fem.patches import patches
 from pbouss.observers.base import Observer
+from pbouss.runner.description import description
 from pbouss.runner.simulation import Simulation
 from pbouss.system.collective import on_root
 from pbouss.system.files import write_text
-from pbouss.system.hosts import oversubscribed
-from pbouss.system.libraries import versions
 from pbouss.system.log import log
 
 
 class Summary:
-    def __init__(self, simulation: Simulation, observers: Sequence[Observer], folder: Path) -> None:
-        self.simulation, self.observers = simulation, observers
+    def __init__(
+        self,
+        simulation: Simulation,
+        observers: Sequence[Observer],
+        folder: Path,
+        said: Sequence[logging.LogRecord] = (),
+    ) -> None:
+        """`said` is the log so far, and grows."""
+        self.simulation, self.observers, self.said = simulation, observers, said
         self.path = folder / formats.SUMMARY
-        space = simulation.space
-        area = sum(patch.integrate(1.0) for patch in patches(space, 2 * space.degree, own=True))
-        self.facts = {
-            "ranks": space.comm.size,
-            "oversubscribed": oversubscribed(space.comm),
-            "cells": space.info.cell_count,
-            "nodes": space.total,
-            "degree": space.degree,
-            "area": float(space.sum([area])[0]),
-            "projection": space.info.projection,
-            "boundary_edges": self._boundary_edges(),
-            "partition": {
-                "partitioner": simulation.partitioner,
-                "imbalance": self._most(space.own_cells) * space.comm.size / space.info.cell_count,
-                "largest_halo": self._most(space.size - space.owned),
-                "most_neighbours": self._most(space.halo.neighbours),
-            },
-            "solver": simulation.model.solvers.description,
-            "versions": versions(),
+        self.facts = description(simulation)
+        self.notes = [record.getMessage() for record in said if record.levelno < logging.WARNING]
+        self.earlier_warnings: list[str] = []
+
+    def go_on(self) -> None:
+        """Keep what was said in earlier jobs, such as how the mesh was made."""
+
+        def read() -> dict[str, Any]:
+            with suppress(OSError, ValueError):
+                return json.loads(self.path.read_text(encoding="utf-8"))
+            return {}
+
+        earlier = on_root(self.simulation.comm, read)
+        self.notes[:0] = earlier.get("notes", [])
+        self.earlier_warnings = earlier.get("warnings", [])
+
+    def _messages(self) -> dict[str, list[str]]:
+        warnings = (
+            record.getMessage() for record in self.said if record.levelno >= logging.WARNING
+        )
+        return {
+            "notes": list(dict.fromkeys(self.notes)),
+            "warnings": list(dict.fromkeys([*self.earlier_warnings, *warnings])),
         }
-
-    def _most(self, value: Any) -> Any:
-        return self.simulation.space.comm.allreduce(value, op=max)
-
-    def _boundary_edges(self) -> dict[str, int]:
-        space = self.simulation.space
-        groups = space.info.groups
-        counts: dict[str, int] = {}
-        own = space.mesh.boundary["group"][space.mesh.boundary_sides()[0] < space.own_cells]
-        totals = space.sum([(own == group).sum() for group in range(len(groups))])
-        for tags, total in zip(groups, totals, strict=True):
-            for name in {space.info.label(tag) for tag in tags} or ["(untagged)"]:
-                counts[name] = counts.get(name, 0) + int(total)
-        return dict(sorted(counts.items()))
 
     def _vertical_iterations(self) -> dict[str, float]:
         tally = self.simulation.model.solvers.tally
@@ -89,6 +87,8 @@ class Summary:
             **{k: v for observer in self.observers for k, v in observer.summary().items()},
             "timings": comm.bcast(dict(simulation.timings.seconds)),
             "peak_memory_bytes": 1024 * comm.allreduce(peak_kilobytes),
+            **comm.bcast(self._messages() | {"written": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"}),
+            "inputs": simulation.digests if status != "checked" else {},
             **self.facts,
         }
         text = json.dumps(contents, indent=2, ensure_ascii=False) + "\n"

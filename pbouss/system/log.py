@@ -40,3 +40,19 @@ def quiet(least: int = logging.WARNING) -> Iterator[None]:
 
 
 silence = partial(quiet, logging.ERROR)
+
+
+@contextmanager
+def transcript() -> Iterator[list[logging.LogRecord]]:
+    """All that is said meanwhile."""
+    records: list[logging.LogRecord] = []
+
+    def note(record: logging.LogRecord) -> bool:
+        records.append(record)
+        return True
+
+    log.addFilter(note)
+    try:
+        yield records
+    finally:
+        log.removeFilter(note)

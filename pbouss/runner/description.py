@@ -1,0 +1,63 @@
+"""What was set up, for summary.json: the mesh, its boundaries, and the files that went into it."""
+
+from typing import Any
+
+from pbouss.fem.patches import patches
+from pbouss.fem.space import Space
+from pbouss.models.base import Model
+from pbouss.runner.simulation import Simulation
+from pbouss.system.hosts import oversubscribed
+from pbouss.system.libraries import versions
+
+
+def description(simulation: Simulation) -> dict[str, Any]:
+    """Collective."""
+    space, comm, info = simulation.space, simulation.comm, simulation.space.info
+    area = sum(patch.integrate(1.0) for patch in patches(space, 2 * space.degree, own=True))
+    return {
+        "ranks": comm.size,
+        "oversubscribed": oversubscribed(comm),
+        "cells": info.cell_count,
+        "nodes": space.total,
+        "degree": space.degree,
+        "area": float(space.sum([area])[0]),
+        "projection": info.projection,
+        "crs": simulation.model.crs,
+        "boundary_edges": _boundary_edges(space),
+        "boundaries": _boundaries(simulation.model),
+        "gaps": info.gaps,
+        "partition": {
+            "partitioner": simulation.partitioner,
+            "imbalance": comm.allreduce(space.own_cells, op=max) * comm.size / info.cell_count,
+            "largest_halo": comm.allreduce(space.size - space.owned, op=max),
+            "most_neighbours": comm.allreduce(space.halo.neighbours, op=max),
+        },
+        "solver": simulation.model.solvers.description,
+        "versions": versions(),
+    }
+
+
+def _names(space: Space, group: int) -> list[str]:
+    return sorted({space.info.label(tag) for tag in space.info.groups[group]}) or ["(untagged)"]
+
+
+def _boundary_edges(space: Space) -> dict[str, int]:
+    counts: dict[str, int] = {}
+    own = space.mesh.boundary["group"][space.mesh.boundary_sides()[0] < space.own_cells]
+    totals = space.sum([(own == group).sum() for group in range(len(space.info.groups))])
+    for group, total in enumerate(totals):
+        for name in _names(space, group):
+            counts[name] = counts.get(name, 0) + int(total)
+    return dict(sorted(counts.items()))
+
+
+def _boundaries(model: Model) -> list[dict[str, Any]]:
+    """By group of edges."""
+    rows = []
+    for group, condition in enumerate(model.boundaries.conditions):
+        kind = "open" if group in model.layers.opened else condition.type
+        reflection = {"open": 0.0, "partial": condition.reflection, "periodic": None}.get(kind, 1.0)
+        zones = [key for key, zone in model.layers.zones.items() if group in zone.groups]
+        names = _names(model.space, group)
+        rows.append({"names": names, "type": kind, "reflection": reflection, "layers": zones})
+    return rows
