@@ -22,6 +22,7 @@ RUNUP = "runup.csv"
 BERTHS = "berth-statistics.csv"
 BERTH_RECORDS = "berth-records.csv"
 SNAPSHOTS = "snapshots"
+FILM = "film"
 PLOTS = "plots"
 RESULT_FILES = (
     CHECKPOINT,
@@ -39,13 +40,13 @@ RESULT_FILES = (
 )
 
 
-def snapshot_name(index: int) -> str:
-    return f"{SNAPSHOTS}/{index:06d}.h5"
+def snapshot_name(index: int, series: str = SNAPSHOTS) -> str:
+    return f"{series}/{index:06d}.h5"
 
 
-def snapshots_in(folder: Path) -> list[Path]:
-    found = sorted((folder / SNAPSHOTS).glob("*.h5"))
-    return [p for p in found if p.stem.isdecimal() and p == folder / snapshot_name(int(p.stem))]
+def snapshots_in(folder: Path, series: str = SNAPSHOTS) -> list[Path]:
+    found = (path for path in sorted((folder / series).glob("*.h5")) if path.stem.isdecimal())
+    return [path for path in found if path == folder / snapshot_name(int(path.stem), series)]
 
 
 def require_known_version(found: int, newest: int) -> None:

@@ -264,6 +264,11 @@ class Output(Section):
         None, "Time between snapshots; left out, a tenth of the run. 0 writes only `times`."
     )
     times: list[NotNegative] = key([], "Further times for snapshots.")
+    film: NotNegative | None = key(
+        None,
+        "Wave periods at the end of the run in which η is kept often enough for an animation. "
+        "Left out, 2, if there are snapshots and they are too far apart for one.",
+    )
 
 
 class Maps(Section):

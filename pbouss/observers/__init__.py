@@ -3,6 +3,7 @@
 from pbouss.observers.berths import Berths
 from pbouss.observers.breaking import FirstBreaking
 from pbouss.observers.errors import Errors
+from pbouss.observers.film import Film
 from pbouss.observers.gauges import Gauges
 from pbouss.observers.invariants import Invariants
 from pbouss.observers.maps import Maps
@@ -14,6 +15,7 @@ OBSERVERS = (
     Gauges,
     Invariants,
     Snapshots,
+    Film,
     Maps,
     Berths,
     Errors,

@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+from itertools import chain
 from pathlib import Path
 
 from pbouss import formats
@@ -25,7 +26,8 @@ class Folder:
         """Only files with a run's names: anything else in the folder is the user's."""
         named = [self.path / name for name in formats.RESULT_FILES]
         # The case comes last, so that a folder that is half cleared is still known as a run's.
-        everything = [*named, *formats.snapshots_in(self.path), self.path / formats.CASE]
+        series = (formats.snapshots_in(self.path, n) for n in (formats.SNAPSHOTS, formats.FILM))
+        everything = [*named, *chain(*series), self.path / formats.CASE]
         return [path for path in everything if path.exists()]
 
     def require_free(self, case: Case, may_replace: bool) -> None:

@@ -21,6 +21,7 @@ from pbouss.models.time_scale import fastest_frequency, fastest_wave
 from pbouss.models.validity import warn_of_degrees
 from pbouss.observers import OBSERVERS
 from pbouss.observers.base import Observed, Observer
+from pbouss.observers.film import MOST_FRAMES, film_periods
 from pbouss.output.fields import FieldWriter
 from pbouss.runner import estimates
 from pbouss.runner.stability import StableStep
@@ -142,7 +143,11 @@ class Simulation:
 
     def disk_needed(self) -> float:
         space, steps = self.space, self.schedule.end / self.stepper.step
-        return estimates.disk_needed(
+        periods = film_periods(
+            self.case.output.film, self.schedule.every, self.model.layers.frequency
+        )
+        film = min(periods * MOST_FRAMES, steps) * (4 * space.node_count + 3000)
+        return film + estimates.disk_needed(
             self.case, space.info.cell_count, space.node_count, self.schedule.snapshot_count, steps
         )
 
