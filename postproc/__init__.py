@@ -3,19 +3,20 @@
 Each plotting function takes runs or their folders, and returns a Matplotlib figure.
 """
 
+from pbouss.postproc.animation import animate
 from pbouss.postproc.curves import plot_gauges, plot_invariants, plot_section
 from pbouss.postproc.harbour import (
-    amplification,
     plot_harmonics,
-    plot_map,
     plot_response,
     plot_runup,
     plot_spectra,
     response,
 )
+from pbouss.postproc.maps import amplification, plot_difference, plot_map
 from pbouss.postproc.results import Results, Snapshot
+from pbouss.postproc.set_up import plot_setup
 from pbouss.postproc.signals import harmonics, spectrum
-from pbouss.postproc.surfaces import animate, plot_contours, plot_relief, plot_surface
+from pbouss.postproc.surfaces import plot_contours, plot_relief, plot_surface
 
 __all__ = [
     "Results",
@@ -24,6 +25,7 @@ __all__ = [
     "animate",
     "harmonics",
     "plot_contours",
+    "plot_difference",
     "plot_gauges",
     "plot_harmonics",
     "plot_invariants",
@@ -32,6 +34,7 @@ __all__ = [
     "plot_response",
     "plot_runup",
     "plot_section",
+    "plot_setup",
     "plot_spectra",
     "plot_surface",
     "response",

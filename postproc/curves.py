@@ -54,13 +54,14 @@ def plot_gauges(
     runs: Source | Sequence[Source],
     measured: str | os.PathLike[str] | None = None,
     shift: float = 0,
+    limits: style.Limits = None,
 ) -> Figure:
-    """η over time, in a panel for each gauge. `shift` is added to the times of `measured`."""
+    """η over time, for each gauge on one scale. `shift` is added to the times of `measured`."""
     results = opened(runs)
     first, names = results[0], gauge_names(results[0])
     records = read_measurements(Path(measured), names) if measured else {}
     columns = int(np.ceil((len(names) / 6) ** 0.5))
-    figure, panels = style.panels(len(names), columns, (7 if columns == 1 else 5, 2.2))
+    figure, panels = style.panels(len(names), columns, (7 if columns == 1 else 5, 2.2), sharey=True)
     for axes, name in zip(panels, names, strict=True):
         for run, line in styled(results):
             if name in run.gauges:
@@ -71,7 +72,9 @@ def plot_gauges(
         axes.set_title(f"{style.plain(name)} at ({x:.8g}, {y:.8g})", fontsize=10)
         axes.set(xlabel=style.label(first, "t", "time"), ylabel=style.label(first, "η"))
         axes.grid(alpha=0.3)
-    panels[0].legend(fontsize=8)
+    panels[0].set_ylim(style.checked(limits))
+    if len(results) > 1 or records:
+        panels[0].legend(fontsize=8)
     return figure
 
 
@@ -119,6 +122,7 @@ def plot_section(
                 raise InputError(f"the line {where} does not cross the water")
             axes.plot(along, eta, **options)
         axes.set_title(f"{style.moment(first, snapshot.time)}, along {where}", fontsize=10)
+        plan.whole_numbers(axes.xaxis, along[[0, -1]], 4)
         axes.set(xlabel=style.label(first, symbol), ylabel=style.label(first, "η"))
         axes.grid(alpha=0.3)
     panels[0].legend(fontsize=8)

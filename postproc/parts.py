@@ -5,7 +5,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from pbouss.arrays import Array
-from pbouss.postproc.plan import plan_panels
+from pbouss.postproc.plan import panel_width, plan_panels, whole_numbers
 
 
 def plot_parts(corners: Array, parts: Array, is_sample: bool, title: str) -> Figure:
@@ -17,5 +17,7 @@ def plot_parts(corners: Array, parts: Array, is_sample: bool, title: str) -> Fig
     else:
         axes.add_collection(PolyCollection(list(corners), color=colours, linewidths=0.2))
     axes.set(xlim=(x0, x1), ylim=(y0, y1), aspect="equal", xlabel="x", ylabel="y")
+    whole_numbers(axes.xaxis, (x0, x1), panel_width(axes))
+    whole_numbers(axes.yaxis, (y0, y1), 5)
     axes.set_title(title, fontsize=9)
     return figure

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.collections import LineCollection
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from pbouss.arrays import Array
 from pbouss.errors import InputError
@@ -14,6 +15,7 @@ from pbouss.postproc.results import Results
 
 Window = Sequence[float]
 """x from, x to, y from, y to"""
+IN_LAYER = 0.02
 
 
 def extent(run: Results, window: Window | None) -> Window:
@@ -28,26 +30,66 @@ def stretched(window: Window) -> bool:
     return not 1 / 8 < (window[3] - window[2]) / (window[1] - window[0]) < 8
 
 
+def shape_of(window: Window) -> float:
+    return float(np.clip((window[3] - window[2]) / (window[1] - window[0]), 1 / 5, 4))
+
+
 def plan_panels(count: int, window: Window, columns: int | None = None) -> tuple[Any, Array]:
-    shape = float(np.clip((window[3] - window[2]) / (window[1] - window[0]), 1 / 5, 4))
-    width = min(9.0, (5.0 if count == 1 else 3.6) / shape**0.5)
+    shape = shape_of(window)
+    width = min(9.0, {1: 5.6, 2: 4.4}.get(count, 3.6) / shape**0.5)
     columns = columns or (1 if shape < 0.4 else 2 if shape < 1.6 else 5)
     return style.panels(count, columns, (width + 0.6, width * shape + 0.7))
 
 
+def panel_width(axes: Any) -> float:
+    """In inches, near enough before the figure is laid out."""
+    figure, grid = axes.figure, axes.get_subplotspec().get_gridspec()
+    return (figure.get_figwidth() - 1) / grid.ncols - 0.6
+
+
+def shore(run: Results) -> Array:
+    """[edge, node, axis] of all boundaries but the open ones."""
+    kinds = [row["type"] for row in run.summary.get("boundaries", [{"type": "wall"}])]
+    is_wall = ~np.isin(kinds, ("open", "periodic"))
+    return run.points[run.boundary[is_wall[run.boundary[:, 0]], 1:]]
+
+
+def along(lines: Array, step: float) -> Array:
+    """Points of these lines, no further apart than `step`."""
+    starts, chords = lines[:, :-1].reshape(-1, 2), np.diff(lines, axis=1).reshape(-1, 2)
+    pieces = np.minimum(np.hypot(*chords.T) // step + 2, 500).astype(int)
+    edge = np.repeat(np.arange(len(starts)), pieces)
+    s = (np.arange(len(edge)) - (np.cumsum(pieces) - pieces)[edge]) / (pieces[edge] - 1)
+    return starts[edge] + s[:, None] * chords[edge]
+
+
+def whole_numbers(axis: Any, ends: Sequence[float], inches: float) -> bool:
+    """Ticks with no offset, and few enough for map coordinates. Returns whether they are long."""
+    digits = len(f"{max(map(abs, ends)):.0f}")
+    axis.set_major_locator(
+        MaxNLocator(int(np.clip(inches / (0.09 * digits + 0.35), 2, 8)), steps=[1, 2, 5, 10])
+    )
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.10g}".replace("-", "−")))
+    return digits > 4
+
+
 def frame(axes: Any, run: Results, window: Window, title: str) -> None:
-    """Grey land, the shore, and labelled axes."""
-    mesh = run.triangulation
-    cell, side = np.nonzero(mesh.neighbors < 0)
-    shore = run.points[mesh.triangles[cell[:, None], (side[:, None] + [0, 1]) % 3]]
-    axes.add_collection(LineCollection(list(shore), colors="0.2", linewidths=0.7))
-    axes.set(xlim=window[:2], ylim=window[2:], facecolor="0.75")
+    """Land, the shore, and labelled axes."""
+    axes.add_collection(LineCollection(list(shore(run)), colors="0.15", linewidths=0.7))
+    axes.set(xlim=window[:2], ylim=window[2:], facecolor=style.LAND)
     axes.set(xlabel=style.label(run, "x"), ylabel=style.label(run, "y"))
     axes.set_aspect("auto" if stretched(window) else "equal")
     axes.set_title(title, fontsize=10)
+    width = panel_width(axes)
+    whole_numbers(axes.xaxis, window[:2], width)
+    if whole_numbers(axes.yaxis, window[2:], width * shape_of(window)):
+        axes.tick_params("y", labelrotation=90)
+        for label in axes.get_yticklabels():
+            label.set_verticalalignment("center")
+    axes.tick_params(labelsize=8)
 
 
-def paint(axes: Any, run: Results, field: Array, colours: str, low: float, high: float) -> Any:
+def paint(axes: Any, run: Results, field: Array, colours: Any, low: float, high: float) -> Any:
     return axes.tripcolor(
         run.triangulation,
         field,
@@ -62,10 +104,20 @@ def paint(axes: Any, run: Results, field: Array, colours: str, low: float, high:
 def hatch_layers(axes: Any, run: Results) -> None:
     """Where heights mean nothing."""
     if run.layers.any():
-        mesh, edge = run.triangulation, 0.02
-        with rc_context({"hatch.color": "0.9", "hatch.linewidth": 0.4}):
-            axes.tricontourf(mesh, run.layers, [edge, 2], colors="none", hatches=["//"])
-        axes.tricontour(mesh, run.layers, [edge], colors="w", linewidths=0.6)
+        mesh, levels = run.triangulation, [IN_LAYER, 2]
+        with rc_context({"hatch.color": "0.4"}):
+            axes.tricontourf(mesh, run.layers, levels, colors=[(1, 1, 1, 0.3)], hatches=["//"])
+        axes.tricontour(mesh, run.layers, levels[:1], colors="0.3", linewidths=0.7)
+
+
+def about_layers(runs: Sequence[Results], look: str = "Hatched") -> str | None:
+    text = f"{look}: layers that make or absorb waves, where heights mean nothing."
+    return text if any(run.layers.any() for run in runs) else None
+
+
+def common_extent(runs: Sequence[Results], window: Window | None) -> Window:
+    x0, x1, y0, y1 = np.transpose([extent(run, window) for run in runs])
+    return x0.min(), x1.max(), y0.min(), y1.max()
 
 
 def inside(run: Results, window: Window) -> Array:

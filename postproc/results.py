@@ -90,6 +90,25 @@ class Results:
         data = self._datasets(formats.snapshot_name(index))
         return Snapshot(float(self.times[index]), data["eta"], data["velocity"][:, :2])
 
+    @cached_property
+    def boundary(self) -> Array:
+        """For each edge: its index in the summary's `boundaries`, and its nodes."""
+        found = self._datasets(formats.MESH).get("boundary")
+        if found is None:  # results of the first release
+            cell, side = np.nonzero(self.triangulation.neighbors < 0)
+            nodes = self.triangulation.triangles[cell[:, None], (side[:, None] + [0, 1]) % 3]
+            return np.column_stack([0 * cell, nodes])
+        return found
+
+    @cached_property
+    def corners(self) -> Array:
+        """[cell, corner]: the nodes at the corners of the mesh's own cells."""
+        return self._datasets(formats.MESH, ["cells"])["cells"][:, :3]
+
+    def frame(self, index: int) -> Array:
+        """η at one of the times in the summary's `film`."""
+        return self._datasets(formats.snapshot_name(index, formats.FILM))["eta"]
+
     def sample(self, field: Array, x: Array, y: Array) -> Array:
         """A nodal field at any points, linearly between nodes; NaN outside the water."""
         return LinearTriInterpolator(self.triangulation, field)(x, y).filled(np.nan)

@@ -1,5 +1,6 @@
 """What all the figures share."""
 
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -8,11 +9,16 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pbouss.arrays import Array
+from pbouss.errors import InputError
 from pbouss.postproc.results import Results
 from pbouss.system.files import writing
 
 DIVERGING = "RdBu_r"
+LAND = "#d8c9a7"
 LINES = ("-", "--", ":", "-.")
+
+Limits = Sequence[float] | None
+"""The low and the high end of a scale."""
 
 # In metres and seconds, and in the scales of a nondimensional run.
 _UNITS = {
@@ -47,11 +53,41 @@ def plain(text: str) -> str:
     return (" " if text.startswith("_") else "") + text.replace("$", r"\$")
 
 
+def run_titles(runs: Sequence[Results]) -> list[str]:
+    """By the equations if those differ, or else by the folders."""
+    paths = [run.folder.resolve() for run in runs]
+    for titles in ([run.system for run in runs], [path.name for path in paths]):
+        if len(set(titles)) == len(runs):
+            return titles
+    return [str(run.folder) for run in runs]
+
+
 def run_names(runs: Sequence[Results]) -> list[str]:
-    systems = [run.system for run in runs]
-    if len(set(systems)) == len(runs):
-        return systems
-    return [plain(run.folder.resolve().name) for run in runs]
+    return list(map(plain, run_titles(runs)))
+
+
+def checked(limits: Limits) -> Limits:
+    if limits is not None and not -np.inf < limits[0] < limits[1] < np.inf:
+        raise InputError("limits are two finite numbers, the lower one first")
+    return limits
+
+
+def beyond(values: Array, low: float, high: float) -> str:
+    """Which ends of a colour bar the values pass."""
+    return ("neither", "min", "max", "both")[int(values.min() < low) + 2 * int(values.max() > high)]
+
+
+def colour_bar(figure: Figure, colours: Any, panels: Any, text: str, **options: Any) -> Any:
+    return figure.colorbar(
+        colours, ax=list(np.ravel(panels)), label=text, shrink=0.75, aspect=28, pad=0.02, **options
+    )
+
+
+def caption(figure: Figure, *sentences: str | bool | None) -> None:
+    if text := "  ".join(sentence for sentence in sentences if isinstance(sentence, str)):
+        figure.supxlabel(
+            textwrap.fill(text, int(16 * figure.get_figwidth())), fontsize=8, color="0.25"
+        )
 
 
 def panels(

@@ -1,20 +1,18 @@
 """Pictures of the free surface. Several runs stand side by side, on one colour scale."""
 
-import os
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import animation, cm, colors
+from matplotlib import cm, colors
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from scipy.ndimage import binary_dilation, binary_erosion
 
-from pbouss.errors import InputError
 from pbouss.postproc import plan, style
 from pbouss.postproc.plan import Window
 from pbouss.postproc.results import Results, Snapshot, Source, opened
-from pbouss.system.files import writing
+from pbouss.postproc.style import Limits
 
 Times = Sequence[float] | None
 
@@ -31,19 +29,21 @@ def chosen_times(run: Results, times: Times) -> list[float]:
 class _Sheet:
     """One panel for each time and run. Snapshots are read one at a time."""
 
-    def __init__(self, runs: Source | Sequence[Source], times: Times, window: Window | None):
+    def __init__(
+        self, runs: Source | Sequence[Source], times: Times, window: Window | None, limits: Limits
+    ) -> None:
         self.runs = opened(runs)
         self.times = chosen_times(self.runs[0], times)
         self.count = len(self.runs) * len(self.times)
         self.runs[0].snapshot()  # says so if there are none
-        self.window = plan.extent(self.runs[0], window)
-        self.height = self.speed = 1e-300
+        self.window = plan.common_extent(self.runs, window)
+        height = self.speed = 1e-300
         for run, snapshot, _ in self:
             shown = plan.inside(run, self.window)
-            self.height = np.abs(snapshot.eta[shown]).max(initial=self.height)
+            height = np.abs(snapshot.eta[shown]).max(initial=height)
             self.speed = np.hypot(*snapshot.velocity[shown].T).max(initial=self.speed)
-        if self.height == 1e-300:  # still water
-            self.height = 1.0
+        self.height = 1.0 if height == 1e-300 else height
+        self.low, self.high = style.checked(limits) or (-self.height, self.height)
 
     def __iter__(self) -> Iterator[tuple[Results, Snapshot, str]]:
         for time in self.times:
@@ -57,100 +57,111 @@ class _Sheet:
         columns = len(self.runs) * (2 if self.count > 4 else 1) if many else None
         return plan.plan_panels(self.count, self.window, columns)
 
-    def finish(self, figure: Figure, colours: Any) -> Figure:
-        label = style.label(self.runs[0], "η")
-        figure.colorbar(
-            colours, ax=figure.axes, label=label, shrink=0.8, aspect=30, ticks=MaxNLocator(7)
-        )
+    def finish(self, figure: Figure, colours: Any, *remarks: str | None, **options: Any) -> Figure:
+        style.colour_bar(figure, colours, figure.axes, style.label(self.runs[0], "η"), **options)
+        style.caption(figure, *remarks)
         return figure
 
 
 def plot_surface(
-    runs: Source | Sequence[Source], times: Times = None, window: Window | None = None
+    runs: Source | Sequence[Source],
+    times: Times = None,
+    window: Window | None = None,
+    limits: Limits = None,
 ) -> Figure:
     """η from above, at the snapshots nearest to `times`, within (x from, x to, y from, y to)."""
-    sheet = _Sheet(runs, times, window)
+    sheet = _Sheet(runs, times, window, limits)
     figure, panels = sheet.plan_panels()
     for axes, (run, snapshot, title) in zip(panels, sheet, strict=True):
-        colours = plan.paint(axes, run, snapshot.eta, style.DIVERGING, -sheet.height, sheet.height)
+        colours = plan.paint(axes, run, snapshot.eta, style.DIVERGING, sheet.low, sheet.high)
+        plan.hatch_layers(axes, run)
         plan.frame(axes, run, sheet.window, title)
-    return sheet.finish(figure, colours)
+    return sheet.finish(figure, colours, plan.about_layers(sheet.runs))
 
 
 def plot_contours(
-    runs: Source | Sequence[Source], times: Times = None, window: Window | None = None
+    runs: Source | Sequence[Source],
+    times: Times = None,
+    window: Window | None = None,
+    limits: Limits = None,
 ) -> Figure:
     """Contours of η, with arrows for the velocity."""
-    sheet = _Sheet(runs, times, window)
+    sheet = _Sheet(runs, times, window, limits)
     figure, panels = sheet.plan_panels()
-    levels = np.linspace(-1, 1, 22) * sheet.height  # none at zero, which would trace noise
+    ticks = MaxNLocator(16, steps=[1, 2, 5, 10]).tick_values(sheet.low, sheet.high)
+    half = (ticks[1] - ticks[0]) / 2
+    levels = np.append(ticks - half, ticks[-1] + half)  # none at zero, which would trace noise
     x, y = plan.grid(sheet.window, 18)
     for axes, (run, snapshot, title) in zip(panels, sheet, strict=True):
-        mesh, eta = run.triangulation, snapshot.eta
-        colours = axes.tricontourf(mesh, eta, levels, cmap=style.DIVERGING, extend="both")
+        mesh, eta = run.triangulation, snapshot.eta.clip(ticks[0], ticks[-1])
+        colours = axes.tricontourf(mesh, eta, levels, cmap=style.DIVERGING)
         if crossed := [level for level in levels if eta.min() < level < eta.max()]:
-            axes.tricontour(mesh, eta, crossed, colors="0.3", linewidths=0.3)
+            axes.tricontour(mesh, eta, crossed, colors="0.3", linewidths=0.2, linestyles="-")
         u, v = (run.sample(component, x, y) for component in snapshot.velocity.T)
         scale = sheet.speed * x.shape[1] / 1.3
         axes.quiver(x, y, u, v, scale=scale, scale_units="width", minlength=0.3)
+        plan.hatch_layers(axes, run)
         plan.frame(axes, run, sheet.window, title)
-    sheet.finish(figure, colours)
-    longest = f"longest arrow: {sheet.speed:.2g} {style.unit(run, 'speed')}"
-    figure.supxlabel(longest, fontsize=9)
-    return figure
+    longest = f"The longest arrow is {sheet.speed:.2g} {style.unit(run, 'speed')}."
+    named = ticks[np.round(ticks / half) % 4 == 0]
+    return sheet.finish(figure, colours, longest, plan.about_layers(sheet.runs), ticks=named)
+
+
+def _land(run: Results, x: Array, y: Array) -> Array:
+    """On a grid. A wall between its points counts too, however thin."""
+    origin, step = np.array([x[0, 0], y[0, 0]]), np.array([x[0, 1] - x[0, 0], y[1, 0] - y[0, 0]])
+    land = np.isnan(run.sample(run.depth, x, y))
+    column, row = (
+        np.round((plan.along(plan.shore(run), step.min() / 2) - origin) / step).astype(int).T
+    )
+    inner = (row > 0) & (row < len(x) - 1) & (column > 0) & (column < x.shape[1] - 1)
+    land[row[inner], column[inner]] = True
+    return land
 
 
 def plot_relief(
-    runs: Source | Sequence[Source], times: Times = None, window: Window | None = None
+    runs: Source | Sequence[Source],
+    times: Times = None,
+    window: Window | None = None,
+    limits: Limits = None,
 ) -> Figure:
-    """η as a surface in perspective."""
-    sheet = _Sheet(runs, times, window)
-    figure, panels = style.panels(sheet.count, 2, (5.2, 3.9), subplot_kw={"projection": "3d"})
-    x, y = plan.grid(sheet.window, 150)
-    colours = cm.ScalarMappable(colors.Normalize(-sheet.height, sheet.height), "coolwarm")
+    """η as a surface in perspective, among the land and its structures."""
+    sheet = _Sheet(runs, times, window, limits)
+    figure, panels = style.panels(sheet.count, 2, (6.0, 4.4), subplot_kw={"projection": "3d"})
+    x, y = plan.grid(sheet.window, 190)
+    colours = cm.ScalarMappable(colors.Normalize(sheet.low, sheet.high), "coolwarm")
+    top = max(-sheet.low, sheet.high)
     for axes, (run, snapshot, title) in zip(panels, sheet, strict=True):
-        eta = run.sample(snapshot.eta, x, y)
-        faces = colours.to_rgba(eta)
-        slope = np.gradient(np.nan_to_num(eta))[0] / sheet.height
-        faces[..., :3] *= 0.9 + 0.1 * np.tanh(40 * slope)[..., None]  # light from one side
+        land, eta = _land(run, x, y), run.sample(snapshot.eta, x, y)
+        faces, z = colours.to_rgba(eta), np.where(land, 0.7 * top, eta)
+        in_layer = run.sample(run.layers, x, y) > plan.IN_LAYER
+        faces[in_layer, :3] = 0.35 * faces[in_layer, :3] + 0.3
+        faces[binary_dilation(land, [[1, 1, 0], [1, 1, 0], [0, 0, 0]])] = colors.to_rgba("#8a7b5a")
+        faces[binary_erosion(land, [[0, 0, 0], [0, 1, 1], [0, 1, 1]], border_value=1)] = (
+            colors.to_rgba(style.LAND)
+        )
+        slope = np.gradient(z)[0] / top * ~land
+        faces[..., :3] *= 0.92 + 0.08 * np.tanh(10 * slope)[..., None]  # light from one side
         axes.plot_surface(
             x,
             y,
-            eta,
+            z,
             rstride=1,
             cstride=1,
             facecolors=faces,
             shade=False,
             antialiased=False,
             linewidth=0,
+            rasterized=True,
         )
         axes.set(xlabel=style.label(run, "x"), ylabel=style.label(run, "y"))
-        axes.set(zlim=(-sheet.height, sheet.height), zticks=[])
+        axes.set(zlim=(-top, top), zticks=[float(f"{top * s:.1g}") for s in (-0.8, 0, 0.8)])
         axes.set_title(title, fontsize=10, y=0.95)
-        axes.set_box_aspect((*x.shape[::-1], 0.3 * max(x.shape)), zoom=1.2)
-        axes.view_init(elev=38, azim=-40)
-        axes.locator_params(axis="both", nbins=4)
-    return sheet.finish(figure, colours)
-
-
-def animate(run: Source, path: str | os.PathLike[str], window: Window | None = None) -> Path:
-    """Write every snapshot as a frame of a .gif, or of an .mp4 where ffmpeg is installed."""
-    (results,), path = opened(run), Path(path)
-    writer_name = "pillow" if path.suffix.lower() == ".gif" else "ffmpeg"
-    if not animation.writers.is_available(writer_name):
-        raise InputError(f"{path}: this format needs ffmpeg; a .gif does not")
-    sheet = _Sheet(results, results.times.tolist(), window)
-    figure, (axes,) = plan.plan_panels(1, sheet.window)
-    colours = plan.paint(axes, results, results.depth, style.DIVERGING, -sheet.height, sheet.height)
-    plan.frame(axes, results, sheet.window, "")
-    sheet.finish(figure, colours)
-    writer = animation.writers[writer_name](fps=8)
-    with writing(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with writer.saving(figure, path, dpi=80):
-            for _, snapshot, title in sheet:
-                colours.set_array(snapshot.eta)
-                axes.set_title(title, fontsize=10)
-                writer.grab_frame()
-                figure.set_layout_engine("none")  # keeps the frames from shifting
-    return path
+        axes.set_box_aspect((*x.shape[::-1], 0.16 * max(x.shape)), zoom=1.15)
+        axes.view_init(elev=42, azim=-65)
+        plan.whole_numbers(axes.xaxis, sheet.window[:2], 3.2)
+        plan.whole_numbers(axes.yaxis, sheet.window[2:], 3.2)
+        axes.tick_params(labelsize=7)
+    tall = 0.16 * max(x.shape) / (2 * top) * (x[0, 1] - x[0, 0])
+    scale = f"Heights are drawn {float(f'{tall:.2g}'):g} times too large, and land is drawn level."
+    return sheet.finish(figure, colours, scale, plan.about_layers(sheet.runs, "Grey"))

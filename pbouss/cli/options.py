@@ -19,6 +19,9 @@ settings = click.option(
     metavar="KEY=VALUE",
     help="Replace a dotted key of the case, such as time.end=10. An empty value removes the key.",
 )
+window = click.option(
+    "--window", nargs=4, type=float, metavar="X0 X1 Y0 Y1", help="Zoom to this box."
+)
 
 
 def case_with(

@@ -10,13 +10,15 @@ from typing import Any
 import click
 
 from pbouss import formats
+from pbouss.cli import options
 from pbouss.cli.options import PATH
 from pbouss.errors import InputError, PboussError
 from pbouss.system.files import writing
+from pbouss.system.log import speak_on
 
 KINDS = (
     *("surface", "relief", "contours", "section", "gauges", "invariants", "animation"),
-    *("spectra", "response", "harmonics", "runup"),
+    *("spectra", "response", "harmonics", "runup", "setup"),
 )
 MAPS = (
     "significant_height",
@@ -27,9 +29,6 @@ MAPS = (
     "breaking",
     "depth",
 )
-window_option = click.option(
-    "--window", nargs=4, type=float, metavar="X0 X1 Y0 Y1", help="Zoom to this box."
-)
 
 
 @click.command()
@@ -38,13 +37,16 @@ window_option = click.option(
     "-k", "--kind", "kinds", multiple=True, type=click.Choice(KINDS + MAPS), help="Repeatable."
 )
 @click.option("-t", "--time", "times", multiple=True, type=float, help="Of a snapshot. Repeatable.")
-@window_option
+@options.window
 @click.option("--line", nargs=4, type=float, metavar="X0 Y0 X1 Y1", help="For a section.")
 @click.option("--measured", type=PATH, help="For gauges: a table of time and η, by gauge name.")
 @click.option("--shift", type=float, default=0.0, help="Added to the measured times.")
 @click.option("--start", type=float, help="For spectra, response and harmonics: from when.")
 @click.option("--period", type=float, help="For harmonics.  [default: the wave maker's]")
 @click.option("--incident", type=float, help="For amplification: the incident significant height.")
+@click.option("--limits", nargs=2, type=float, metavar="LOW HIGH", help="Of the colours, or of η.")
+@click.option("--difference", is_flag=True, help="For maps: each later DIR, less the first.")
+@click.option("--every-snapshot", is_flag=True, help="Animate those, and not the run's film.")
 @click.option("--format", "suffix", default="png", type=click.Choice(["png", "pdf", "svg"]))
 @click.option("-o", "--output", type=PATH, help="Folder for the pictures.  [default: DIR/plots]")
 def plot(
@@ -58,6 +60,9 @@ def plot(
     start: float | None,
     period: float | None,
     incident: float | None,
+    limits: tuple[float, ...] | None,
+    difference: bool,
+    every_snapshot: bool,
     suffix: str,
     output: Path | None,
 ) -> None:
@@ -67,20 +72,23 @@ def plot(
     from pbouss import postproc
     from pbouss.postproc.style import save
 
+    speak_on(0)
     runs = [postproc.Results(folder) for folder in folders]
     first, output = runs[0], output or folders[0] / formats.PLOTS
+    mapped = postproc.plot_difference if difference else postproc.plot_map
     figures: dict[str, Callable[[], Any]] = {
-        "surface": lambda: postproc.plot_surface(runs, times, window),
-        "relief": lambda: postproc.plot_relief(runs, times, window),
-        "contours": lambda: postproc.plot_contours(runs, times, window),
+        "surface": lambda: postproc.plot_surface(runs, times, window, limits),
+        "relief": lambda: postproc.plot_relief(runs, times, window, limits),
+        "contours": lambda: postproc.plot_contours(runs, times, window, limits),
         "section": lambda: postproc.plot_section(runs, times, line),
-        "gauges": lambda: postproc.plot_gauges(runs, measured, shift),
+        "gauges": lambda: postproc.plot_gauges(runs, measured, shift, limits),
         "invariants": lambda: postproc.plot_invariants(runs),
         "spectra": lambda: postproc.plot_spectra(runs, start),
         "response": lambda: postproc.plot_response(runs, start),
-        "harmonics": lambda: postproc.plot_harmonics(first, period, start),
-        "runup": lambda: postproc.plot_runup(first),
-        **{name: partial(postproc.plot_map, first, name, window, incident) for name in MAPS},
+        "harmonics": lambda: postproc.plot_harmonics(runs, period, start),
+        "runup": lambda: postproc.plot_runup(runs),
+        "setup": lambda: postproc.plot_setup(first, window),
+        **{name: partial(mapped, runs, name, window, incident, limits) for name in MAPS},
     }
     present = {
         "surface": len(first.times),
@@ -89,6 +97,10 @@ def plot(
         "breaking": first.summary.get("first_breaking") and (first.folder / formats.MAPS).exists(),
         "runup": (first.folder / formats.RUNUP).exists(),
     }
+    if difference and set(kinds := kinds or ("significant_height",)) - set(MAPS):
+        raise InputError(f"--difference is for the maps: {', '.join(MAPS)}")
+    for kind in {"animation", "setup"} & set(kinds) if len(runs) > 1 else ():
+        raise InputError(f"--kind {kind} shows one run; give one folder")
     kinds = kinds or tuple(kind for kind in present if present[kind])
     if not kinds:
         raise InputError(f"{first.folder} has neither snapshots nor gauges; try --kind invariants")
@@ -97,16 +109,20 @@ def plot(
             click.echo(f"warning: no snapshot is at t = {time:g}; the nearest is shown", err=True)
     for kind in kinds:
         if kind == "animation":
-            click.echo(postproc.animate(first, output / "animation.gif", window))
+            click.echo(
+                postproc.animate(first, output / "animation.gif", window, limits, every_snapshot)
+            )
         else:
-            name = kind if len(runs) == 1 else f"{kind}-compared"
+            name = (
+                kind if len(runs) == 1 else f"{kind}-{'difference' if difference else 'compared'}"
+            )
             click.echo(save(figures[kind](), output / f"{name}.{suffix}"))
 
 
 @click.command()
 @click.argument("folder", type=PATH, metavar="DIR")
 @click.option("-t", "--time", type=float, help="Of the snapshot.  [default: the last]")
-@window_option
+@options.window
 @click.option("--edges", is_flag=True, help="Draw the cells.")
 @click.option("-o", "--output", type=PATH, help="[default: DIR/plots/paraview.png]")
 def render(

@@ -6,8 +6,6 @@ from pbouss.arrays import Array
 from pbouss.fem.patches import patches
 from pbouss.fem.space import Space
 
-FEWEST_CELLS = {1: 15.0, 2: 4.0, 3: 2.5}  # a wavelength, by degree, for it to be resolved
-
 # By degree: an element's Laplacian has no eigenvalue above this sum of the two of Σ ∇λ ∇λᵀ, where
 # the λ are its barycentric coordinates. Fitted over triangles of all shapes, to within 15%.
 _BOUND = {1: (12.0, 0.0), 2: (51.5, 8.6), 3: (132.6, 36.0)}

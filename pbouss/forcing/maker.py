@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pbouss.analysis.resolution import FEWEST_CELLS
 from pbouss.arrays import Array
 from pbouss.case.forcing import Sea, WaveMaker
 from pbouss.errors import InputError
-from pbouss.fem.resolution import FEWEST_CELLS
 from pbouss.forcing.components import Site
 from pbouss.forcing.refraction import Bed, Rays, Train
 from pbouss.forcing.small_waves import SmallWaves

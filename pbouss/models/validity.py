@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pbouss.analysis.airy import airy_frequency
+from pbouss.analysis.resolution import FEWEST_CELLS
 from pbouss.arrays import Array
 from pbouss.errors import place
-from pbouss.fem.resolution import FEWEST_CELLS, typical_wavenumber
+from pbouss.fem.resolution import typical_wavenumber
 from pbouss.models.base import Model
 from pbouss.reading.reference_systems import could_be_degrees
 from pbouss.system.log import log

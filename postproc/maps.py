@@ -1,0 +1,199 @@
+"""Maps of a run's statistics. Several runs stand side by side, on one colour scale."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.collections import LineCollection
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator
+from scipy.spatial import cKDTree
+
+from pbouss import formats
+from pbouss.arrays import Array
+from pbouss.errors import InputError, suggest
+from pbouss.postproc import plan, style
+from pbouss.postproc.labels import mark_berths
+from pbouss.postproc.results import Results, Source, opened
+
+
+class Map(NamedTuple):
+    label: str
+    unit: str | None
+    """Its kind."""
+    colours: Any
+
+
+DEPTHS = ListedColormap(colormaps["Blues"](np.linspace(0.05, 0.85, 256)))
+MAPS = {
+    "significant_height": Map("significant wave height", "length", "viridis"),
+    "amplification": Map("wave height over incident height", None, None),
+    "max_eta": Map("largest η", "length", "viridis"),
+    "time_of_max": Map("time of the largest η", "time", "viridis"),
+    "arrival_time": Map("arrival time", "time", "viridis"),
+    "breaking": Map("share of time breaking", None, "RdPu"),
+    "depth": Map("depth", "length", DEPTHS),
+}
+NEVER = "#f9d0e8"
+
+
+def maker_value(run: Results, key: str) -> float | None:
+    values = {maker.get(key) for maker in run.case.get("wavemaker", {}).values()}
+    return values.pop() if len(values) == 1 else None
+
+
+def incident_height(run: Results) -> float | None:
+    regular = 8**0.5 * (maker_value(run, "amplitude") or 0)  # 4σ of a sine wave
+    return run.summary.get("incident_height") or maker_value(run, "height") or regular or None
+
+
+def amplification(run: Source, incident: float | None = None) -> Array:
+    """The significant height over the incident one, which is by default the wave maker's."""
+    (results,) = opened(run)
+    if not (incident := incident or incident_height(results)):
+        raise InputError("no one wave maker gives the incident significant height, so state it")
+    return results.maps["significant_height"] / incident
+
+
+def available(run: Results) -> list[str]:
+    """The maps that a run has."""
+    if not (run.folder / formats.MESH).exists():
+        return []
+    stored = run.maps if (run.folder / formats.MAPS).exists() else {}
+    derived = ["depth", *["amplification"] * bool(stored and incident_height(run))]
+    return [name for name in MAPS if name in (*stored, *derived)]
+
+
+def field_of(run: Results, name: str, incident: float | None = None) -> Array:
+    if name not in MAPS:
+        raise InputError(f"there is no map '{name}'; {suggest(name, MAPS)}")
+    if name == "breaking" and name not in run.maps:
+        raise InputError(f'{run.folder} has no breaking; that needs model.form = "variational"')
+    if name == "amplification":
+        return amplification(run, incident)
+    return run.depth if name == "depth" else run.maps[name]
+
+
+def _bar_label(run: Results, name: str, prefix: str = "") -> str:
+    text, kind, _ = MAPS[name]
+    return style.label(run, prefix + text, kind) if kind else prefix + text
+
+
+def _shown(
+    runs: Sequence[Results], fields: Sequence[Array], window: plan.Window, name: str
+) -> Array:
+    """The values that set the scale."""
+    values = []
+    for run, field in zip(runs, fields, strict=True):
+        chosen = plan.inside(run, window) & np.isfinite(field)
+        open_water = chosen & ((run.layers < plan.IN_LAYER) | (name == "depth"))
+        values.append(field[open_water if open_water.any() else chosen])
+    return np.concatenate(values) if any(map(len, values)) else np.array([0.0, 1.0])
+
+
+def _broken_at_one(low: float, high: float) -> ListedColormap:
+    """Blues where the water is sheltered, and yellow to red where waves grow."""
+    values = np.linspace(low, high, 512)[:, None]
+    below = colormaps["Blues"](np.interp(values[:, 0], (min(low, 0.999), 1), (0.95, 0.1)))
+    above = colormaps["YlOrRd"](np.interp(values[:, 0], (1, max(high, 1.001)), (0.15, 1)))
+    return ListedColormap(np.where(values < 1, below, above))
+
+
+def contour_depths(axes: Any, run: Results, window: plan.Window) -> None:
+    depths = run.depth[plan.inside(run, window)]
+    if len(depths) and np.ptp(depths) > 1e-3 * depths.max():
+        low, high = depths.min(), depths.max()
+        ticks = (
+            LogLocator(subs=(1, 2, 5)) if high > 12 * low else MaxNLocator(7, steps=[1, 2, 5, 10])
+        )
+        levels = [level for level in ticks.tick_values(low, high) if 1.001 * low < level < high]
+        if levels:
+            lines = axes.tricontour(
+                run.triangulation, run.depth, levels, colors="0.2", linewidths=0.35
+            )
+            axes.clabel(lines, fmt="%g", fontsize=6, inline_spacing=2)
+
+
+def plot_map(
+    run: Source | Sequence[Source],
+    name: str = "significant_height",
+    window: plan.Window | None = None,
+    incident: float | None = None,
+    limits: style.Limits = None,
+) -> Figure:
+    """One of MAPS from above, with the gauges marked. `limits` are those of the colours."""
+    runs = opened(run)
+    fields = [field_of(each, name, incident) for each in runs]
+    window = plan.common_extent(runs, window)
+    shown = _shown(runs, fields, window, name)
+    low = shown.min() if MAPS[name].unit == "time" else 0
+    high = max(shown.max(), 1.25 * (name == "amplification"))
+    low, high = style.checked(limits) or (low, high if high > low else low + 1)
+    colours = MAPS[name].colours or _broken_at_one(low, high)
+
+    figure, panels = plan.plan_panels(len(runs), window)
+    for axes, each, field, title in zip(panels, runs, fields, style.run_names(runs), strict=True):
+        if np.isnan(field).any():
+            mesh = each.triangulation
+            axes.tripcolor(mesh, 0 * mesh.x, cmap=ListedColormap([NEVER]), rasterized=True)
+        painted = plan.paint(axes, each, field, colours, low, high)
+        plan.frame(axes, each, window, title * (len(runs) > 1))
+        if name == "depth":
+            contour_depths(axes, each, window)
+        else:
+            plan.hatch_layers(axes, each)
+        mark_berths(axes, each, window)
+    extend = style.beyond(shown, low, high)
+    style.colour_bar(figure, painted, panels, _bar_label(runs[0], name), extend=extend)
+    style.caption(
+        figure,
+        name != "depth" and plan.about_layers(runs),
+        any(np.isnan(field).any() for field in fields) and "Pink: water that was never reached.",
+    )
+    return figure
+
+
+def plot_difference(
+    runs: Sequence[Source],
+    name: str = "significant_height",
+    window: plan.Window | None = None,
+    incident: float | None = None,
+    limits: style.Limits = None,
+) -> Figure:
+    """Each later run's map, less the first's, on the first's mesh."""
+    first, *others = results = opened(runs)
+    if not others:
+        raise InputError("a difference needs two runs or more")
+    reference, (title, *titles) = field_of(first, name, incident), style.run_names(results)
+    fields = [_on_mesh_of(first, run, field_of(run, name, incident)) - reference for run in others]
+    window = plan.extent(first, window)
+    shown = _shown([first] * len(others), fields, window, name)
+    size = np.quantile(np.abs(shown), 0.995) or np.abs(shown).max() or 1.0
+    low, high = style.checked(limits) or (-size, size)
+
+    figure, panels = plan.plan_panels(len(others), window)
+    for axes, run, field, other in zip(panels, others, fields, titles, strict=True):
+        painted = plan.paint(axes, first, field, style.DIVERGING, low, high)
+        plan.frame(axes, first, window, f"{other} less {title}")
+        axes.add_collection(LineCollection(list(plan.shore(run)), colors="0.15", linewidths=0.7))
+        plan.hatch_layers(axes, first)
+        mark_berths(axes, first, window)
+    label, extend = _bar_label(first, name, "change in "), style.beyond(shown, low, high)
+    style.colour_bar(figure, painted, panels, label, extend=extend)
+    style.caption(figure, plan.about_layers([first]))
+    return figure
+
+
+def _on_mesh_of(target: Results, run: Results, field: Array) -> Array:
+    """NaN where `run` has no water."""
+    if np.array_equal(target.points, run.points):
+        return field
+    values = run.sample(field, *target.points.T)
+    if np.isnan(values).all():
+        raise InputError(f"{run.folder} and {target.folder} have no water in common")
+    # Two meshes of one shore differ by a fraction of a cell.
+    distance, nearest = cKDTree(run.points).query(target.points)
+    spacing = cKDTree(run.points).query(run.points[nearest], 2)[0][:, 1]
+    return np.where(np.isnan(values) & (distance < spacing), field[nearest], values)

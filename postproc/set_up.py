@@ -1,0 +1,157 @@
+"""A case as it was set up: what to look at before a run."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from pbouss.analysis.airy import airy_wavenumber
+from pbouss.analysis.resolution import FEWEST_CELLS
+from pbouss.arrays import cross
+from pbouss.postproc import maps, plan, style
+from pbouss.postproc.labels import mark_berths
+from pbouss.postproc.results import Results, Source, opened
+
+# They stand out from blue water and from the land. Plain shore is black.
+COLOURS = ("#d62728", "#2ca02c", "#ff7f0e", "#9400d3", "#e377c2", "#8c564b", "#bcbd22", "#00b8b8")
+MOST_OUTLINED = 20_000  # cells
+
+
+def plot_setup(run: Source, window: plan.Window | None = None) -> Figure:
+    """The depth, boundaries, layers, waves and gauges; and beside them the cells a wavelength."""
+    (results,) = opened(run)
+    window = plan.extent(results, window)
+    figure, (chart, cells) = plan.plan_panels(2, window)
+    painted = plan.paint(
+        chart,
+        results,
+        results.depth,
+        maps.DEPTHS,
+        0,
+        results.depth[plan.inside(results, window)].max(initial=0) or 1,
+    )
+    plan.frame(chart, results, window, "")
+    maps.contour_depths(chart, results, window)
+    plan.hatch_layers(chart, results)
+    keys = [*_boundaries(chart, results), *_waves(chart, results, window), *_gaps(chart, results)]
+    mark_berths(chart, results, window)
+    style.colour_bar(figure, painted, chart, style.label(results, "depth"))
+    _cells(figure, cells, results, window)
+
+    width, height = figure.get_size_inches()
+    columns = max(
+        1, int(width / (0.7 + 0.062 * max((len(k.get_label()) for k in keys), default=1)))
+    )
+    below = 0.18 * -(-len(keys) // columns) + 0.15
+    figure.set_size_inches(
+        width + 0.8 * (chart.get_subplotspec().get_gridspec().ncols > 1), height + below
+    )
+    figure.get_layout_engine().set(rect=(0, below / (height + below), 1, height / (height + below)))
+    figure.legend(handles=keys, loc="lower center", ncol=columns, fontsize=8, frameon=False)
+    return figure
+
+
+def boundary_text(boundary: dict[str, Any]) -> str:
+    """What it does to waves."""
+    kind, layers = boundary["type"], boundary["layers"]
+    text = {"open": "open", "periodic": "periodic"}.get(kind) or (
+        f"reflection {boundary['reflection']:g}" + f" ({kind})" * (kind not in ("partial", "slip"))
+    )
+    makes = any(key.startswith("wavemaker") for key in layers)
+    return text + (", makes waves" if makes else ", behind an absorber" * bool(layers))
+
+
+def _boundaries(axes: Any, run: Results) -> list[Any]:
+    keys, styles = [], cycle((c, line) for line in ("-", ":") for c in COLOURS)
+    for group, boundary in enumerate(run.summary.get("boundaries", [])):
+        names = boundary["names"]
+        colour, line = ("k", "-") if names in (["shore"], ["(untagged)"]) else next(styles)
+        edges = list(run.points[run.boundary[run.boundary[:, 0] == group, 1:]])
+        width = 3.5 if boundary["type"] == "open" else 1.0 if colour == "k" else 1.6
+        axes.add_collection(
+            LineCollection(edges, colors=colour, linewidths=width, linestyles=line, zorder=3)
+        )
+        label = style.plain(f"{', '.join(names)}: {boundary_text(boundary)}")
+        keys.append(Line2D([], [], c=colour, ls=line, lw=2, label=label))
+    if run.layers.any():
+        keys.append(Patch(fc="w", ec="0.4", hatch="////", label="layer"))
+    return keys
+
+
+def waves_text(run: Results, waves: dict[str, Any]) -> str:
+    height, seconds = waves["significant_height"], style.unit(run, "time")
+    size = f"Hs {height:.3g} {style.unit(run, 'length')}" if height else "a record"
+    bearing = round(270 - waves["direction"]) % 360
+    return f"{size}, period {waves['typical_period']:.3g} {seconds}, from {bearing}°"
+
+
+def _waves(axes: Any, run: Results, window: plan.Window) -> list[Any]:
+    """An arrow for each train of waves, from the boundary where it comes in."""
+    keys, trains = [], [w for w in run.summary.get("waves_made", []) if "direction" in w]
+    spans = np.diff(np.reshape(window, (2, 2))).ravel()
+    for number, (waves, colour) in enumerate(zip(trains, cycle(("k", "#7a0177", "#006d2c")))):
+        groups = [
+            n for n, b in enumerate(run.summary["boundaries"]) if waves["maker"] in b["layers"]
+        ]
+        points = run.points[run.boundary[np.isin(run.boundary[:, 0], groups), 1:]].mean(axis=1)
+        way = np.array([np.cos(angle := np.radians(waves["direction"])), np.sin(angle)])
+        sideways = cross(way, points)
+        wanted = np.interp(
+            (number + 1) / (len(trains) + 1), (0, 1), (sideways.min(), sideways.max())
+        )
+        near = points[np.argsort(np.abs(sideways - wanted))[: 1 + len(points) // 20]]
+        start = near[(near @ way).argmin()]
+        length = 0.2 * (spans.max() if plan.stretched(window) else spans.min())
+        arrow = {"arrowstyle": "-|>", "lw": 2, "color": colour, "mutation_scale": 16}
+        axes.annotate("", start + length * way, start, arrowprops=arrow, zorder=5)
+        keys.append(Line2D([], [], c=colour, marker=">", label=f"waves: {waves_text(run, waves)}"))
+    return keys
+
+
+def _gaps(axes: Any, run: Results) -> list[Any]:
+    if not (gaps := run.summary.get("gaps")):
+        return []
+    look = {"ms": 11, "mfc": "none", "mec": "m", "mew": 1.5, "scalex": False, "scaley": False}
+    return axes.plot(
+        *np.transpose(gaps), "o", label="a narrow gap, which may be false", zorder=5, **look
+    )
+
+
+def _cells(figure: Figure, axes: Any, run: Results, window: plan.Window) -> None:
+    """Red where they are too few for the degree. With no waves, their size."""
+    corners = run.points[run.corners]
+    sizes = np.sqrt(np.abs(cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])))
+    shown = plan.inside(run, window)[run.corners].any(axis=1)
+    periods = [w["typical_period"] for w in run.summary.get("waves_made", []) if "direction" in w]
+    period = min(periods, default=run.case["mesh"].get("chart", {}).get("period"))
+    look: dict[str, Any] = {"array": sizes[shown], "cmap": "viridis"}
+    label = style.label(run, "cell size")
+    if period:
+        depth, fewest = run.depth[run.corners].mean(axis=1), FEWEST_CELLS[run.summary["degree"]]
+        counts = (
+            2
+            * np.pi
+            / airy_wavenumber(2 * np.pi / period, run.case["model"]["gravity"], depth)
+            / sizes
+        )
+        levels = fewest * np.array([0, 1, 1.25, 1.5, 2, 3, 5, 10])
+        colours = ListedColormap(["#d62728", *colormaps["YlGn"](np.linspace(0.05, 0.9, 7))])
+        look = {
+            "array": counts[shown],
+            "cmap": colours,
+            "norm": BoundaryNorm(levels, 8, extend="max"),
+        }
+        label = f"cells a wavelength, at a period of {period:.3g} {style.unit(run, 'time')}"
+    edges = "0.3" if shown.sum() < MOST_OUTLINED else "face"
+    cells = PolyCollection(
+        corners[shown], edgecolors=edges, linewidths=0.12, rasterized=True, **look
+    )
+    axes.add_collection(cells)
+    plan.frame(axes, run, window, "")
+    style.colour_bar(figure, cells, axes, label, format="%.3g")
