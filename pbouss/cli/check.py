@@ -1,5 +1,7 @@
 """pbouss check"""
 
+from pathlib import Path
+
 import click
 
 from pbouss.cli import options
@@ -11,11 +13,23 @@ from pbouss.system.memory import size_text
 @click.command()
 @click.argument("case")
 @options.settings
-def check(case: str, settings: tuple[str, ...]) -> None:
+@click.option("--plot", is_flag=True, help="Draw the depth, cells, boundaries, waves and gauges.")
+@click.option("-o", "--output", type=options.PATH, help="The picture.  [default: NAME-setup.png]")
+@options.window
+def check(
+    case: str,
+    settings: tuple[str, ...],
+    plot: bool,
+    output: Path | None,
+    window: tuple[float, ...] | None,
+) -> None:
     """Set CASE up without running it, and report its resolution, its range and its cost."""
+    picture = output or Path(f"{Path(case).stem}-setup.png")
+    if picture.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise click.UsageError(f"{picture}: the picture's name must end in .png, .pdf or .svg")
     with options.all_ranks() as comm:
         from pbouss.models import validity
-        from pbouss.runner import estimates
+        from pbouss.runner import estimates, preview
         from pbouss.runner.loop import default_folder
         from pbouss.runner.simulation import Simulation
 
@@ -44,3 +58,6 @@ def check(case: str, settings: tuple[str, ...]) -> None:
             ),
         ]
         log.info("\n".join(lines))
+        if plot or output or window:
+            preview.draw(simulation, picture, window)
+            log.info(picture)

@@ -56,10 +56,11 @@ class Gauges(Series):
             memory["max"] = np.where(higher, heights, memory.get("max", 0)).tolist()
 
     def summary(self) -> dict[str, Any]:
-        peaks = zip(self.memory.get("max", []), self.memory.get("time_of_max", []), strict=True)
+        unseen = [None] * len(self.points)
+        peaks = zip(*(self.memory.get(key, unseen) for key in ("max", "time_of_max")), strict=True)
         return {
             "gauges": {
                 name: {"point": list(point), "max": height, "time_of_max": time}
-                for (name, point), (height, time) in zip(self.points.items(), peaks, strict=False)
+                for (name, point), (height, time) in zip(self.points.items(), peaks, strict=True)
             }
         }
