@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from pbouss.analysis.berth_table import berth_table
 from pbouss.cli import options
-from pbouss.cli.berths import berth_table
 from pbouss.errors import StoppedEarly, blame
 from pbouss.system import environment
 from pbouss.system.log import log

@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from pbouss import formats
+from pbouss.analysis.berth_table import aligned
 from pbouss.cli import options
-from pbouss.cli.berths import aligned
 from pbouss.errors import InputError, SolutionError, blame
 from pbouss.system.log import log
 

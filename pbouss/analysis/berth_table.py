@@ -1,4 +1,4 @@
-"""The figures by berth, for a terminal."""
+"""The figures by berth, as text."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -15,8 +15,8 @@ HEADINGS = {
 def aligned(rows: Sequence[Mapping[str, Any]]) -> str:
     columns = list({name: None for row in rows for name in row if name != "kind"})
     lines = [
-        list(map(_heading, columns)),
-        *([_cell(row.get(name)) for name in columns] for row in rows),
+        list(map(heading, columns)),
+        *([cell_text(row.get(name)) for name in columns] for row in rows),
     ]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
@@ -32,7 +32,7 @@ def berth_table(summary: Mapping[str, Any]) -> str:
     )
 
 
-def _heading(name: str) -> str:
+def heading(name: str) -> str:
     if not name.startswith("height_"):
         return HEADINGS.get(name, name)
     low, high = name.removeprefix("height_").split("_to_")
@@ -41,5 +41,5 @@ def _heading(name: str) -> str:
     )
 
 
-def _cell(value: Any) -> str:
+def cell_text(value: Any) -> str:
     return "" if value is None else f"{value:.3g}" if isinstance(value, float) else str(value)
