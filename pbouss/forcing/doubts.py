@@ -9,6 +9,7 @@ from pbouss.arrays import Array
 from pbouss.case.schema import Boundary
 from pbouss.forcing.maker import Maker
 from pbouss.forcing.zone import Zone, centre_and_normal, outline
+from pbouss.partition.mesh import MeshInfo
 
 OBLIQUE = 4.0  # degrees, beyond which a side shades or mirrors waves
 
@@ -58,6 +59,7 @@ def shaded_sides(
             if (
                 group not in making
                 and conditions[group].type != "periodic"
+                and not _is_land(zone.space.info, group)
                 and (drains or angle > OBLIQUE)
             ):
                 tags = zone.space.info.groups[group]
@@ -74,6 +76,11 @@ def shaded_sides(
                 f"the waves of {key} {what}. If those are open sea, write also = [{also}] there, "
                 "in place of any absorber on them"
             )
+
+
+def _is_land(info: MeshInfo, group: int) -> bool:
+    """As a chart names it."""
+    return any(info.label(tag) in ("shore", *info.reflections) for tag in info.groups[group])
 
 
 def _sides_beside(zone: Zone) -> Iterator[tuple[int, Array]]:

@@ -127,14 +127,15 @@ class Layers:
             admittance = Wall(wall.reflection or 0.0, 0.0).admittance * wall.absorbs
             coast = Coast(centre, -seawards / np.linalg.norm(seawards), admittance)
         bed = Bed(zone, self.depth, coast, is_flat=not self.is_tuned)
-        if bed.misfit > (0.25 if self.is_tuned else 0.1):
-            taken = (
-                "to have parallel contours"
-                if self.is_tuned
-                else f"as {bed.offshore_depth:.4g} deep"
-            )
+        if self.is_tuned and bed.misfit > 0.15:
             log.warning(
-                f"{key} takes its bed {taken}, but the depth differs from that by {bed.misfit:.0%}"
+                f"the bed under {key} is rough: it differs by {bed.misfit:.0%} from the smooth one "
+                "that its waves are made for, so check their height with a gauge"
+            )
+        elif not self.is_tuned and bed.misfit > 0.1:
+            log.warning(
+                f"{key} takes its bed as {bed.offshore_depth:.4g} deep, but the depth differs "
+                f"from that by {bed.misfit:.0%}"
             )
         makers = [Maker(key, settings, settings, 0, zone, bed, self.theory)]
         for number, (name, sea) in enumerate((settings.plus or {}).items(), start=1):

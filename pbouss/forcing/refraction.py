@@ -10,6 +10,8 @@ from pbouss.forcing.zone import Zone
 
 STATIONS = 400  # across the shore
 BINS = 50  # in which the nodes' depths are averaged
+PARALLEL = 0.1  # the most that depths may differ from those of parallel contours
+MOST_LINES = 60
 GRAZING = 0.1  # the least cosine of an angle to the way ashore
 
 
@@ -29,10 +31,10 @@ class Coast(NamedTuple):
 
 
 class Bed:
-    """The bed under a layer, taken to have straight and parallel contours on each of its flanks.
+    """The bed under a layer, as profiles along the way ashore.
 
-    Depths are tabulated at stations along the way ashore, for the left flank and the right. The
-    waves in between are a blend of the two flanks'.
+    Where its contours are straight and parallel, there is one for each flank of the layer. Other
+    beds get more in between. The waves at a point are a blend of the two nearest profiles'.
     """
 
     def __init__(self, zone: Zone, depths: Array, coast: Coast | None, is_flat: bool) -> None:
@@ -43,9 +45,10 @@ class Bed:
         self.leftwards = np.array([-self.ashore[1], self.ashore[0]])
         across, along = points @ self.ashore, points @ self.leftwards
         right, left = space.min(along), space.max(along)
-        self.flanks = right + zone.width, left - zone.width
         ends = space.min(across), space.max(across)
         self.stations = np.linspace(ends[0], ends[1] + 1e-6 * space.max(depth), STATIONS)
+        self.lines = np.array([right + zone.width, left - zone.width])
+        """Where each profile lies, along the layer."""
 
         # All weights vary smoothly with position, so that rounding cannot move a node between sums.
         reach = zone.reach[inside]
@@ -56,7 +59,31 @@ class Bed:
             self.depths = np.full((2, STATIONS), total / weight)
         else:
             self.depths = np.array([self._profile(zone, across, depth, side) for side in sides])
-        self.misfit = space.max(np.abs(self.depth_at(space.points[inside]) / depth - 1))
+
+        def errors() -> Array:
+            return np.abs(self.depth_at(space.points[inside]) / depth - 1)
+
+        self.misfit = space.max(errors())
+        if self.misfit > PARALLEL and not is_flat and not zone.crosses_seam:
+            self._add_profiles(zone, np.column_stack([across, along]), depth, reach)
+            total, weight = space.sum([reach @ errors() ** 2, reach.sum()])
+            self.misfit = np.sqrt(total / weight)
+
+    def _add_profiles(self, zone: Zone, points: Array, depth: Array, reach: Array) -> None:
+        """A flank that runs ashore keeps one profile, or its waves would be refracted twice."""
+        space, (across, along) = zone.space, points.T
+        ends = [space.min(along), space.max(along)]
+        for side, sign in enumerate((1, -1)):
+            flank = across[sign * (along - ends[side]) < zone.width]
+            ends[side] += sign * zone.width * (space.max(flank) - space.min(flank) > 2 * zone.width)
+        length = ends[1] - ends[0]
+        spacing = max(zone.width / 3, 4 * length / space.sum([len(along)])[0], length / MOST_LINES)
+        if length > spacing:
+            self.lines = np.linspace(ends[0], ends[1], 1 + int(length / spacing))
+            position = np.interp(along, self.lines, np.arange(len(self.lines)))
+            # A line with no water on it, as under an island, takes the mean profile.
+            weights = (np.maximum(1 - np.abs(position - n), 1e-12) for n in range(len(self.lines)))
+            self.depths = np.array([self._profile(zone, across, depth, reach * w) for w in weights])
 
     def _profile(self, zone: Zone, across: Array, depth: Array, weights: Array) -> Array:
         position = np.interp(across, self.stations[[0, -1]], [0, BINS])
@@ -69,15 +96,17 @@ class Bed:
         return np.interp(self.stations, *(total[used] / count[used] for total in sums))
 
     def interpolate(self, table: Array, points: Array) -> Array:
-        """[flank, station, component] to [point, component], linearly; level beyond the ends."""
-        across = (points - self.centre) @ self.ashore
-        position = np.interp(across, self.stations, np.arange(STATIONS))
-        first = np.minimum(position.astype(int), STATIONS - 2)
-        share, (right, left) = (position - first)[:, None], self.flanks
-        both = (1 - share) * table[:, first] + share * table[:, first + 1]
-        along = (points - self.centre) @ self.leftwards
-        blend = np.clip((along - right) / (left - right), 0, 1)[:, None] if left > right else 0.5
-        return (1 - blend) * both[0] + blend * both[1]
+        """[profile, station, component] to [point, component], linearly; level beyond the ends."""
+        across, along = ((points - self.centre) @ way for way in (self.ashore, self.leftwards))
+        if self.lines[0] < self.lines[-1]:
+            line, blend = _between(along, self.lines)
+        else:
+            line, blend = np.zeros(len(points), int), np.full((1, 1), 0.5)
+        first, share = _between(across, self.stations)
+        right, left = (
+            (1 - share) * table[n, first] + share * table[n, first + 1] for n in (line, line + 1)
+        )
+        return (1 - blend) * right + blend * left
 
     def depth_at(self, points: Array) -> Array:
         return self.interpolate(self.depths[..., None], points)[:, 0]
@@ -85,6 +114,13 @@ class Bed:
     @property
     def offshore_depth(self) -> float:
         return float(self.depths[:, 0].mean())
+
+
+def _between(values: Array, marks: Array) -> tuple[Array, Array]:
+    """The mark before each value, and its share of the way to the next, as a column."""
+    position = np.interp(values, marks, np.arange(len(marks)))
+    first = np.minimum(position.astype(int), len(marks) - 2)
+    return first, (position - first)[:, None]
 
 
 def _way_ashore(zone: Zone, points: Array, depth: Array) -> Array:
@@ -124,7 +160,8 @@ class Rays:
         is_level = np.ptp(depths) <= 1e-12 * depth
         linear = theory.wavenumber(omega, depth)
         local = np.broadcast_to(
-            linear if is_level else theory.nearest_wavenumber(omega, depths), (2, STATIONS, len(k))
+            linear if is_level else theory.nearest_wavenumber(omega, depths),
+            (*bed.depths.shape, len(k)),
         )
         self.k = local * k / linear
         self.across = np.copysign(np.sqrt(np.maximum(self.k**2 - self.along**2, 0)), cos)
