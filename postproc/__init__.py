@@ -5,6 +5,7 @@ Each plotting function takes runs or their folders, and returns a Matplotlib fig
 
 from pbouss.postproc.animation import animate
 from pbouss.postproc.curves import plot_gauges, plot_invariants, plot_section
+from pbouss.postproc.gis import export_maps
 from pbouss.postproc.harbour import (
     plot_harmonics,
     plot_response,
@@ -13,6 +14,7 @@ from pbouss.postproc.harbour import (
     response,
 )
 from pbouss.postproc.maps import amplification, plot_difference, plot_map
+from pbouss.postproc.report import write_report
 from pbouss.postproc.results import Results, Snapshot
 from pbouss.postproc.set_up import plot_setup
 from pbouss.postproc.signals import harmonics, spectrum
@@ -23,6 +25,7 @@ __all__ = [
     "Snapshot",
     "amplification",
     "animate",
+    "export_maps",
     "harmonics",
     "plot_contours",
     "plot_difference",
@@ -39,4 +42,5 @@ __all__ = [
     "plot_surface",
     "response",
     "spectrum",
+    "write_report",
 ]

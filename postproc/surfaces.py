@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import binary_dilation, binary_erosion
 
+from pbouss.arrays import Array
 from pbouss.postproc import plan, style
 from pbouss.postproc.plan import Window
 from pbouss.postproc.results import Results, Snapshot, Source, opened

@@ -8,7 +8,7 @@ import sys
 import click
 
 from pbouss import __version__
-from pbouss.cli import cases, check, cluster, doctor, mesh, plot, run, studies, sweep
+from pbouss.cli import cases, check, cluster, doctor, hand_over, mesh, plot, run, studies, sweep
 from pbouss.errors import PboussError
 from pbouss.system import environment
 
@@ -28,6 +28,8 @@ for command in (
     cases.init,
     plot.plot,
     plot.render,
+    hand_over.report,
+    hand_over.export,
     studies.verify,
     studies.reproduce,
     cluster.partition,

@@ -14,7 +14,7 @@ from pbouss.system.files import write_text, writing
 
 
 def draw(simulation: Simulation, path: Path, window: Sequence[float] | None) -> None:
-    """Collective. The ranks write the mesh as a run would, beside the picture, for rank 0 to draw."""
+    """Collective. The ranks write the mesh as a run would, and rank 0 draws it."""
     comm = simulation.comm
 
     def scratch() -> Path:

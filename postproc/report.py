@@ -1,0 +1,116 @@
+"""One HTML page that holds all that a reader needs of one run, or of several side by side."""
+
+import base64
+import io
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+from matplotlib.figure import Figure
+
+from pbouss import formats
+from pbouss.errors import InputError
+from pbouss.postproc import maps, report_tables, style
+from pbouss.postproc.curves import plot_gauges
+from pbouss.postproc.harbour import plot_response, plot_runup, plot_spectra
+from pbouss.postproc.results import Results, Source, opened
+from pbouss.postproc.set_up import plot_setup
+from pbouss.postproc.surfaces import plot_surface
+from pbouss.system.files import write_text, writing
+
+MOST_GAUGES = 24  # that get a panel each
+CAPTIONS = {
+    "significant_height": "Significant wave height: four standard deviations of the surface.",
+    "amplification": "That height, over the height of the incident waves.",
+    "max_eta": "The highest that the surface rose.",
+    "arrival_time": "When the first wave came.",
+    "breaking": "Where waves broke.",
+}
+
+
+class Picture(NamedTuple):
+    caption: str
+    png: str
+    """In base 64."""
+
+
+def _picture(caption: str, figure: Figure) -> Picture:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=150)
+    return Picture(caption, base64.b64encode(image.getvalue()).decode())
+
+
+def _set_ups(runs: Sequence[Results]) -> Iterator[Picture]:
+    for run, title in zip(runs, style.run_titles(runs), strict=True):
+        if maps.available(run):
+            text = "The depth, boundaries and waves, and how finely the mesh resolves them."
+            yield _picture(f"{title}. " * (len(runs) > 1) + text, plot_setup(run))
+
+
+def _maps(runs: Sequence[Results], window: Sequence[float] | None) -> Iterator[Picture]:
+    names = [name for name in CAPTIONS if all(name in maps.available(run) for run in runs)]
+    is_sea = any(w["significant_height"] for w in runs[0].summary.get("waves_made", []))
+    broke = any(run.summary.get("first_breaking") for run in runs)
+    wanted = {"arrival_time": not is_sea, "breaking": broke}
+    for name in (name for name in names if wanted.get(name, True)):
+        yield _picture(CAPTIONS[name], maps.plot_map(runs, name, window))
+        if len(runs) > 1 and name == ("significant_height" if is_sea else "max_eta"):
+            with suppress(InputError):  # they may have no water in common
+                figure = maps.plot_difference(runs, name, window)
+                yield _picture("Its difference from the first run.", figure)
+    if all(len(run.times) for run in runs):
+        last = [min(run.times[-1] for run in runs)]
+        yield _picture("The surface at the last snapshot.", plot_surface(runs, last, window))
+
+
+def _records(runs: Sequence[Results]) -> Iterator[Picture]:
+    first = runs[0]
+    figures: dict[str, Callable[[Sequence[Results]], Figure]] = {}
+    if 0 < len(first.summary["gauges"]) <= MOST_GAUGES:
+        figures["Spectra at the gauges."] = plot_spectra
+        if maps.maker_value(first, "type") == "white-noise":
+            figures["Amplification at the gauges, against the period."] = plot_response
+        figures["The surface at the gauges."] = plot_gauges
+    figures["Heights along the walls."] = plot_runup
+    for caption, plot in figures.items():
+        with suppress(InputError):  # too short a record, or no such walls
+            yield _picture(caption, plot(runs))
+
+
+def write_report(
+    runs: Source | Sequence[Source],
+    path: str | os.PathLike[str],
+    title: str | None = None,
+    window: Sequence[float] | None = None,
+) -> Path:
+    """The page needs no other file and no network. `window` is that of its maps."""
+    results, path = opened(runs), Path(path)
+    titles = style.run_titles(results) if len(results) > 1 else [results[0].folder.resolve().name]
+    contents: dict[str, Any] = {
+        "title": title or ", ".join(run.folder.resolve().name for run in results),
+        "runs": [
+            {
+                "title": name,
+                "warnings": report_tables.warnings(run),
+                "notes": run.summary.get("notes", []),
+                "case": (run.folder / formats.CASE).read_text(encoding="utf-8"),
+            }
+            for run, name in zip(results, titles, strict=True)
+        ],
+        "berths": report_tables.berths(results, titles),
+        "set_up": report_tables.set_up(results, titles),
+        "changes": report_tables.changes(results, titles),
+        "provenance": report_tables.provenance(results, titles),
+        "set_ups": list(_set_ups(results)),
+        "maps": list(_maps(results, window)),
+        "records": list(_records(results)),
+    }
+    template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
+    pages = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    with writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+    write_text(path, pages.from_string(template).render(contents))
+    return path

@@ -1,0 +1,125 @@
+"""The report's tables, as text."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pbouss.analysis.berth_table import cell_text, heading
+from pbouss.postproc import style
+from pbouss.postproc.results import Results
+from pbouss.postproc.set_up import boundary_text, waves_text
+
+
+class Table(NamedTuple):
+    header: list[str]
+    rows: list[list[str]]
+    remark: str = ""
+
+
+def _side_by_side(columns: Sequence[Mapping[str, str]], titles: Sequence[str]) -> Table:
+    names = {name: None for column in columns for name in column}
+    rows = [[name, *(column.get(name, "") for column in columns)] for name in names]
+    return Table(["", *titles] if len(titles) > 1 else [], rows)
+
+
+def warnings(run: Results) -> list[str]:
+    summary, found = run.summary, []
+    if summary["status"] != "done":
+        why = f": {summary['reason']}" if "reason" in summary else ""
+        found.append(
+            f"this run is not done, but {summary['status']} at t = {summary['time']:.6g}{why}"
+        )
+    for key in ("warnings", "range_warnings", "berth_warnings"):
+        found += summary.get(key, [])
+    return list(dict.fromkeys(found))
+
+
+def _system(run: Results) -> str:
+    text = run.summary.get("crs") or run.summary.get("projection") or "not stated"
+    return text if len(text) < 80 else text.split('"')[1 if '"' in text else 0]
+
+
+def set_up(runs: Sequence[Results], titles: Sequence[str]) -> Table:
+    columns = []
+    for run in runs:
+        summary, seconds = run.summary, style.unit(run, "time")
+        facts = {
+            "Equations": run.system,
+            "Mesh": f"{summary['cells']:,} triangles of degree {summary['degree']}",
+            "Reference system": _system(run),
+            "Simulated": f"{summary['time']:.6g} {seconds}, in {summary['steps']:,} steps",
+        }
+        for number, waves in enumerate(summary.get("waves_made", []), start=1):
+            if "direction" in waves:
+                facts["Waves" + f" {number}" * (number > 1)] = waves_text(run, waves)
+        for boundary in summary.get("boundaries", []):
+            facts[f"Boundary {', '.join(boundary['names'])}"] = boundary_text(boundary)
+        columns.append(facts)
+    return _side_by_side(columns, titles)
+
+
+def _keys(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for name, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _keys(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def changes(runs: Sequence[Results], titles: Sequence[str]) -> Table:
+    """The keys in which the cases differ."""
+    header, rows, _ = _side_by_side([dict(_keys(run.case)) for run in runs], titles)
+    return Table(header, [row for row in rows if len(set(row[1:])) > 1])
+
+
+def berths(runs: Sequence[Results], titles: Sequence[str]) -> Table:
+    by_run = []
+    for run in runs:
+        figures = {name: dict(row) for name, row in run.summary.get("berths", {}).items()}
+        for name, gauge in run.summary["gauges"].items():
+            figures.setdefault(name, {})["largest η"] = gauge["max"]
+        by_run.append(figures)
+    columns = {key: None for figures in by_run for row in figures.values() for key in row}
+    columns.pop("kind", None)
+    is_many, rows = len(runs) > 1, []
+    for name in {name: None for figures in by_run for name in figures}:
+        first = by_run[0].get(name, {}).get("significant_height")
+        for figures, title in zip(by_run, titles, strict=True):
+            if row := figures.get(name):
+                height = row.get("significant_height")
+                is_compared = first and height is not None and figures is not by_run[0]
+                change = f"{height / first - 1:+.1%}" if is_compared else ""
+                rows.append(
+                    [name, *[title, change] * is_many, *(cell_text(row.get(c)) for c in columns)]
+                )
+    header = ["Berth", *["Run", "Change in Hs"] * is_many, *map(heading, columns)]
+    length, time = (style.unit(runs[0], kind) for kind in ("length", "time"))
+    remark = f"Heights are in {length}, and periods (T) in {time}."
+    for run, title in zip(runs, titles, strict=True):
+        if window := run.summary.get("berth_window"):
+            incident = run.summary["incident_height"]
+            remark += f" {title}: from" if is_many else " They are from"
+            remark += f" t = {window[0]:.5g} to {window[1]:.5g}"
+            remark += f", with an incident Hs of {incident:.3g}." if incident else "."
+    return Table(header, rows, remark)
+
+
+def provenance(runs: Sequence[Results], titles: Sequence[str]) -> Table:
+    columns = []
+    for run in runs:
+        summary = run.summary
+        seconds = sum(summary["timings"].get(phase, 0) for phase in ("setup", "stepping", "output"))
+        versions = ", ".join(f"{name} {version}" for name, version in summary["versions"].items())
+        digests = summary.get("inputs", {}).items()
+        columns.append(
+            {
+                "Written": summary.get("written", ""),
+                "Computed": f"in {seconds:.0f} s on {summary['ranks']} rank(s)",
+                "Solver": summary["solver"],
+                "Versions": versions,
+                **{
+                    Path(path).name: digest.removeprefix("a file with ") for path, digest in digests
+                },
+            }
+        )
+    return _side_by_side(columns, titles)
