@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -60,12 +61,15 @@ def _through_gdal(source: Path | bytes, chosen: Sequence[str] | None) -> list[La
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of open rings, and of heights that are dropped
-            for name in (name for name, kind in pyogrio.list_layers(source) if kind):
-                facts, _, shapes, columns = pyogrio.raw.read(source, name, force_2d=True)
+            listed = enumerate(pyogrio.list_layers(source))
+            for index, name in ((index, name) for index, (name, kind) in listed if kind):
+                facts, _, shapes, columns = pyogrio.raw.read(source, index, force_2d=True)
                 fields = dict(zip(map(bare_heading, facts["fields"]), columns, strict=True))
                 features = []
                 for row, shape in enumerate(shapely.from_wkb(shapes, on_invalid="fix")):
                     values = {field: column[row] for field, column in fields.items()}
+                    if "entityhandle" in values:
+                        values["layer"] = _from_drawing(str(values["layer"]))
                     names.add(layer := str(values.get("layer", name)))
                     if chosen is None or layer in chosen:
                         features += _features(shape, values, f"feature {row + 1}")
@@ -78,6 +82,13 @@ def _through_gdal(source: Path | bytes, chosen: Sequence[str] | None) -> list[La
     for name in set(chosen or ()) - names:
         raise InputError(f"it has no layer '{name}'; {suggest(name, sorted(names))}")
     return layers
+
+
+def _from_drawing(name: str) -> str:
+    """A DXF file has escapes, or else UTF-8 that GDAL takes for a code page."""
+    with suppress(UnicodeError):
+        name = name.encode("cp1252").decode()
+    return re.sub(r"\\U\+([\dA-Fa-f]{4})", lambda code: chr(int(code[1], 16)), name)
 
 
 def _features(shape: Any, values: Mapping[str, Any], where: str) -> Iterator[Feature]:

@@ -90,11 +90,12 @@ class _Coast:
     def __init__(
         self, water: Shape, drawing: Drawing, seabed: Seabed, waves: Waves, smallest: float
     ) -> None:
+        fewest = water.area / waves.size(np.nanmax(seabed.depth)) ** 2
+        _require_memory(max(2 * fewest, 10 * water.length / smallest))
         self.tidied: Tidied = tidied(water, smallest)
         kept = self.tidied.water
         self.sizes = sizes = Sizes(kept, seabed, waves, smallest)
-        cells = kept.area * np.mean(4 / 3**0.5 / sizes.values**2)
-        memory.require(f"about {cells:.2g} triangles", cells * BYTES_A_CELL, memory.on_this_host())
+        _require_memory(np.sum(4 / 3**0.5 * (sizes.step / sizes.values) ** 2))
 
         def widest(points: Array) -> Array:
             return CELLS_ACROSS * np.maximum(sizes.at(points), seabed.spacing)
@@ -150,6 +151,10 @@ class _Coast:
                 f"chart: {len(places)} gap(s) are only a cell or two wide, and may be false: at "
                 f"{_listed(places)}. A structure closes one"
             )
+
+
+def _require_memory(cells: float) -> None:
+    memory.require(f"some {cells:.1g} triangles", cells * BYTES_A_CELL, memory.on_this_host())
 
 
 def _listed(places: Sequence[str]) -> str:

@@ -63,11 +63,14 @@ def _distances_beside(
     )
     tangents = shapely.get_coordinates(ahead) - shapely.get_coordinates(behind)
     turns = np.angle((tangents @ [1, 1j]) * (chords[near_by] @ [1, -1j]))
-    slack = 0.5 * distance[near_by] - sizes[near_by] / 50
-    is_beside = (
-        (line.is_closed | (along > 0) & (along < line.length))
-        & ((np.abs(np.cos(turns)) > 0.3) | (slack < 0))
-        & (shapely.distance(water.boundary, foot) >= slack)
+    start, end = (shapely.get_coordinates(points) for points in (middles[near_by], foot))
+    sight = shapely.linestrings(
+        np.stack([start + 0.01 * (end - start), end + 0.01 * (end - start)], 1)
+    )
+    shapely.prepare(shore := water.boundary)
+    is_in_sight = (np.abs(np.cos(turns)) > 0.3) & ~shapely.intersects(shore, sight)
+    is_beside = (line.is_closed | (along > 0) & (along < line.length)) & (
+        is_in_sight | (distance[near_by] < sizes[near_by] / 50)
     )
     result = np.full(len(middles), np.inf)
     result[near_by[is_beside]] = distance[near_by[is_beside]]
