@@ -25,7 +25,7 @@ demo: setup
 # Without root, the tests that need these are skipped, and say so.
 test-tools:
 	@scripts/debian-install python3-paraview xvfb xauth libgl1-mesa-dri \
-		slurmctld slurmd slurm-client munge libpmix-dev || true
+		slurmctld slurmd slurm-client munge libpmix-dev chromium gdal-bin || true
 
 test: setup test-tools
 	$(BIN)/python -m pytest $(SIDE_BY_SIDE) -m "not long"

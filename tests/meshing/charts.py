@@ -1,0 +1,76 @@
+"""Charts for tests: small grids and drawings, in UTM zone 32N."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from pbouss import load_case
+from pbouss.meshing.load import whole_mesh
+
+EAST, NORTH = 500_000, 6_000_000
+CHART = {
+    "mesh": {
+        "chart": {"box": {"x": [EAST, EAST + 400], "y": [NORTH, NORTH + 300]}, "period": 12},
+        "degree": 2,
+    },
+    "model": {"form": "potential", "gravity": 9.81, "depth": 8},
+    "time": {"end": 0},
+    "output": {"times": [0]},
+}
+
+
+def write_grid(path, depth, step=10):
+    """`depth` is a function of the metres from the box's corner."""
+    x, y = np.meshgrid(np.arange(-2, 400 / step + 3) * step, np.arange(-2, 300 / step + 3) * step)
+    header = f"ncols {x.shape[1]}\nnrows {len(x)}\nxllcenter {EAST - 2 * step}\n"
+    header += f"yllcenter {NORTH - 2 * step}\ncellsize {step}"
+    values = np.nan_to_num(depth(x, y) + 0.0 * x, nan=-9999)[::-1]
+    np.savetxt(path, values, "%.4f", header=header, comments="")
+    return {"model.depth": path}
+
+
+def placed(points):
+    return (np.array(points) + [EAST, NORTH]).tolist()
+
+
+def write_geojson(path, *features):
+    """Each is a kind of geometry, its points from the box's corner, and its properties."""
+    rows = [
+        {
+            "type": "Feature",
+            "geometry": {"type": kind, "coordinates": placed(points)},
+            "properties": facts,
+        }
+        for kind, points, facts in features
+    ]
+    Path(path).write_text(json.dumps({"type": "FeatureCollection", "features": rows}))
+    return path
+
+
+def meshed(settings):
+    return whole_mesh(load_case(CHART, settings))
+
+
+def lengths_by_name(mesh):
+    lengths = np.linalg.norm(np.diff(mesh.boundary_ends(), axis=1)[:, 0], axis=1)
+    return {
+        mesh.info.label(tags[0]): lengths[mesh.boundary["group"] == group].sum()
+        for group, tags in enumerate(mesh.info.groups)
+    }
+
+
+def islands(mesh):
+    """By Euler's formula."""
+    return 1 - mesh.info.vertex_count + mesh.info.edge_count - mesh.info.cell_count
+
+
+def sides(mesh):
+    corners = mesh.cells["corners"]
+    return np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2)
+
+
+def smallest_angles(mesh):
+    """By the law of cosines."""
+    a, b, c = np.sort(sides(mesh)).T
+    return np.degrees(np.arccos((b**2 + c**2 - a**2) / (2 * b * c)))
