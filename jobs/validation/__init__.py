@@ -14,6 +14,7 @@ from pbouss.jobs.validation.berkhoff import berkhoff
 from pbouss.jobs.validation.comparison import Comparison
 from pbouss.jobs.validation.composite_beach import composite_beach
 from pbouss.jobs.validation.dingemans import dingemans
+from pbouss.jobs.validation.hilo import hilo_swell, hilo_tsunami
 from pbouss.jobs.validation.mase_kirby import mase_kirby
 from pbouss.jobs.validation.storms import storms
 from pbouss.jobs.validation.whalin import whalin
@@ -28,6 +29,8 @@ TANKS: dict[str, tuple[str, Callable[[Path, Path], Comparison]]] = {
     "composite-beach": ("composite_beach_bp5", composite_beach),
     "berkhoff": ("berkhoff_shoal", berkhoff),
     "mase-kirby": ("mase_kirby_beach", mase_kirby),
+    "hilo-swell": ("hilo_harbour", hilo_swell),
+    "hilo-tsunami": ("hilo_harbour", hilo_tsunami),
     "storms": ("", storms),
 }
 
