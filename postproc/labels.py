@@ -57,6 +57,7 @@ class Labels:
             bbox=_BOX,
             arrowprops=_LEADER if gaps[best] > 3 else None,
             annotation_clip=False,
+            zorder=6,
         )
         across, up = np.meshgrid(np.linspace(-1, 1, 2 + len(name)), (-0.8, 0, 0.8))
         filled = at + offsets[best] + half * np.transpose([across.ravel(), up.ravel()])

@@ -66,9 +66,10 @@ def assess(model: Model, state: Array) -> list[Finding]:
     if space.max(k) == 0:
         return [*cautions, steepness(model, amplitude)]
 
-    sizes = np.zeros(space.size)
-    np.maximum.at(sizes, space.cell_dofs[:, :3].ravel(), np.sqrt(2 * space.mesh.areas()).repeat(3))
-    kh, coarsest = space.argmax(k * sizes)
+    corners, worst = space.cell_dofs[:, :3], np.zeros(space.size)
+    by_cell = k[corners].mean(axis=1) * np.sqrt(2 * space.mesh.areas())
+    np.maximum.at(worst, corners, by_cell[:, None])
+    kh, coarsest = space.argmax(worst)
     cells, fewest = 2 * np.pi / kh, FEWEST_CELLS[space.degree]
     return [
         *cautions,
