@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.linalg import toeplitz
 
 from pbouss import postproc
 from pbouss.analysis.berth_table import cell_text
@@ -14,7 +15,18 @@ from pbouss.system.markdown import markdown
 
 CASE = Path(__file__).with_name("hilo.toml")
 CONTROL_POINT = [283101, 2185983]
-BEGINS, FIRST_WAVE_ENDS, ENDS = 7.5, 8.5, 9.0  # hours after the earthquake
+BEGINS, FIRST_WAVE_ENDS, ENDS = 7.5, 8.5, 8.6  # hours after the earthquake
+LONG_WAVES = {
+    "mesh.chart.box": {"x": [280800, 286500], "y": [2182050, CONTROL_POINT[1]]},
+    "mesh.chart.smallest": 20,
+    "mesh.chart.period": 900,
+    "mesh.size": 150,
+    "mesh.degree": 1,
+    "boundary": {"north": "open", "east": "open"},
+    "time": {"end": 3600 * (ENDS - BEGINS), "step": 0.8},
+    "maps": None,
+    "gauges.control": CONTROL_POINT,
+}
 
 
 def _grid(data: Path) -> dict[str, Any]:
@@ -39,37 +51,51 @@ def hilo_tsunami(data: Path, folder: Path) -> Comparison:
     minutes, level = np.loadtxt(data / "CP_field.dat").T
     hours, record = minutes / 60 - 0.42, level + 0.13  # as its source lines it up with the gauges
     used = (hours >= BEGINS) & (hours < ENDS + 0.2)
-    maker = played(3600 * hours[used], record[used], folder / "control-point.txt")
-    settings = {
-        "mesh.chart.box": {"x": [280800, 286500], "y": [2182050, CONTROL_POINT[1]]},
-        "mesh.chart.smallest": 20,
-        "mesh.size": 150,
-        "mesh.degree": 1,
-        "boundary": {"north": "open", "east": "open"},
-        "wavemaker.north": maker | {"also": ["east"], "at": CONTROL_POINT, "coming_from": "N"},
-        "time": {"end": 3600 * (ENDS - BEGINS), "step": 0.8},
-        "maps": None,
-        "gauges.control": CONTROL_POINT,
-    }
-    gauges = simulated(CASE, _grid(data) | settings, folder / "hilo-tsunami").gauges
-    ours = hours[used][0] + gauges["t"] / 3600
+    hours, record = hours[used], record[used]
+
+    def response(incident: Array) -> tuple[Array, Array]:
+        """At the control point and at the tide gauge."""
+        maker = played(3600 * hours, incident, folder / "incident.txt")
+        maker |= {"also": ["east"], "at": CONTROL_POINT, "coming_from": "N"}
+        settings = _grid(data) | LONG_WAVES | {"wavemaker.north": maker}
+        gauges = simulated(CASE, settings, folder / "hilo-tsunami").gauges
+        times = hours[0] + gauges["t"] / 3600
+        control, tide = (np.interp(hours, times, gauges[n]) for n in ("control", "tide-gauge"))
+        return control, tide
+
+    # At its full height, the record as an incident wave would bare the bed.
+    as_given = [100 * eta for eta in response(record / 100)]
+    matched = response(_incident(record, as_given[0], hours < ENDS))
     seconds, measured = np.loadtxt(data / "TG_field.txt").T
-    curves = {
-        "Tide gauge, measured": (seconds / 3600, measured),
-        "Tide gauge, computed": (ours, gauges["tide-gauge"]),
-        "Control point, given": (hours, record),
-        "Control point, computed": (ours, gauges["control"]),
+    places = {
+        "Control point": ((hours, record), (hours, as_given[0]), (hours, matched[0])),
+        "Tide gauge": ((seconds / 3600, measured), (hours, as_given[1]), (hours, matched[1])),
     }
     figure, panels = style.panels(2, 2, (4.6, 2.8), sharey=True)
-    for number, (label, curve) in enumerate(curves.items()):
-        axes, (place, _, kind) = panels[number // 2], label.partition(", ")
-        axes.plot(*curve, "-" if number % 2 else "k.", ms=2, label=kind)
+    rows, kinds = [], {"record": "k.", "record sent in": ":", "record matched": "-"}
+    for axes, (place, curves) in zip(panels, places.items(), strict=True):
+        for (kind, line), curve in zip(kinds.items(), curves, strict=True):
+            axes.plot(*curve, line, ms=2, label=kind)
+            rows.append([f"{place}: {kind}", *_first_wave(*curve)])
         axes.set(title=place, xlim=(BEGINS + 0.2, ENDS), xlabel="hours after the earthquake")
-        axes.legend(fontsize=8)
-    panels[0].set(ylabel="η [m]", ylim=(-3, 3))
-    rows = [[label, *_first_wave(*curve)] for label, curve in curves.items()]
+    panels[0].set(ylabel="η [m]", ylim=(-4, 3))
+    panels[0].legend(fontsize=8)
     header = ["", "First crest, m", "at, h", "First trough, m", "at, h"]
     return Comparison(markdown(header, rows), figure, True)
+
+
+def _incident(record: Array, response: Array, fitted: Array) -> Array:
+    """The sum of delayed copies of the record whose response, if linear, is the record."""
+
+    def delayed(signal: Array) -> Array:
+        return toeplitz(signal, np.zeros(len(signal) // 2))
+
+    copies = delayed(response)[fitted]
+    gram = copies.T @ copies
+    weights = np.linalg.solve(
+        gram + 0.01 * gram[0, 0] * np.eye(len(gram)), copies.T @ record[fitted]
+    )
+    return delayed(record) @ weights
 
 
 def _first_wave(hours: Array, eta: Array) -> list[str]:
