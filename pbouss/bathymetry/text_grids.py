@@ -13,7 +13,8 @@ from pbouss.case.depth import DepthData
 from pbouss.errors import InputError
 from pbouss.reading.numerals import to_numbers
 from pbouss.reading.reference_systems import beside
-from pbouss.reading.tables import Row, Table
+from pbouss.reading.rows import Row
+from pbouss.reading.tables import Table
 from pbouss.reading.text import opening_text, read_text
 
 _is_word = re.compile(r"(?!nan$)[a-z]\w+", re.IGNORECASE).fullmatch

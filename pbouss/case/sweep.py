@@ -7,7 +7,7 @@ from typing import Any
 from pbouss.case.load import parse_setting
 from pbouss.errors import InputError, blame
 from pbouss.reading.numerals import is_number, to_numbers
-from pbouss.reading.tables import Row, read_rows
+from pbouss.reading.rows import Row, read_rows
 
 
 def settings_by_row(path: Path) -> list[dict[str, Any]]:

@@ -13,7 +13,7 @@ from pbouss.case.gauge_list import read_gauges
 from pbouss.case.load import parse_setting
 from pbouss.case.save import plain
 from pbouss.case.sweep import settings_in_row
-from pbouss.forcing.records import read_record
+from pbouss.reading.records import read_record
 from pbouss.reading.tables import Table
 
 ROWS = [

@@ -12,9 +12,9 @@ from pbouss.bathymetry.grid import Axes
 from pbouss.case import Case
 from pbouss.case.forcing import Sea
 from pbouss.errors import blame
-from pbouss.forcing.records import read_record
 from pbouss.meshing.chart.seabed import Seabed
 from pbouss.meshing.chart.shapes import Shape, span
+from pbouss.reading.records import read_record
 from pbouss.reading.spectra import read_spectrum
 from pbouss.system.log import silence
 

@@ -9,8 +9,8 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.errors import InputError
 from pbouss.reading.numerals import is_number, to_numbers
+from pbouss.reading.rows import Row, read_rows
 from pbouss.reading.spectra.spectrum import BEARINGS, Entry, Spectrum, directional, spread_about
-from pbouss.reading.tables import Row, read_rows
 from pbouss.reading.text import read_text
 
 # The words that head each kind of column. The first kind that fits is taken.
