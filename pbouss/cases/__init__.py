@@ -22,6 +22,8 @@ def files(name: str) -> list[Path]:
     """The case's file, then each that it or one of those names in quotes."""
     found = [path(name)]
     for file in found:
-        quoted = re.findall(r'"([\w-]+\.(?:geo|xyz|csv))"', file.read_text(encoding="utf-8"))
+        quoted = re.findall(
+            r'"([\w-]+\.(?:geo|xyz|csv|asc|prj|geojson))"', file.read_text(encoding="utf-8")
+        )
         found += [FOLDER / other for other in quoted if (FOLDER / other).exists()]
     return list(dict.fromkeys(found))
