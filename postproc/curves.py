@@ -13,7 +13,10 @@ from pbouss.errors import InputError, blame
 from pbouss.postproc import plan, style
 from pbouss.postproc.results import Results, Source, opened
 from pbouss.postproc.surfaces import Times, chosen_times
+from pbouss.reading import flags, units
+from pbouss.reading.records import read_times
 from pbouss.reading.tables import Table, bare_heading
+from pbouss.system.log import log
 
 
 def styled(runs: Sequence[Results]) -> list[tuple[Results, dict[str, str | float]]]:
@@ -29,7 +32,9 @@ def gauge_names(run: Results) -> list[str]:
     return list(run.gauges)[1:]
 
 
-def read_measurements(path: Path, names: Sequence[str]) -> dict[str, tuple[Array, Array]]:
+def read_measurements(
+    path: Path, names: Sequence[str], gravity: float
+) -> dict[str, tuple[Array, Array]]:
     """A table of time, then columns headed by gauges' names; or with no header, one for each."""
     with blame(path):
         table = Table.read(path, 2, names_matter=True)
@@ -46,8 +51,17 @@ def read_measurements(path: Path, names: Sequence[str]) -> dict[str, tuple[Array
             }
         if not columns:
             raise InputError(f"no column is headed by a gauge's name: {', '.join(names)}")
-        times, *records = table.numbers([0, *columns.values()]).T
-        return {name: (times, record) for name, record in zip(columns, records, strict=True)}
+        wanted, records = list(columns.values()), {}
+        times, how = read_times(table, [0], gravity, None, wanted)
+        for name, eta in zip(columns, table.numbers(wanted, may_lack=wanted).T, strict=True):
+            if (flagged := flags.undeclared(eta)).any():
+                log.warning(f"{path.name}: {eta[flagged][0]:g} is taken as no data for {name}")
+            unit = table.unit(columns[name])
+            records[name] = times, np.where(flagged, np.nan, eta) * units.factor(unit, gravity)
+            log.info(
+                f"{path.name}: {name} is {table.name_of(columns[name])} {units.described(unit)}, and the time is {how}"
+            )
+        return records
 
 
 def plot_gauges(
@@ -59,7 +73,9 @@ def plot_gauges(
     """η over time, for each gauge on one scale. `shift` is added to the times of `measured`."""
     results = opened(runs)
     first, names = results[0], gauge_names(results[0])
-    records = read_measurements(Path(measured), names) if measured else {}
+    records = (
+        read_measurements(Path(measured), names, first.case["model"]["gravity"]) if measured else {}
+    )
     columns = int(np.ceil((len(names) / 6) ** 0.5))
     figure, panels = style.panels(len(names), columns, (7 if columns == 1 else 5, 2.2), sharey=True)
     for axes, name in zip(panels, names, strict=True):
@@ -67,6 +83,10 @@ def plot_gauges(
             if name in run.gauges:
                 axes.plot(run.gauges["t"], run.gauges[name], **line)
         if name in records:
+            if np.nanmax(np.abs(records[name][1])) > 30 * np.abs(first.gauges[name]).max() > 0:
+                log.warning(
+                    f"the measurements dwarf {name}; a heading such as '{name} (cm)' gives their unit"
+                )
             axes.plot(records[name][0] + shift, records[name][1], "k.", ms=2, label="measured")
         x, y = first.case["gauges"][name]
         axes.set_title(f"{style.plain(name)} at ({x:.8g}, {y:.8g})", fontsize=10)

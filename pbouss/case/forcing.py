@@ -5,7 +5,15 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    StrictStr,
+    ValidationInfo,
+    model_validator,
+)
 
 from pbouss.case.values import (
     Count,
@@ -15,12 +23,15 @@ from pbouss.case.values import (
     Point,
     Positive,
     Section,
+    Spikes,
     Whole,
     ascending,
     context_of,
     key,
+    number,
 )
 from pbouss.reading.numerals import compass_bearing
+from pbouss.reading.units import Length, Time
 
 _NEEDS = {
     "regular": {"amplitude", "period"},
@@ -31,6 +42,12 @@ _NEEDS = {
     "spectrum": {"file"},
 }
 _MAY_HAVE = {"spectrum": {"height", "time", "location"}}
+_OF_RECORD = ("column", "units", "time_units", "level", "no_data", "spikes", "largest_gap")
+
+
+def _level(value: Any, info: ValidationInfo) -> float | str:
+    is_mean = isinstance(value, str) and value.strip().lower() == "mean"
+    return "mean" if is_mean else number(value, context_of(info).parameters)
 
 
 def _moment(value: Any) -> Any:
@@ -111,6 +128,17 @@ class Sea(Section):
         None, "Of a `spectrum`, where its file has several: a number from 1, or a point near it."
     )
     delay: NotNegative = key(0, "Calm before a record begins, for its first waves to reach `at`.")
+    column: StrictStr | Count | None = key(None, "Of a record's η: a heading, or a number from 1.")
+    units: Length | None = key(None, "Of a record's η, in place of any in its heading.")
+    time_units: Time | None = key(None, "Of a record's times, likewise.")
+    level: Annotated[float | str, PlainValidator(_level)] | None = key(
+        None, 'Of still water in a record, in its own units; or `"mean"`. It is taken off.'
+    )
+    no_data: list[Number] | None = key(None, "Values that mark rows of a record to leave out.")
+    spikes: Spikes | None = key(None, "What to do with a record's lone spikes. Left out, `refuse`.")
+    largest_gap: Positive | None = key(
+        None, "The longest gap in a record to bridge. Left out, about a quarter of a wave."
+    )
 
     @model_validator(mode="after")
     def _keys_of_type(self) -> Self:
@@ -128,6 +156,9 @@ class Sea(Section):
             raise ValueError("only a sea has `spreading`")
         if self.delay and self.type != "series":
             raise ValueError("only a series has `delay`; `ramp` starts other waves gently")
+        for name in _OF_RECORD if self.type != "series" else ():
+            if getattr(self, name) is not None:
+                raise ValueError(f"only a series has `{name}`")
         if None not in (self.direction, self.coming_from):
             raise ValueError("give either `direction` or `coming_from`")
         return self

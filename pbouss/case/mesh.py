@@ -95,7 +95,7 @@ class MeshSection(Section):
     crs: str | None = key(
         None,
         "For a mesh on a map: its [reference system](files.md#reference-systems), such as "
-        '`"EPSG:32632"`. Left out, that of the depth file.',
+        '`"EPSG:32632"`. Left out, that of the depth file. `"none"` sets aside all that files say of one.',
     )
     partitioner: Literal["auto", "graph", "geometric"] = key(
         "auto",
@@ -121,3 +121,12 @@ class MeshSection(Section):
     @property
     def is_generated(self) -> bool:
         return bool(self.chart or self.file and self.file.suffix.lower() == ".geo")
+
+    @property
+    def ignores_systems(self) -> bool:
+        return (self.crs or "").lower() == "none"
+
+    @property
+    def plane(self) -> str | None:
+        """The `crs`, if it is one."""
+        return None if self.ignores_systems else self.crs

@@ -369,9 +369,9 @@ class Case(Section):
         table = {"file": table} if isinstance(table, str | Path) else table
         if not isinstance(table, dict) or not isinstance(table.get("file"), str | Path):
             return table
-        path = input_file(table["file"], info)
+        path, model, mesh = input_file(table["file"], info), *map(info.data.get, ("model", "mesh"))
         try:
-            listed = read_gauges(path)
+            listed = read_gauges(path, model.gravity if model else 9.81, mesh and mesh.plane)
         except InputError as error:
             raise ValueError(f"{path}: {error}") from None
         for name in listed.keys() & table.keys() - {"file"}:

@@ -81,7 +81,9 @@ def input_file(value: Any, info: ValidationInfo) -> Path:
         if is_file(path):
             context_of(info).files.append(path)
             return path
-    raise ValueError(f"there is no file {paths[0]}")
+    here = Path(spellings[1]).absolute()
+    hint = f"; a path counts from the case's folder, so for the one here write {here}"
+    raise ValueError(f"there is no file {paths[0]}{hint * is_file(here)}")
 
 
 def is_file(path: Path) -> bool:
@@ -104,6 +106,7 @@ Whole = Annotated[int, BeforeValidator(_number)]
 Count = Annotated[Whole, Field(ge=1)]
 Point = tuple[Number, Number]
 Interval = Annotated[Point, AfterValidator(ascending)]
+Spikes = Literal["refuse", "drop", "keep"]
 InputFile = Annotated[Path, PlainValidator(input_file)]
 FieldOfXY = Annotated[Function, PlainValidator(field_of("xy"))]
 FieldOfXYT = Annotated[Function, PlainValidator(field_of("xyt"))]

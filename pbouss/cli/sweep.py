@@ -33,7 +33,7 @@ def sweep(
     """
     with options.all_ranks() as comm:
         from pbouss.case.load import load_case, parse_setting
-        from pbouss.case.sweep import settings_by_row
+        from pbouss.case.sweep import labels_by_row, settings_by_row
         from pbouss.studies.sweep import gather, run_all
         from pbouss.system.collective import on_root
 
@@ -49,7 +49,9 @@ def sweep(
                 cases.append(load_case(case, common | row))
         if not only_gather:
             run_all(rows, cases, folder, overwrite)
-        figures, unfinished = on_root(comm, lambda: gather(rows, cases, folder))
+        figures, unfinished = on_root(
+            comm, lambda: gather(rows, labels_by_row(table), cases, folder)
+        )
         log.info(f"{aligned(figures)}\n{folder / formats.BERTHS}")
         if unfinished:
             raise SolutionError(f"these rows are not done: {', '.join(map(str, unfinished))}")

@@ -1,27 +1,38 @@
 """A measured record of η, as sine waves."""
 
 import math
-from dataclasses import replace
-from pathlib import Path
+from dataclasses import fields, replace
 
 import numpy as np
 
 from pbouss.arrays import Array
+from pbouss.case.forcing import Sea
 from pbouss.errors import InputError
 from pbouss.forcing.components import Components, Site, judge_loss
-from pbouss.reading.records import read_record
+from pbouss.reading.records import Reading, Record, finest_step, read_record
 from pbouss.system.log import log
 
 
-def played(path: Path, delay: float, site: Site) -> Components:
+def record_of(sea: Sea, gravity: float) -> Record:
+    assert sea.file
+    return read_record(
+        sea.file, gravity, Reading(**{key.name: getattr(sea, key.name) for key in fields(Reading)})
+    )
+
+
+def played(sea: Sea, site: Site) -> Components:
     """Its Fourier series, after padding with still water so that it does not wrap round."""
     theory, depth, crossing = site.theory, site.depth, site.crossing
-    times, eta = read_record(path)
-    step = float(np.median(np.diff(times)))
-    times = times + delay
+    times, eta = record_of(sea, theory.g)
+    if np.abs(eta).max() > depth and not sea.units:
+        raise InputError(
+            f"its η reaches {np.abs(eta).max():.3g}, in water {depth:.3g} deep; `units` says what "
+            "unit it is in"
+        )
+    step, times = finest_step(times), times + sea.delay
     if np.sum(eta[times < crossing] ** 2) > 0.01 * np.sum(eta**2):
         log.warning(
-            f"{path}: its first waves would have left the boundary before t = 0, and are made "
+            f"{sea.file}: its first waves would have left the boundary before t = 0, and are made "
             f"too small; a `delay` of {crossing:.3g} mends that"
         )
     lag = 3 * crossing + 20 * np.sqrt(depth / theory.g)

@@ -21,7 +21,7 @@ def components(sea: Sea, site: Site, number: int = 0) -> Components:
     if sea.type == "series":
         assert sea.file
         with blame(sea.file):
-            return played(sea.file, sea.delay, site)
+            return played(sea, site)
     if sea.type == "regular":
         assert sea.period and sea.amplitude
         omega = _carried(sea.period, site)

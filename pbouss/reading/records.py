@@ -1,22 +1,188 @@
-"""A record of η in time."""
+"""A record of η in time, in the case's units and about still water."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.errors import InputError
-from pbouss.reading.tables import Table
+from pbouss.reading import flags, times, units
+from pbouss.reading.numerals import is_number
+from pbouss.reading.tables import Column, Table, bare_heading
+from pbouss.system.log import log
+
+TIME = ("t", "time", "timestamp", "datetime", "date")
+HEIGHT = ("eta", "η", "elevation", "height", "level", "surface", "z")
+_CALENDAR = (("yy", "yyyy", "year"), ("mm", "mo", "month"), ("dd", "day"), ("hh", "hr", "hour"))
+NEAR = 20  # rows, which show what the waves beside a gap are like
 
 
-def read_record(path: Path) -> tuple[Array, Array]:
-    table = Table.read(path, 2)
-    heights = ("η", "elevation", "height", "level", "surface", "z")
-    times, eta = table.numbers(table.find({"t": ("time",), "eta": heights})).T
-    if len(times) < 4:
+@dataclass(frozen=True)
+class Reading:
+    """The keys that settle what a file leaves open."""
+
+    column: Column = None
+    units: str | None = None
+    time_units: str | None = None
+    level: float | Literal["mean"] | None = None
+    no_data: Sequence[float] | None = None
+    spikes: str | None = None
+    largest_gap: float | None = None
+
+
+class Record(NamedTuple):
+    times: Array
+    eta: Array
+
+
+def read_record(path: Path, gravity: float = 9.81, keys: Reading | None = None) -> Record:
+    table, keys = Table.read(path, 2), keys or Reading()
+    clock, column = _columns(table, keys.column)
+    t, how = read_times(table, clock, gravity, keys.time_units, [column])
+    values, lines = (
+        table.numbers([column], may_lack=[column])[:, 0],
+        np.array([n for n, _ in table.rows]),
+    )
+    if (backwards := np.diff(t) <= 0).any():
+        raise InputError(f"line {lines[backwards.argmax() + 1]}: the time does not increase")
+    known = _known(values, lines, keys)
+    if known.sum() < 4:
         raise InputError("a record needs at least four rows")
-    if (backwards := np.diff(times) <= 0).any():
+    unit = table.unit(column, keys.units)
+    t, values, lines = t[known] - t[0], values[known], lines[known]
+    level = _level(values, keys.level)
+    eta = (values - level) * units.factor(unit, gravity)
+    _require_no_gap(t, eta, lines, keys.largest_gap)
+    log.info(
+        f"{path.name}: {len(t):,} rows"
+        + f", and {(~known).sum()} with no value" * (not known.all())
+        + f"; the time is {how}, and η is {table.name_of(column)} {units.described(unit)}"
+        + f", less {level:.4g}" * bool(level)
+        + f". As read, t is 0 to {t[-1]:.6g} and η is {eta.min():.3g} to {eta.max():.3g}"
+    )
+    return Record(t, eta)
+
+
+def _columns(table: Table, key: Column) -> tuple[list[int], int]:
+    """Those of the time, of which a calendar has several, and that of η."""
+    words = [bare_heading(cell) for cell in table.header or []]
+    if len(words) > 4 and all(word in names for word, names in zip(words, _CALENDAR, strict=False)):
+        clock = list(range(5 + (words[5:6] in (["ss"], ["sec"], ["second"]))))
+    else:
+        stamps = [c for c, cell in enumerate(table.rows[0][1]) if times.is_moment(cell)]
+        numeric = [c for c in table.headed(TIME) if is_number("".join(table.rows[0][1][c : c + 1]))]
+        clock = (numeric or stamps)[:1]
+    column = table.chosen(key, HEIGHT)
+    if column is None and table.width > max(len(clock), 1) + 1:
         raise InputError(
-            f"line {table.rows[backwards.argmax() + 1][0]}: the time does not increase"
+            f"cannot tell which of the {table.width} columns holds eta; head them t and eta, or "
+            "choose one with `column`"
         )
-    return times - times[0], eta
+    if not clock and column is None:
+        first, column = table.find({"t": TIME, "eta": HEIGHT})
+        return [first], column
+    if column is None:
+        (column,) = table.find({"eta": HEIGHT}, but=clock)
+    if column in clock:
+        raise InputError(f"{table.name_of(column)} is the time; `column` chooses that of eta")
+    return clock or [0 if column else 1], column
+
+
+def read_times(
+    table: Table, columns: Sequence[int], gravity: float, unit: str | None, others: Sequence[int]
+) -> tuple[Array, str]:
+    """In the case's units, and how they were read. Dates and clock times count from the first."""
+    if len(columns) > 1:
+        rows = zip(table.rows, *map(table.texts, columns), strict=True)
+        cells = [
+            (n, "{}-{}-{} {}:".format(*row) + ":".join(f"{x:0>2}" for x in row[4:]))
+            for (n, _), *row in rows
+        ]
+        return times.seconds_of(cells), "a calendar's"
+    cells, name = table.cells(columns[0]), table.name_of(columns[0])
+    if not is_number(cells[0][1]):
+        said = table.heading(columns[0]).lower()
+        unit = unit or ("min" if "hh:mm" in said else "s" if "mm:ss" in said else None)
+        return times.seconds_of(cells, unit), f"{name} by the clock"
+    # With the other numbers, since they may show which mark is the decimal one.
+    values = table.numbers([*columns, *others], may_lack=others)[:, 0]
+    if packed := times.unpacked(values, unit):
+        seconds, form = packed
+        if form == "hhmmss" and not unit and max(len(text.split(".")[0]) for _, text in cells) <= 4:
+            raise InputError(
+                f"line {cells[np.diff(values).argmax() + 1][0]}: the times leap as a clock's digits do; "
+                '`time_units` says whether they end in minutes ("min") or in seconds ("s")'
+            )
+        return seconds, f"{name} as {form}"
+    unit = unit or units.of_heading(table.heading(columns[0]), units.TIMES)
+    if not unit and 2e4 < values[0] < 3e6 and np.median(np.diff(values)) < 1e-3:
+        raise InputError(
+            f"line {cells[0][0]}: {cells[0][1]} looks like a day's number; `time_units` says "
+            'whether it is ("d") or not ("s")'
+        )
+    return values * units.factor(unit, gravity), f"{name} {units.described(unit)}"
+
+
+def _known(values: Array, lines: Array, keys: Reading) -> Array:
+    known = np.isfinite(values) & ~flags.equal(values, keys.no_data or ())
+    if keys.no_data is None and (flagged := flags.undeclared(values)).any():
+        flag = values[flagged][0]
+        raise InputError(
+            f"line {lines[flagged][0]}: {flag:g} looks like a flag for no data. no_data = [{flag:g}] "
+            "leaves such rows out, and no_data = [] takes them as measured"
+        )
+    lone = np.zeros(len(values), bool)
+    if keys.spikes != "keep" and known.any():
+        lone[known] = flags.spikes_on_grid(values[known] - np.median(values[known]), 2)
+    if lone.any() and keys.spikes != "drop":
+        raise InputError(
+            f"line {lines[lone][0]}: {values[lone][0]:g} is a lone spike; give spikes = "
+            '"drop" or "keep"'
+        )
+    return known & ~lone
+
+
+def _level(values: Array, given: float | str | None) -> float:
+    """That of still water, in the file's units."""
+    mean, spread = values.mean(), values.std()
+    if given is not None:
+        return float(mean if given == "mean" else given)
+    what = f"it begins at {values[0]:.4g}, and its mean of {mean:.4g} is far from still water"
+    remedy = '`level` gives the still water\'s own: a number, or "mean"'
+    if min(abs(values[0]), abs(mean)) > 2 * spread > 0:
+        raise InputError(f"{what}; {remedy}")
+    if abs(mean) > spread / 2 and values[0] and np.count_nonzero(np.diff(values > mean)) > 10:
+        log.warning(f"a record is sent in as it is, though {what}; {remedy}")
+    return 0.0
+
+
+def _require_no_gap(t: Array, eta: Array, lines: Array, largest: float | None) -> None:
+    """Unless the case says how long is too long: a gap in which a wave could have passed."""
+    steps = np.diff(t)
+    for row in np.flatnonzero(steps > (largest or 2.5 * steps.min())):
+        before, after = steps[max(row - 5, 0) : row], steps[row + 1 : row + 6]
+        if not largest:
+            if min(len(before), len(after)) < 3 or steps[row] < 2.5 * max(
+                map(np.median, (before, after))
+            ):
+                continue
+            around = slice(max(row - NEAR, 0), row + NEAR + 2)
+            pace = np.abs(np.diff(eta[around]) / np.diff(t[around])).max()
+            is_calm = np.abs(eta[row - 2 : row + 4]).max() < 0.02 * np.abs(eta).max()
+            if is_calm or steps[row] * pace < 0.8 * np.ptp(eta[around]):
+                continue
+        raise InputError(
+            f"line {lines[row + 1]}: there is a gap of {steps[row]:.4g} before it, from t = "
+            f"{t[row]:.6g}. `largest_gap` says how long a gap may be bridged by a straight line"
+        )
+
+
+def finest_step(t: Array) -> float:
+    """The usual one; or that of the stretches in which a logger wrote more often."""
+    steps = np.diff(t)
+    runs = np.lib.stride_tricks.sliding_window_view(steps, min(len(steps), 7))
+    usual, finest = np.median(steps), np.median(runs, axis=1).min()
+    return float(finest if finest < 0.6 * usual else usual)

@@ -5,10 +5,21 @@ import re
 from pathlib import Path
 
 from pbouss.errors import InputError
-from pbouss.reading.text import read_text
+from pbouss.reading.text import encoding_of, read_bytes, read_text
 
 # A line of numbers alone, of which two have only spaces between them.
 _SPACED = re.compile(r"(?=[-+.\deE\s]*$).*\.\d+ +[-+]?[\d.].*")
+_COMMENT = re.compile(r"\s*#(?!DIV/0!|N/A|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+_BRACKETED = re.compile(r"[\[(]\D.*[\])]")
+# The first bytes of files that get taken for tables.
+_NOT_TEXT = {
+    b"PK\3\4": "a workbook or a zip file; save it as CSV, or unpack it",
+    b"\xd0\xcf\x11\xe0": "a workbook; save it as CSV",
+    b"\x1f\x8b": "compressed; unpack it with gunzip",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"%PDF": "a PDF document",
+}
 
 Row = tuple[int, list[str]]
 """A line's number, and its cells."""
@@ -16,19 +27,26 @@ Row = tuple[int, list[str]]
 
 def read_rows(path: Path, names_matter: bool = True) -> tuple[list[Row], list[Row], str]:
     """The rows, the # comments, and what parts their cells: ; tab | comma or space."""
+    _require_text(path)
     text = read_text(path, names_matter).replace("\u00a0", " ").replace("\u202f", "'")
     lines = {
         number: line
         for number, line in enumerate(text.split("\n"), start=1)
         if line.strip(' \t,;|"') and not re.match(r'\s*"?sep=.', line, re.IGNORECASE)
     }
-    # #DIV/0! and #3 are cells, not comments.
-    comments = {
-        n: lines.pop(n).lstrip("# \t") for n in list(lines) if re.match(r"\s*#(\s|#|$)", lines[n])
-    }
-    if not lines:
+    hashed = {n: lines.pop(n) for n in list(lines) if _COMMENT.match(lines[n])}
+    if not lines and not (names_matter and hashed):
         raise InputError("the file is empty")
-    delimiter = _delimiter(list(lines.values()))
+    delimiter = _delimiter(list((lines or hashed).values()))
+    if names_matter:  # then "#3,10,20" is a row, and "#survey of 3 May 2024" is not
+        for number, line in list(hashed.items()):
+            cells = _cells(number, line, delimiter)
+            is_row = 2 <= sum(map(is_number, cells)) >= len(cells) - 1 - (delimiter != " ")
+            if is_row and re.match(r"\s*#[^\s#]", line):
+                lines[number] = hashed.pop(number)
+        if not (lines := dict(sorted(lines.items()))):
+            raise InputError("the file is empty")
+    comments = {number: line.lstrip("# \t") for number, line in hashed.items()}
     for number, line in lines.items():
         if line.count('"') % 2 and re.search(r'(^|[,;\t|])\s*"[^"]*$', line):
             raise InputError(f"line {number}: a quoted cell runs on past the end of the line")
@@ -36,6 +54,15 @@ def read_rows(path: Path, names_matter: bool = True) -> tuple[list[Row], list[Ro
         [(n, _cells(n, line, delimiter)) for n, line in part.items()] for part in (lines, comments)
     )
     return rows, remarks, delimiter
+
+
+def _require_text(path: Path) -> None:
+    start = read_bytes(path, 512)
+    for mark, what in _NOT_TEXT.items():
+        if start.startswith(mark):
+            raise InputError(f"it is {what}")
+    if b"\0" in start and encoding_of(start) == "utf-8-sig":
+        raise InputError("it is a binary file, of a format that pbouss does not read here")
 
 
 def _cells(number: int, line: str, delimiter: str) -> list[str]:
@@ -48,7 +75,9 @@ def _cells(number: int, line: str, delimiter: str) -> list[str]:
     except csv.Error as error:
         raise InputError(f"line {number}: {error}") from None
     if delimiter == " ":  # a unit belongs to the heading before it
-        cells = [cell for cell in cells if not re.fullmatch(r"[\[(]\D.*[\])]", cell)]
+        for index in range(len(cells) - 1, 0, -1) if "(" in line or "[" in line else ():
+            if _BRACKETED.fullmatch(cells[index]) and not _BRACKETED.fullmatch(cells[index - 1]):
+                cells[index - 1] += " " + cells.pop(index)
     while cells and not cells[-1]:
         cells.pop()
     return cells

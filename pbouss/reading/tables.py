@@ -1,22 +1,49 @@
 """Tables as people and spreadsheets save them: gauge lists, surveys, time series and sweeps."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.errors import InputError
+from pbouss.reading import units
 from pbouss.reading.numerals import is_number, to_numbers
 from pbouss.reading.rows import Row, read_rows
+from pbouss.reading.times import is_clock, is_date, is_moment
 from pbouss.system.log import log
 
 EAST = ("e", "east", "easting", "lon", "long", "longitude")
 NORTH = ("n", "north", "northing", "lat", "latitude")
-_KNOWN = {"x", "y", "z", "t", "time", "eta", "depth", "name", *EAST, *NORTH}
-_UNIT = re.compile(r"[\[(].*|-?|[cmk]?m|ft|s|secs?|seconds|met(re|er)s?|deg\w*|°\w?", re.IGNORECASE)
+_KNOWN = {
+    "x",
+    "y",
+    "z",
+    "t",
+    "time",
+    "date",
+    "eta",
+    "depth",
+    "elevation",
+    "level",
+    "name",
+    *EAST,
+    *NORTH,
+}
+_UNIT = re.compile(r"[\[(].*|-?|deg\w*|°\w?|utc|gmt", re.IGNORECASE)
+_MISSING = re.compile(r"[-+]?nan|n/?a|#n/a|null|none|missing|mm|-+|", re.IGNORECASE).fullmatch
+_TOTAL = re.compile(
+    r"(grand )?(totals?|totale?|totaal|sum|summe|somme|suma|gesamt|mean|average|avg|mittel(wert)?|moyenne|"
+    r"min(imum)?|max(imum)?|count|std(ev)?):?",
+    re.IGNORECASE,
+).fullmatch
+Column = str | int | None
+"""A heading, or a number from 1."""
 
 
 @dataclass(frozen=True)
@@ -24,19 +51,74 @@ class Table:
     header: list[str] | None
     rows: list[Row]
     is_spaced: bool  # so that a heading of two words looks like two headings
+    title: str = ""
+    """All that stands above the header."""
 
     @classmethod
     def read(cls, path: Path, numbers: int, names_matter: bool = False) -> "Table":
         """Data begin at the first row with this many numbers. A title may top the header."""
         rows, comments, delimiter = read_rows(path, names_matter)
-        counts = (sum(bool(is_number(cell)) for cell in cells) for _, cells in rows)
-        first = next((index for index, count in enumerate(counts) if count >= numbers), None)
-        if first is None:
-            raise InputError(f"no line has {numbers} numbers; line {rows[-1][0]} has {rows[-1][1]}")
-        above = sorted([*rows[:first], *(row for row in comments if row[0] < rows[first][0])])
-        return cls(
-            _header(above, rows[:first], len(rows[first][1])), rows[first:], delimiter == " "
+        rows = _with_moments_joined(rows)
+        first, titles = _first_of_data(rows, numbers, names_matter)
+        plain = [row for row in rows[:first] if row[0] not in titles]
+        above = sorted([*plain, *(row for row in comments if row[0] < rows[first][0])])
+        header = _header(above, plain, len(rows[first][1]))
+        title = "\n".join(
+            " ".join(cells) for n, cells in [*rows[:first], *comments] if n < rows[first][0]
         )
+        return cls(header, _without_totals(rows[first:], names_matter), delimiter == " ", title)
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0][1])
+
+    def heading(self, column: int) -> str:
+        return "".join((self.header or [])[column : column + 1])
+
+    def name_of(self, column: int) -> str:
+        """For a message."""
+        return f"'{self.heading(column)}'" if self.heading(column) else f"column {column + 1}"
+
+    def headed(self, words: Sequence[str]) -> list[int]:
+        """The columns with one of these headings, in the words' order; or else with one in it."""
+        headings = [bare_heading(cell) for cell in self.header or []]
+        whole = [c for word in words for c, heading in enumerate(headings) if heading == word]
+        return whole or [c for c, heading in enumerate(headings) if set(words) & _tokens(heading)]
+
+    def chosen(self, column: Column, words: Sequence[str]) -> int | None:
+        """The column that a key names; or that with these headings, if there is only one such."""
+        if isinstance(column, int):
+            if not 1 <= column <= self.width:
+                raise InputError(f"there is no column {column}; it has {self.width}")
+            return column - 1
+        if column:
+            exact = [
+                c
+                for c, cell in enumerate(self.header or [])
+                if cell.casefold() == column.casefold()
+            ]
+            if not (found := exact or self.headed([bare_heading(column)])):
+                raise InputError(
+                    f"no column is headed '{column}'; {suggest(column, self.header or [])}"
+                )
+        else:
+            found = self.headed(words)
+            found = [c for c in found if bare_heading(self.heading(c)) == words[0]] or found
+        if len(found) > 1 and not self._are_alike(found):
+            raise InputError(
+                f"{' and '.join(map(self.name_of, found))} could each be {words[0]}; `column` chooses "
+                "one, by its heading or its number"
+            )
+        return found[0] if found else None
+
+    def _are_alike(self, columns: Sequence[int]) -> bool:
+        """As a depth and a height of the bed may be, or one length in two units."""
+        sizes = [units.LENGTHS[units.of_heading(self.heading(c)) or "m"][0] for c in columns]
+        try:
+            values = np.abs(self.numbers(columns, may_lack=columns)) * sizes
+        except InputError:
+            return False
+        return bool(np.allclose(values, values[:, :1], 0, 0.01 * np.nanmax(values), equal_nan=True))
 
     def find(self, wanted: Mapping[str, Sequence[str]], but: Sequence[int] = ()) -> list[int]:
         """The columns with these headings; or else the spare ones, if just enough."""
@@ -47,7 +129,7 @@ class Table:
             whole = [c for word in (name, *synonyms) for c in free if words[c] == word]
             partly = [c for c in free if {name, *synonyms} & _tokens(words[c])]
             found[name] = whole[0] if whole else partly[0] if len(partly) == 1 else None
-        width = len(self.rows[0][1])
+        width = self.width
         spare = [column for column in range(width) if column not in (*found.values(), *but)]
         lost = [name for name in found if found[name] is None]
         if len(words) > max(len(cells) for _, cells in self.rows) and self.is_spaced:
@@ -69,26 +151,53 @@ class Table:
             log.warning(f"a table's headings are not known, so its columns count in order: {taken}")
         return [spare.pop(0) if column is None else column for column in found.values()]
 
-    def texts(self, column: int) -> list[str]:
-        widest = max(len(self.header or []), len(self.rows[0][1]))
-        for number, cells in self.rows:
-            if column >= len(cells) or not cells[column] or len(cells) > widest:
+    def texts(self, column: int, may_lack: bool = False) -> list[str]:
+        widest = max(len(self.header or []), self.width)
+        texts = ["".join(cells[column : column + 1]) for _, cells in self.rows]
+        for (number, cells), text in zip(self.rows, texts, strict=True):
+            # Between spaces, nothing shows which cell is the missing one.
+            if not (text or may_lack and not self.is_spaced) or len(cells) > widest:
                 raise InputError(f"line {number} has a cell too few or too many: {cells}")
-        return [cells[column] for _, cells in self.rows]
+        return texts
 
-    def numbers(self, columns: Sequence[int]) -> Array:
-        """[row, column]"""
-        cells = [
-            (number, text)
-            for column in columns
-            for (number, _), text in zip(self.rows, self.texts(column), strict=True)
+    def cells(self, column: int, may_lack: bool = False) -> list[tuple[int, str]]:
+        return [
+            (row[0], text)
+            for row, text in zip(self.rows, self.texts(column, may_lack), strict=True)
         ]
-        return np.reshape(to_numbers(cells), (len(columns), -1)).T
+
+    def numbers(self, columns: Sequence[int], may_lack: Sequence[int] = ()) -> Array:
+        """[row, column]. In those that `may_lack` a value, such a cell is NaN."""
+        cells, known = [], []
+        for column in columns:
+            cells += (more := self.cells(column, column in may_lack))
+            known += [not (column in may_lack and _MISSING(text)) for _, text in more]
+        values = np.full(len(cells), np.nan)
+        values[known] = to_numbers(list(compress(cells, known)))
+        return values.reshape(len(columns), -1).T
+
+    def unit(self, column: int, given: str | None = None) -> str | None:
+        """Of a length. A key wins over the heading."""
+        unit = given or units.of_heading(self.heading(column))
+        said = re.search(
+            r"\b(?:in|units?:?)[ =]+(feet|ft|fathoms|cm|mm|inches|centimet\w+|millimet\w+)\b",
+            self.title,
+            re.I,
+        )
+        if said and not unit:
+            log.warning(
+                f"a table's title says '{said[0]}', which is not applied; `units` does that"
+            )
+        return unit
 
 
 def bare_heading(cell: str) -> str:
     """Without its unit, and in one letter case."""
-    return re.sub(r"\s*[\[(].*|[ _/](m|s)$", "", cell.casefold().lstrip("#"))
+    return re.sub(
+        r"\s*[\[(].*|( in)?[ _/]([cmk]?m|s|ft|feet|met(re|er)s|sec(onds)?|min(utes)?)$",
+        "",
+        cell.casefold().lstrip("#"),
+    )
 
 
 def _tokens(heading: str) -> set[str]:
@@ -96,15 +205,101 @@ def _tokens(heading: str) -> set[str]:
     return set(re.findall(r"[^\W_]+", bare_heading(heading)))
 
 
+def _is_value(cell: str) -> bool:
+    return bool(is_number(cell) or ":" in cell and is_moment(cell))
+
+
+def _with_moments_joined(rows: list[Row]) -> list[Row]:
+    """A date and the clock time beside it become one cell, and so do their headings."""
+    last = rows[-1][1]
+    at = next((n for n in range(len(last) - 1) if is_date(last[n]) and is_clock(last[n + 1])), None)
+    if at is None:
+        return rows
+    joined = []
+    for number, cells in rows:
+        if len(cells) > at + 1 and is_date(cells[at]) and is_clock(cells[at + 1]):
+            count = (
+                3 if "".join(cells[at + 2 : at + 3]).lower() in ("am", "pm", "utc", "gmt") else 2
+            )
+            cells = [*cells[:at], " ".join(cells[at : at + count]), *cells[at + count :]]
+        elif len(cells) == len(last) and not any(map(is_number, cells)):
+            cells = [*cells[:at], "time", *cells[at + 2 :]]
+        joined.append((number, cells))
+    return joined
+
+
+def _first_of_data(rows: list[Row], numbers: int, names_matter: bool) -> tuple[int, set[int]]:
+    """Its index, and the lines above it that have numbers but are titles."""
+
+    def shape(cells: list[str]) -> tuple[bool, ...]:
+        return tuple(
+            _is_value(c) or n > 0 and bool(_MISSING(c)) and c.lower() != "mm"
+            for n, c in enumerate(cells)
+        )
+
+    shapes = [shape(cells) for _, cells in rows[:200]]
+    numeric = [
+        n
+        for n, found in enumerate(shapes)
+        if sum(found) >= numbers and any(map(_is_value, rows[n][1]))
+    ]
+    if not numeric:
+        later = (n for n, (_, cells) in enumerate(rows) if sum(map(_is_value, cells)) >= numbers)
+        if (first := next(later, None)) is None:
+            raise InputError(f"no line has {numbers} numbers; line {rows[-1][0]} has {rows[-1][1]}")
+        return first, set()
+    usual = Counter(shapes[n] for n in reversed(numeric)).most_common(1)[0][0]
+    body = shapes.index(usual)
+    headers = [n for n in range(body) if _known(rows[n][1]) >= 2 and not any(shapes[n])]
+
+    def is_title(n: int) -> bool:
+        opens_with_word = re.match(r"[^\W\d]{2}", rows[n][1][0]) and len(shapes[n]) != len(usual)
+        return n < body and bool(
+            headers and n < headers[-1] or opens_with_word and not names_matter
+        )
+
+    first = next(n for n in numeric if not is_title(n))
+    return first, {rows[n][0] for n in numeric if n < first}
+
+
+def _without_totals(rows: list[Row], names_matter: bool) -> list[Row]:
+    """A spreadsheet's last rows may sum the others. A gauge may also be named Total."""
+    count = len(rows)
+    while count > 2 and _TOTAL(next(filter(None, rows[count - 1][1]))):
+        count -= 1
+    totals = [row for row in rows[count:] if not names_matter or _sums_up(row[1], rows[:count])]
+    for number, cells in totals:
+        log.info(f"line {number} of a table sums up the others, and is passed over: {cells}")
+    return [*rows[:count], *(row for row in rows[count:] if row not in totals)]
+
+
+def _sums_up(cells: list[str], rows: list[Row]) -> bool:
+    checks = []
+    for column in (column for column, cell in enumerate(cells) if is_number(cell)):
+        with suppress(InputError, IndexError):
+            *above, value = to_numbers([*((n, row[column]) for n, row in rows), (0, cells[column])])
+            digits = len(re.split(r"[.,]", cells[column] + ".")[1])
+            checks.append(
+                [abs(f(above) - value) <= 0.51 * 10**-digits for f in (sum, np.mean, min, max, len)]
+            )
+    return len(checks) < 2 or bool(np.all(checks, axis=0).any())
+
+
+def _known(cells: list[str]) -> int:
+    return sum(bool(_tokens(cell) & _KNOWN) for cell in cells)
+
+
+def _is_units(cells: list[str]) -> bool:
+    def is_unit(cell: str) -> bool:
+        spelled = (s for table in (units.LENGTHS, units.TIMES) for _, s in table.values())
+        return bool(_UNIT.fullmatch(cell) or re.fullmatch("|".join(spelled), cell, re.IGNORECASE))
+
+    return all(map(is_unit, cells))
+
+
 def _header(above: list[Row], uncommented: list[Row], width: int) -> list[str] | None:
     """Of the lines above the data, that which names most known things; or else the last to fit."""
-
-    def known(cells: list[str]) -> int:
-        return sum(bool(_tokens(cell) & _KNOWN) for cell in cells)
-
-    def is_units(cells: list[str]) -> bool:
-        return all(map(_UNIT.fullmatch, cells))
-
+    return header or None
     fitting = [row for row in above if len(row[1]) == width and not is_units(row[1])]
     named = [row for row in above if known(row[1]) >= 2]
     line, header = (

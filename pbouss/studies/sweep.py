@@ -38,7 +38,10 @@ def run_all(
 
 
 def gather(
-    settings: Sequence[Mapping[str, Any]], cases: Sequence[Case], folder: Path
+    settings: Sequence[Mapping[str, Any]],
+    labels: Sequence[Mapping[str, str]],
+    cases: Sequence[Case],
+    folder: Path,
 ) -> tuple[list[dict[str, Any]], list[int]]:
     """Write the table. Returns it, and the rows that are not done."""
     table, unfinished = [], []
@@ -54,6 +57,7 @@ def gather(
             table.append(
                 {
                     "berth": name,
+                    **labels[row - 1],
                     "row": row,
                     **values,
                     **summary.get("berths", {}).get(name, {}),

@@ -76,8 +76,8 @@ class Drawing:
             points = shapely.get_coordinates([f.shape for o in outline for f in o.features])
         stated = [depths_crs, *(o.crs for o in outline if o.is_sure or depths_crs)]
         planes = [crs for crs in stated if crs and not systems.is_geographic(crs)]
-        request, self.crs, self.projection = settings.projected_to, settings.crs, None
-        if not request and not self.crs:
+        request, self.crs, self.projection = settings.projected_to, settings.plane, None
+        if not request and not settings.crs:
             self.crs = planes[0] if planes else None
             if not planes and any(stated):
                 if not systems.could_be_degrees(points):

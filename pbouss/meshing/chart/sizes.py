@@ -12,9 +12,9 @@ from pbouss.bathymetry.grid import Axes
 from pbouss.case import Case
 from pbouss.case.forcing import Sea
 from pbouss.errors import blame
+from pbouss.forcing.records import record_of
 from pbouss.meshing.chart.seabed import Seabed
 from pbouss.meshing.chart.shapes import Shape, span
-from pbouss.reading.records import read_record
 from pbouss.reading.spectra import read_spectrum
 from pbouss.system.log import silence
 
@@ -40,7 +40,10 @@ class Waves:
         periods = []
         for name, maker in case.wavemaker.items() if not chart.period else ():
             with blame(f"wavemaker.{name}"):
-                periods += map(_period, (maker, *(maker.plus or {}).values()))
+                periods += [
+                    _period(sea, case.model.gravity)
+                    for sea in (maker, *(maker.plus or {}).values())
+                ]
         return cls(
             chart.period or min(periods, default=None),
             chart.cells or CELLS_A_WAVELENGTH[case.mesh.degree],
@@ -57,7 +60,7 @@ class Waves:
         return np.interp(depth, depths, np.minimum(2 * np.pi / k / self.cells, self.largest))
 
 
-def _period(sea: Sea) -> float:
+def _period(sea: Sea, gravity: float) -> float:
     """A sea's peak, the shortest of white noise, or a record's mean."""
     if not sea.file:
         return sea.period or min(sea.periods or ())
@@ -65,7 +68,7 @@ def _period(sea: Sea) -> float:
         if sea.type == "spectrum":
             spectrum, _ = read_spectrum(sea.file, sea.time, sea.location)
             return float(1 / spectrum.frequencies[spectrum.density.argmax()])
-        times, eta = read_record(sea.file)
+        times, eta = record_of(sea, gravity)
     return float(2 * np.pi * eta.std() / max(np.gradient(eta, times).std(), 1e-300)) or np.inf
 
 

@@ -1,0 +1,101 @@
+"""Times in a table: numbers, clock times and dates."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.errors import InputError
+
+_DATE = r"(\d{1,4})[-/. ](\d\d?|[a-z]{3,9})[-/. ](\d{1,4})"
+_CLOCK = r"(\d+):(\d\d)(?::(\d\d))?([.,]\d+)? ?([ap]m)? ?(?:z|utc|gmt|([-+]\d\d):?(\d\d)?)?"
+is_date = re.compile(_DATE, re.IGNORECASE).fullmatch
+is_clock = re.compile(_CLOCK, re.IGNORECASE).fullmatch
+is_moment = re.compile(rf"(?:{_DATE}[t_, ]+)?{_CLOCK}", re.IGNORECASE).fullmatch
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+DAY = 86400
+
+
+def seconds_of(cells: Sequence[tuple[int, str]], pairs_in: str | None = None) -> Array:
+    """Of (line, text) pairs, from the first. `pairs_in` is "min" if 10:05 is hours and minutes."""
+    parts = []
+    for number, text in cells:
+        if not (match := is_moment(text)):
+            raise InputError(f"line {number}: '{text}' is not a time, as the others are")
+        parts.append(match.groups())
+    if not (pairs_in or any(part[0] or part[5] or part[6] or part[7] for part in parts)):
+        raise InputError(
+            f"line {cells[0][0]}: '{cells[0][1]}' may be hours and minutes, or minutes and seconds; "
+            '`time_units` says which: "min" or "s"'
+        )
+    clocks = np.array([_clock(part, pairs_in) for part in parts])
+    if not all(part[0] for part in parts):
+        return _past_midnight(clocks - clocks[0])
+    readings = list(_readings([part[:3] for part in parts], clocks))
+    if not readings:
+        raise InputError(f"line {cells[0][0]}: '{cells[0][1]}' and those below are not all dates")
+    # Days and months may be swapped, and the wrong way makes the time leap.
+    return min(readings, key=lambda times: np.abs(np.diff(times)).max(initial=0))
+
+
+def _clock(part: Sequence[str], pairs_in: str | None) -> float:
+    date, _, _, hours, minutes, seconds, fraction, half, zone, zone_minutes = part
+    if seconds is None and not date and not half and (fraction or pairs_in == "s"):
+        hours, minutes, seconds = "0", hours, minutes
+    hour = int(hours) % 12 + 12 * (half.lower() == "pm") if half else int(hours)
+    ahead = int(zone[0] + "1") * (60 * int(zone[1:]) + int(zone_minutes or 0)) if zone else 0
+    whole = 3600 * hour + 60 * (int(minutes) - ahead) + int(seconds or 0)
+    return whole + float("0." + (fraction or ".0")[1:])
+
+
+def _readings(dates: Sequence[Sequence[str]], clocks: Array) -> Iterator[Array]:
+    first = dates[0]
+    orders = ["ymd"] if len(first[0]) > 2 else ["dmy", "mdy"] + ["ymd"] * (len(first[2]) <= 2)
+    for order in orders:
+        with suppress(ValueError):
+            days = {date: _day(dict(zip(order, date, strict=True))) for date in set(dates)}
+            yield DAY * np.array([days[date] - days[first] for date in dates]) + (
+                clocks - clocks[0]
+            )
+
+
+def _day(date: dict[str, str]) -> int:
+    month = int(date["m"]) if date["m"].isdecimal() else MONTHS.index(date["m"][:3].lower()) + 1
+    return datetime(
+        int(date["y"]) % 2000 + 2000 if len(date["y"]) < 3 else int(date["y"]),
+        month,
+        int(date["d"]),
+        tzinfo=UTC,
+    ).toordinal()
+
+
+def _past_midnight(seconds: Array) -> Array:
+    return seconds + DAY * np.cumsum(np.diff(seconds, prepend=seconds[0]) < -DAY / 2)
+
+
+def unpacked(values: Array, unit: str | None) -> tuple[Array, str] | None:
+    """In seconds, if these numbers are the digits of a clock, as 105959 and 110000 are."""
+    digits = len(str(int(values.max())))
+    if values.min() < 0 or digits not in (3, 4, 5, 6, 12, 14) or len(values) < 4:
+        return None
+    in_minutes = digits == 12 or digits <= 4 and unit == "min"
+    day, clock = np.divmod(values * (100 if in_minutes else 1), 1e6)
+    hours, minutes, seconds = clock // 1e4, clock // 100 % 100, clock % 100
+    if hours.max() > 23 or minutes.max() > 59 or seconds.max() >= 60:
+        return None
+    times = 3600 * hours + 60 * minutes + seconds
+    if digits > 6:
+        try:
+            days = [datetime.strptime(f"{d:.0f}", "%Y%m%d").toordinal() for d in day]
+        except ValueError:
+            return None
+        times += DAY * np.subtract(days, days[0])
+    else:
+        times = _past_midnight(times)
+        plain, steps = np.abs(np.diff(values)), np.diff(times)
+        if not 0 < steps.min() <= steps.max() < 1.5 * np.median(steps) < plain.max():
+            return None
+    return times - times[0], "yyyymmdd" * (digits > 6) + ("hhmm" if in_minutes else "hhmmss")

@@ -1,0 +1,78 @@
+"""Units of length and time: as files name them, and as a case has them."""
+
+import re
+from typing import Literal
+
+from pbouss.errors import InputError
+from pbouss.system.log import log
+
+Length = Literal["m", "cm", "mm", "km", "ft", "us-ft", "in", "fathom"]
+Time = Literal["s", "ms", "min", "h", "d"]
+
+# The size in metres or seconds, and the spellings.
+LENGTHS = {
+    "us-ft": (1200 / 3937, "usft|ftus|sft"),
+    "m": (1.0, "m|met(re|er)s?"),
+    "dm": (0.1, "dm|decimet(re|er)s?"),
+    "cm": (0.01, "cm|centimet(re|er)s?"),
+    "mm": (0.001, "mm|millimet(re|er)s?"),
+    "km": (1000.0, "km|kilomet(re|er)s?"),
+    "ft": (0.3048, "ft|feet|foot"),
+    "in": (0.0254, "inch(es)?"),
+    "fathom": (1.8288, "ftm|fm|fathoms?"),
+}
+TIMES = {
+    "s": (1.0, "s|secs?|seconds?"),
+    "ms": (1e-3, "ms|msecs?|milliseconds?"),
+    "min": (60.0, "mins?|minutes?"),
+    "h": (3600.0, "h|hrs?|hours?"),
+    "d": (86400.0, "d|days?"),
+}
+GRAVITY = {"m": 9.81, "ft": 32.17, "cm": 981.0, "mm": 9810.0}
+_NO_LENGTH = r"[kh]?pa|[dm]?bar|psi|m?v|volts?|counts?"
+
+
+def named(text: str, units: dict[str, tuple[float, str]] = LENGTHS) -> str | None:
+    """The unit in a text such as "feet below MLLW"."""
+    text = re.sub(r"u\.?s\.?[ _-]*(survey)?[ _-]*f(ee|oo)?t|foot_us", "usft", text.casefold())
+    words = ["inch"] if text.strip() == "in" else re.findall(r"[^\W_]+", text)
+    for word in words:
+        for unit, (_, spellings) in units.items():
+            if re.fullmatch(spellings, word):
+                return unit
+    return None
+
+
+def of_heading(heading: str, units: dict[str, tuple[float, str]] = LENGTHS) -> str | None:
+    """As in "eta (cm)", "depth_ft" or "minutes"."""
+    name, *bracketed = re.split(r"[\[(]", heading)
+    for text in bracketed:
+        if units is LENGTHS and re.fullmatch(_NO_LENGTH, text.strip(")] ").casefold()):
+            raise InputError(f"the column '{heading}' does not hold lengths")
+        if unit := named(text.strip(")] "), units):
+            return unit
+    first, *rest = re.split(r"[\W_]+", name.strip(), maxsplit=1)
+    return named("".join(rest) or first * (len(first) > 2), units)
+
+
+def length_of_case(gravity: float) -> str | None:
+    """None if the case is nondimensional."""
+    return next((unit for unit, g in GRAVITY.items() if abs(gravity / g - 1) < 0.03), None)
+
+
+def factor(unit: str | None, gravity: float) -> float:
+    """From this unit, of either kind, to the case's."""
+    if unit is None:
+        return 1.0
+    if not (own := length_of_case(gravity)):
+        if unit in LENGTHS:
+            log.warning(
+                f"a file is in {unit}, and is not converted, since model.gravity = {gravity:g} "
+                "gives the case no units; for metres and seconds it is 9.81"
+            )
+        return 1.0
+    return TIMES[unit][0] if unit in TIMES else LENGTHS[unit][0] / LENGTHS[own][0]
+
+
+def described(unit: str | None) -> str:
+    return f"in {unit}" if unit else "in the case's units"
