@@ -53,6 +53,7 @@ class RawMesh:
     crs: str | None = None
     reflections: dict[str, float] = field(default_factory=dict)
     gaps: list[list[float]] = field(default_factory=list)
+    z_unit: str | None = None
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ class MeshInfo:
     crs: str | None = None  # of these coordinates, if the case's own points are in them too
     reflections: dict[str, float] = field(default_factory=dict)  # that named boundaries came with
     gaps: list[list[float]] = field(default_factory=list)  # narrow ones, which may be false
+    z_unit: str | None = None
 
     @property
     def plane(self) -> str | None:

@@ -1,5 +1,6 @@
 """The still-water depth at the nodes: from a formula, the mesh, scattered points or a grid."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,10 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.bathymetry import tiles
 from pbouss.bathymetry.grid import Grid
-from pbouss.bathymetry.source import as_depths, extent_text, open_source, placed
+from pbouss.bathymetry.meaning import Meaning
+from pbouss.bathymetry.screening import SPIKE_ADVICE
+from pbouss.bathymetry.source import Placement, extent_text, open_source, placed
+from pbouss.bathymetry.stated import Stated
 from pbouss.bathymetry.survey import Survey
 from pbouss.case import Case
 from pbouss.case.depth import DepthData
@@ -15,7 +19,9 @@ from pbouss.case.values import checked_field
 from pbouss.errors import InputError, blame, place
 from pbouss.fem.element import barycentric
 from pbouss.fem.space import Space
-from pbouss.system.collective import together
+from pbouss.reading.flags import IMPOSSIBLE
+from pbouss.reading.reference_systems import require_true_lengths
+from pbouss.system.collective import on_root, together
 from pbouss.system.log import log
 
 
@@ -33,21 +39,43 @@ def bathymetry(case: Case, space: Space) -> Bathymetry:
         depth = _from_mesh(space)
     elif isinstance(given, DepthData):
         with blame(f"model.depth: {given.file}" if given.file else "model.depth"):
-            z, crs = (_from_mesh(space), crs) if given.mesh else _from_file(given, space)
-        depth = as_depths(z, given)
+            depth, crs = _measured(case, given, space)
     else:
         with together(space.comm):
             depth = np.array(checked_field("model.depth", given)(*space.points.T))
     space.halo.refresh(depth)
+    if crs and not case.mesh.ignores_systems:
+        outermost = np.array(
+            [space.argmax(space.points @ way)[1] for way in (*np.eye(2), *-np.eye(2))]
+        )
+        with blame("mesh"):
+            on_root(space.comm, lambda: require_true_lengths(crs, outermost, case.model.gravity))
     return Bathymetry(_wet(depth, case.model.minimum_depth, space), crs)
+
+
+def _measured(case: Case, data: DepthData, space: Space) -> tuple[Array, str | None]:
+    if data.mesh:
+        z, stated = _from_mesh(space), Stated("the mesh's z values", unit=space.info.z_unit)
+        placement = Placement(space.info.plane, space.info.plane)
+    else:
+        z, stated, placement = _from_file(case, data, space)
+    meaning = Meaning.of(data, stated, case.model.gravity, 2 * space.count(z > 0) > space.total)
+    depth = meaning.depths(z)
+    if (dry := space.count(depth <= 0) / space.total) > 0.5:
+        what = f"{dry:.0%} of the mesh is dry. {meaning.advice()}"
+        if dry == 1 or not (data.positive and case.model.minimum_depth):
+            raise InputError(what + "; and `mesh = true` needs a mesh with z values" * data.mesh)
+        log.warning(what)
+    on_root(
+        space.comm,
+        partial(meaning.report, data, stated, placement.crs, space.min(depth), space.max(depth)),
+    )
+    return depth, placement.plane
 
 
 def _wet(depth: Array, least: float | None, space: Space) -> Array:
     if space.max(depth) <= 0:
-        raise InputError(
-            'model.depth: no depth is positive. Heights of the bed need positive = "up", '
-            "and `mesh = true` needs a mesh with z values"
-        )
+        raise InputError("model.depth: no depth is positive")
     if least is not None:
         if raised := space.count(depth < least):
             log.info(f"the depth is raised to {least:g} at {raised:,} of {space.total:,} nodes")
@@ -64,21 +92,21 @@ def _wet(depth: Array, least: float | None, space: Space) -> Array:
 def _from_mesh(space: Space) -> Array:
     z = np.empty(space.size)
     z[space.cell_dofs] = space.mesh.cells["z"] @ barycentric(space.element.nodes).T
-    _require_everywhere(space, ~np.isfinite(z), "have no z value")
+    _require_everywhere(space, ~(np.abs(z) < IMPOSSIBLE), "have no z value")
     return z
 
 
-def _from_file(data: DepthData, space: Space) -> tuple[Array, str | None]:
-    """Rank 0 reads it. Also gives the reference system of the mesh's plane."""
+def _from_file(case: Case, data: DepthData, space: Space) -> tuple[Array, Stated, Placement]:
+    """Rank 0 reads it."""
     comm, grid, shared = space.comm, None, None
     middle = np.array([(space.min(axis) + space.max(axis)) / 2 for axis in space.points.T])
     with together(comm):
         if comm.rank == 0:
             source = open_source(data)
-            placement = placed(source, data, space.info.plane, middle)
+            placement = placed(source, case, space.info.plane, middle)
             grid = source if isinstance(source, Grid) else None
-            shared = placement, grid.axes if grid else source
-    placement, cover = comm.bcast(shared)
+            shared = source.stated, placement, grid.axes if grid else source
+    stated, placement, cover = comm.bcast(shared)
 
     if isinstance(cover, Survey):
         with together(comm):
@@ -91,9 +119,16 @@ def _from_file(data: DepthData, space: Space) -> tuple[Array, str | None]:
     if isinstance(cover, Survey):
         _doubt_gaps(cover, space)
     else:
-        z = tiles.sampled(comm, grid, cover, points)
-    _require_everywhere(space, np.isnan(z), "lie in a gap of the data")
-    return z, placement.plane
+        z = tiles.sampled(comm, grid, cover, points, data)
+    doubts = comm.bcast(list(source.doubts.values()) if comm.rank == 0 else None)
+    _require_everywhere(space, np.isnan(z), ": ".join(["lie in a gap of the data", *doubts[:1]]))
+    if space.count(np.isinf(z)):
+        point = np.array(space.argmax(np.isinf(z))[1])
+        line = f", in line {cover.line_of_spike(point)}," if isinstance(cover, Survey) else ""
+        raise InputError(f"near {place(point)}{line} is {SPIKE_ADVICE}")
+    for doubt in doubts:
+        log.warning(f"{data.file}: {doubt}")
+    return z, stated, placement
 
 
 def _doubt_gaps(survey: Survey, space: Space) -> None:

@@ -9,12 +9,13 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.bathymetry.grid import Grid
-from pbouss.bathymetry.stated import Stated
+from pbouss.bathymetry.stated import Stated, sign_by_name
 from pbouss.case.depth import DepthData
 from pbouss.errors import InputError, optional, suggest
-from pbouss.reading import netcdf
-from pbouss.reading.reference_systems import on_the_globe
+from pbouss.reading import netcdf, units
+from pbouss.reading.reference_systems import on_the_globe, vertical_axis
 from pbouss.reading.text import read_bytes
+from pbouss.system.log import log
 
 
 def read(path: Path, data: DepthData) -> Grid | None:
@@ -22,7 +23,7 @@ def read(path: Path, data: DepthData) -> Grid | None:
     if netcdf.recognises(path):
         return _netcdf(path, data)
     if read_bytes(path, 4) in (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"):
-        return _geotiff(path)
+        return _geotiff(path, data)
     return None
 
 
@@ -30,14 +31,17 @@ def _netcdf(path: Path, data: DepthData) -> Grid:
     with netcdf.opened(path) as file:
         variable = _chosen_variable(file, data.variable)
         name, dimensions = variable.name, _long_dimensions(variable)
-        if getattr(variable, "positive", data.positive).lower() != data.positive:
-            raise InputError(
-                f"'{name}' says positive = \"{variable.positive}\", and the case does not"
-            )
         first, second = (_coordinate(file, dimension) for dimension in dimensions)
         is_turned = netcdf.axis_of(first) == "x" or netcdf.axis_of(second) == "y"
         x, y = (first, second) if is_turned else (second, first)
-        stated = Stated(f"NetCDF, '{name}'", netcdf.reference_system(file, variable, x))
+        stated = Stated(
+            f"'{name}' in NetCDF",
+            netcdf.reference_system(file, variable, x),
+            units.named(netcdf.attribute(variable, "units")),
+            netcdf.attribute(variable, "positive").lower() or None,
+            sign_by_name(netcdf.attribute(variable, "standard_name")) or sign_by_name(name),
+            units.named(netcdf.attribute(x, "units")),
+        )
         x, y = (np.asarray(axis[:], float) for axis in (x, y))
 
     def window(rows: slice, columns: slice) -> Array:
@@ -90,19 +94,39 @@ def _raster(path: Path) -> Iterator[Any]:
         raise InputError(f"GDAL cannot read it: {error.__cause__ or error}") from None
 
 
-def _geotiff(path: Path) -> Grid:
+def _band(file: Any, chosen: str | int | None) -> int:
+    colours = {colour.name for colour in file.colorinterp}
+    if not chosen and file.dtypes[0] == "uint8":
+        if colours & {"red", "palette"} or file.count > 2:
+            raise InputError("it is a picture, and holds colours, not depths")
+        log.warning("the GeoTIFF holds bytes, as a grey picture does; are they depths?")
+    names = [text or "" for text in file.descriptions]
+    if chosen and chosen not in (*names, *file.indexes):
+        raise InputError(f"it has no band {chosen!r}; it has {file.count}")
+    return names.index(chosen) + 1 if isinstance(chosen, str) else chosen or 1
+
+
+def _geotiff(path: Path, data: DepthData) -> Grid:
     with _raster(path) as file:
-        place, scale, offset = file.transform, file.scales[0], file.offsets[0]
+        place, band = file.transform, _band(file, data.column)
+        scale, offset, tags = file.scales[band - 1], file.offsets[band - 1], file.tags(band)
         if place.is_identity or place.b or place.d:
             raise InputError("the GeoTIFF must be georeferenced, and not rotated")
         x = place.c + place.a * (np.arange(file.width) + 0.5)
         y = place.f + place.e * (np.arange(file.height) + 0.5)
-        stated = Stated("GeoTIFF", on_the_globe(file.crs.to_wkt() if file.crs else None))
+        crs = on_the_globe(file.crs.to_wkt() if file.crs else None)
+        unit, way = vertical_axis(crs)
+        stated = Stated(
+            f"band {band} of a GeoTIFF",
+            crs,
+            units.named(file.units[band - 1] or tags.get("units", "")) or unit,
+            hint=tags.get("positive") or way or sign_by_name(file.descriptions[band - 1] or ""),
+        )
 
     def window(rows: slice, columns: slice) -> Array:
         with _raster(path) as file:
             spans = (rows.start, rows.stop), (columns.start, columns.stop)
-            z = file.read(1, window=spans, masked=True)
+            z = file.read(band, window=spans, masked=True)
         return np.ma.filled(z.astype(float), np.nan) * scale + offset
 
     return Grid(x, y, window, stated)

@@ -1,14 +1,17 @@
 """Regular grids, read a window at a time and interpolated bilinearly."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from pbouss.arrays import Array
+from pbouss.bathymetry.screening import without_flags, without_spikes
 from pbouss.bathymetry.stated import Stated
+from pbouss.case.depth import DepthData
 from pbouss.errors import InputError
+from pbouss.reading.flags import spikes_on_grid
 
 
 class Window(NamedTuple):
@@ -72,14 +75,18 @@ class Axes:
             np.clip((values - axis[first]) / (axis[first + 1] - axis[first]), 0, 1)
             for axis, values, first in zip((self.x, self.y), points.T, (column, row), strict=True)
         )
-        total, known = np.zeros((2, len(points)))
-        for up, across in np.ndindex(2, 2):
-            weight = (t if up else 1 - t) * (s if across else 1 - s)
-            corner = z[row + up, column + across]
-            weight *= np.isfinite(corner)
-            total += weight * np.where(weight > 0, corner, 0)
-            known += weight
-        return np.where(known >= 0.5 - 1e-9, total / np.maximum(known, 0.1), np.nan)
+        corners = list(np.ndindex(2, 2))
+        weights = [(t if up else 1 - t) * (s if across else 1 - s) for up, across in corners]
+        return blended([z[row + up, column + across] for up, across in corners], weights)
+
+
+def blended(corners: Iterable[Array], weights: Iterable[Array]) -> Array:
+    """Of those corners that have data, if they weigh half or more."""
+    total = known = 0.0
+    for corner, weight in zip(corners, weights, strict=True):
+        counts = ~np.isnan(corner) & (weight > 1e-12)
+        total, known = total + weight * np.where(counts, corner, 0), known + weight * counts
+    return np.where(known >= 0.5 - 1e-9, total / np.maximum(known, 0.1), np.nan)
 
 
 class Grid:
@@ -88,6 +95,7 @@ class Grid:
     ) -> None:
         """`x` and `y` are in the file's order. `read` gives [row, column], NaN for no data."""
         self._read, self.stated = read, stated
+        self.doubts: dict[float, str] = {}
         self._columns, self._rows = np.argsort(x), np.argsort(y)
         self.axes = Axes(x[self._columns], y[self._rows])
         if not all(len(a) > 1 and (np.diff(a) > 0).all() for a in (self.axes.x, self.axes.y)):
@@ -105,7 +113,15 @@ class Grid:
         x = turned[order] + 360 * laps + longitude - 180
         self._columns, self.axes = self._columns[first[order]], Axes(x, self.axes.y)
 
-    def read(self, window: Window) -> Array:
+    def scale(self, factor: float) -> None:
+        self.axes = Axes(factor * self.axes.x, factor * self.axes.y)
+
+    def read(self, window: Window, data: DepthData) -> Array:
+        """With flags and spikes screened out."""
+        z = without_flags(self._raw(window), data, self.doubts)
+        return without_spikes(z, spikes_on_grid(z), data)
+
+    def _raw(self, window: Window) -> Array:
         rows, columns = window.slices
         return np.block(
             [

@@ -8,19 +8,22 @@ from pbouss.arrays import Array
 from pbouss.bathymetry import binary_grids, text_grids
 from pbouss.bathymetry.grid import Grid
 from pbouss.bathymetry.survey import Survey
+from pbouss.case import Case
 from pbouss.case.depth import DepthData
+from pbouss.errors import InputError
 from pbouss.reading import reference_systems as systems
+from pbouss.reading import units
 
 Source = Grid | Survey
 
 
-def open_source(data: DepthData) -> Source:
+def open_source(data: DepthData, keeps_gaps: bool = False) -> Source:
     """The format is told by content."""
     assert data.file
     return (
         binary_grids.read(data.file, data)
         or text_grids.read(data.file, data)
-        or Survey.read(data.file, data.largest_gap)
+        or Survey.read(data.file, data, keeps_gaps)
     )
 
 
@@ -39,6 +42,7 @@ class Placement:
     crs: str | None
     west: float | None = None
     """Where the file's longitudes begin."""
+    remark: str = ""
 
     def to_file(self, points: Array) -> Array:
         points = systems.transformed(points, self.plane, self.crs)
@@ -56,27 +60,46 @@ def system_of(source: Source, data: DepthData, plane: str | None = None) -> str 
     return data.crs or source.stated.crs or (systems.DEGREES if is_degrees else None)
 
 
-def placed(source: Source, data: DepthData, plane: str | None, middle: Array) -> Placement:
+def placed(source: Source, case: Case, plane: str | None, middle: Array) -> Placement:
     """Makes the source ready for a mesh around this point. A survey's points move to the plane."""
-    crs = system_of(source, data, plane)
+    data, gravity = case.model.depth, case.model.gravity
+    assert isinstance(data, DepthData)
+    crs = None if case.mesh.ignores_systems else system_of(source, data, plane)
     is_geographic = bool(crs and systems.is_geographic(crs))
+    if not is_geographic:
+        own = units.length_of_case(gravity)
+        if not crs:
+            source.scale(units.factor(source.stated.plane_unit, gravity) if own else 1.0)
+        elif own and not plane:  # the mesh is in the file's system, but in the case's unit
+            factor = systems.metres_a_unit(crs) / units.LENGTHS[own][0]
+            if abs(factor - 1) > 1e-4:
+                source.scale(factor)
+                return _screened(
+                    source, data, Placement(None, None, remark=f", once converted to {own}")
+                )
     placement = Placement(plane or (None if is_geographic else crs), crs)
     if isinstance(source, Survey):
         source.points = placement.to_plane(source.points)
+        if not np.isfinite(source.points).all():
+            raise InputError(f"its points are not in {systems.title(str(crs))}; give its `crs`")
     elif plane and is_geographic:
         source.centre_on(placement.to_file(middle[None])[0, 0])
         return Placement(plane, crs, source.axes.bounds()[0, 0])
+    return _screened(source, data, placement)
+
+
+def _screened(source: Source, data: DepthData, placement: Placement) -> Placement:
+    if isinstance(source, Survey):
+        source.screen(data)
     return placement
-
-
-def as_depths(z: Array, data: DepthData) -> Array:
-    return data.level + (z if data.positive == "down" else -z)
 
 
 def extent_text(bounds: Array, placement: Placement) -> str:
     """For a message about water that the data do not cover."""
     (x0, y0), (x1, y1) = bounds
-    text = f"x {x0:.9g} to {x1:.9g} and y {y0:.9g} to {y1:.9g}"
-    if placement.crs and not placement.plane:
+    text = f"x {x0:.9g} to {x1:.9g} and y {y0:.9g} to {y1:.9g}{placement.remark}"
+    if systems.could_be_degrees(bounds) and placement.crs and not placement.plane:
         return f"{text} in degrees; mesh.crs says what system the mesh is in"
+    if placement.plane and not placement.crs:
+        return f"{text}. It states no reference system; `crs` gives one"
     return text

@@ -1,36 +1,81 @@
 """Scattered soundings, interpolated linearly on their Delaunay triangles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
-from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import Delaunay, QhullError, cKDTree
 
 from pbouss.arrays import Array
-from pbouss.bathymetry.stated import Stated
+from pbouss.bathymetry.grid import blended
+from pbouss.bathymetry.screening import without_flags, without_spikes
+from pbouss.bathymetry.stated import Stated, sign_by_name
+from pbouss.case.depth import DepthData
 from pbouss.errors import InputError
-from pbouss.reading.reference_systems import beside
+from pbouss.reading import flags, units
+from pbouss.reading import reference_systems as systems
+from pbouss.reading.numerals import is_number
 from pbouss.reading.tables import EAST, NORTH, Table
+
+HEIGHTS = ("z", "depth", "elevation", "height", "bed", "h")
 
 
 @dataclass
 class Survey:
     points: Array
     z: Array
+    """NaN in a gap."""
+    lines: Array
     largest_gap: float | None
     stated: Stated
+    doubts: dict[float, str] = field(default_factory=dict)
 
     @classmethod
-    def read(cls, path: Path, largest_gap: float | None) -> "Survey":
+    def read(cls, path: Path, data: DepthData, keeps_gaps: bool = False) -> "Survey":
+        """Unless it `keeps_gaps`, rows that are known to have no value are left out."""
         table = Table.read(path, 3)
-        heights = ("depth", "elevation", "height", "bed", "h")
-        rows = table.numbers(table.find({"x": EAST, "y": NORTH, "z": heights}))
-        points, index = np.unique(rows[:, :2], axis=0, return_inverse=True)
-        repeats = np.bincount(index.ravel())
-        z = np.bincount(index.ravel(), rows[:, 2]) / repeats
-        return cls(points, z, largest_gap, Stated(f"{len(rows):,} points", beside(path)))
+        x, y, z = columns = _columns(table, data)
+        rows, lines = table.numbers(columns, may_lack=[z]), np.array([n for n, _ in table.rows])
+        kept = np.isfinite(rows[:, 2]) & ~flags.equal(rows[:, 2], data.no_data or ()) | keeps_gaps
+        if not kept.any():
+            raise InputError("no row has a depth")
+        doubts: dict[float, str] = {}
+        values = without_flags(rows[kept, 2], data, doubts, lines[kept])
+        points, first, index = np.unique(
+            rows[kept, :2], axis=0, return_index=True, return_inverse=True
+        )
+        total, count = (
+            np.bincount(index.ravel(), w) for w in (np.nan_to_num(values), ~np.isnan(values))
+        )
+        means = np.divide(total, count, out=np.full(len(count), np.nan), where=count > 0)
+
+        is_degrees = "lon" in table.heading(x).lower() and systems.could_be_degrees(points)
+        stated = Stated(
+            f"{len(points):,} points, with x, y and z from {', '.join(map(table.name_of, columns))}"
+            + f", less {(~kept).sum()} row(s) with no value" * (not kept.all()),
+            systems.beside(path) or (systems.DEGREES if is_degrees else None),
+            table.unit(z, data.units),
+            hint=sign_by_name(table.heading(z)),
+            plane_unit=units.of_heading(table.heading(x)),
+        )
+        return cls(points, means, lines[kept][first], data.largest_gap, stated, doubts)
+
+    def scale(self, factor: float) -> None:
+        self.points = factor * self.points
+
+    def screen(self, data: DepthData) -> None:
+        """Once the points are in the mesh's plane."""
+        lone = flags.spikes_on_triangles(self.z, self._triangles.simplices)
+        if data.spikes == "drop" and lone.any():
+            self.points, self.z, self.lines = (a[~lone] for a in (self.points, self.z, self.lines))
+            del self._triangles
+        else:
+            self.z = without_spikes(self.z, lone, data)
+
+    def line_of_spike(self, near: Array) -> int:
+        lone = np.isinf(self.z)
+        return self.lines[lone][np.hypot(*(self.points[lone] - near).T).argmin()]
 
     def bounds(self) -> Array:
         return np.array([self.points.min(axis=0), self.points.max(axis=0)])
@@ -53,16 +98,40 @@ class Survey:
 
     def at(self, points: Array) -> tuple[Array, Array]:
         """The values, NaN in a gap, and which points lie outside the data."""
-        interpolate = LinearNDInterpolator(self._triangles, self.z)
-        local = points - self.points[0]
-        z = interpolate(local)
+        mesh, local = self._triangles, points - self.points[0]
+        cell = mesh.find_simplex(local)
         # Rounding may put a node on the outline just outside it.
-        inwards = self._triangles.points.mean(axis=0) - local
-        z[np.isnan(z)] = interpolate((local + 1e-7 * inwards)[np.isnan(z)])
-        outside = np.isnan(z)
+        local[cell < 0] += 1e-7 * (mesh.points.mean(axis=0) - local[cell < 0])
+        cell[cell < 0] = mesh.find_simplex(local[cell < 0])
+        outside, maps = cell < 0, mesh.transform[cell]
+        shares = np.einsum("pij,pj->ip", maps[:, :2], local - maps[:, 2])
+        z = blended(self.z[mesh.simplices[cell]].T, [*shares, 1 - shares.sum(axis=0)])
+        z[outside] = np.nan
         if self.largest_gap is not None:
             distance, nearest = cKDTree(self.points).query(points)
             z[outside] = self.z[nearest[outside]]
             z[distance > self.largest_gap] = np.nan
-            outside &= np.isnan(z)
+            outside &= distance > self.largest_gap
         return z, outside
+
+
+def _columns(table: Table, data: DepthData) -> list[int]:
+    """Of x, y and z. With no headings they come first, or after a column that counts the rows."""
+    depths, heights = (table.headed([word]) for word in HEIGHTS[1:3])
+    if depths and heights and data.positive and not data.column and not table.headed(["z"]):
+        z: int | None = (depths if data.positive == "down" else heights)[0]
+    else:
+        z = table.chosen(data.column, HEIGHTS)
+    if table.header or table.width == 3:
+        if z is None:
+            return table.find({"x": EAST, "y": NORTH, "z": HEIGHTS})
+        return [*table.find({"x": EAST, "y": NORTH}, but=[z]), z]
+    if table.width > 5 and z is None:
+        raise InputError(
+            f"its {table.width} columns look like a grid, which needs `origin` and `spacing`, or an "
+            "ESRI header. If they are points, head them x, y and z, or give `column`"
+        )
+    labels = table.texts(0)
+    is_count = all(map(str.isdecimal, labels)) and (np.diff(list(map(int, labels))) == 1).all()
+    first = int(is_count or not is_number(labels[0]))
+    return [first, first + 1, first + 2 if z is None else z]

@@ -1,4 +1,4 @@
-"""Grids in text: ESRI's, and a bare matrix."""
+"""Grids in text: ESRI's, GeoClaw's, Surfer's, and a bare matrix."""
 
 import re
 from contextlib import suppress
@@ -11,21 +11,32 @@ from pbouss.bathymetry.grid import Grid
 from pbouss.bathymetry.stated import Stated
 from pbouss.case.depth import DepthData
 from pbouss.errors import InputError
-from pbouss.reading.numerals import to_numbers
+from pbouss.reading.numerals import is_number, to_numbers
 from pbouss.reading.reference_systems import beside
 from pbouss.reading.rows import Row
 from pbouss.reading.tables import Table
 from pbouss.reading.text import opening_text, read_text
 
 _is_word = re.compile(r"(?!nan$)[a-z]\w+", re.IGNORECASE).fullmatch
+_SAME = {
+    "mx": "ncols",
+    "my": "nrows",
+    "xll": "xlower",
+    "yll": "ylower",
+    "nodataval": "nodata_value",
+}
 
 
 def read(path: Path, data: DepthData) -> Grid | None:
     """None if the file is no grid."""
-    if re.match(r"\s*n(cols|rows)\s", opening_text(path), re.IGNORECASE):
+    opening = opening_text(path).lstrip("\ufeff")
+    is_surfer = opening.startswith("DSAA")
+    if is_surfer or re.match(r"\s*(\d+\s+(ncols|mx)|(n(cols|rows)|mx)\s+\d+)\s", opening, re.I):
         if data.origin:
             raise InputError("it has a header of its own; leave `origin` and `spacing` out")
-        return _with_header(path)
+        lines = enumerate(read_text(path, False).split("\n"), start=1)
+        rows = [(number, words) for number, line in lines if (words := line.split())]
+        return (_surfer if is_surfer else _with_header)(rows, beside(path))
     return _bare(path, data) if data.origin else None
 
 
@@ -43,17 +54,35 @@ def _values(rows: list[Row]) -> Array:
     return values
 
 
-def _with_header(path: Path) -> Grid:
-    lines = enumerate(read_text(path, False).split("\n"), start=1)
-    rows = [(number, words) for number, line in lines if (words := line.split())]
-    header = {w[0].lower(): (n, w[1:]) for n, w in rows[:20] if len(w) == 2 and _is_word(w[0])}
-    numbers = _values([*header.values(), *(row for row in rows if not _is_word(row[1][0]))])
+def _surfer(rows: list[Row], crs: str | None) -> Grid:
+    values = _values(rows[1:])
+    if len(values) < 8 or values[:2].min() < 1 or len(values) != 8 + values[0] * values[1]:
+        raise InputError("its values do not fill the rows and columns that its header gives")
+    x, y = (np.linspace(*values[2 + 2 * n : 4 + 2 * n], int(values[n])) for n in (0, 1))
+    z = np.where(values[8:] > 1.7e38, np.nan, values[8:])
+    return _grid(x, y, z.reshape(len(y), len(x)), Stated("a Surfer grid", crs))
+
+
+def _with_header(rows: list[Row], crs: str | None) -> Grid:
+    """GeoClaw's differs from ESRI's in some words, and may put them after their values."""
+    header, count = {}, 0
+    for count, (number, words) in enumerate(rows):  # noqa: B007
+        names = [_SAME.get(word.lower(), word.lower()) for word in words if _is_word(word)]
+        if not names:
+            break
+        values = [word for word in words if not _is_word(word) and is_number(word)]
+        if names[0] in ("cellsize", "dx") and len(values) == 2:
+            header["dx"], header["dy"] = ((number, [value]) for value in values)
+        elif values:
+            header[names[0]] = number, values[:1]
+    numbers = _values([*header.values(), *rows[count:]])
     facts, z = dict(zip(header, numbers, strict=False)), numbers[len(header) :]
+    is_geoclaw = not _is_word(rows[0][1][0]) or "xlower" in facts
 
     def axis(name: str, count: str) -> Array:
         size = facts[f"d{name}"] if f"d{name}" in facts else facts["cellsize"]
-        centre = f"{name}llcenter"
-        first = facts[centre] if centre in facts else facts[f"{name}llcorner"] + size / 2
+        centre = next((key for key in (f"{name}llcenter", f"{name}lower") if key in facts), None)
+        first = facts[centre] if centre else facts[f"{name}llcorner"] + size / 2
         return first + size * np.arange(int(facts[count]))
 
     try:
@@ -65,7 +94,8 @@ def _with_header(path: Path) -> Grid:
     except KeyError as missing:
         raise InputError(f"the grid's header lacks {missing}") from None
     z[np.isclose(z, facts.get("nodata_value", -9999), rtol=1e-5, atol=0)] = np.nan
-    return _grid(x, y, z.reshape(len(y), len(x)), Stated("an ESRI grid", beside(path)))
+    stated = Stated("a GeoClaw grid", crs, hint="up") if is_geoclaw else Stated("an ESRI grid", crs)
+    return _grid(x, y, z.reshape(len(y), len(x)), stated)
 
 
 def _bare(path: Path, data: DepthData) -> Grid:

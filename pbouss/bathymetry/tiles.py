@@ -4,13 +4,15 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.bathymetry.grid import Axes, Grid
+from pbouss.case.depth import DepthData
 from pbouss.system.collective import together
 from pbouss.system.libraries import MPI
 
 TILE = 1024  # cells along each side of what is held at one time
+MARGIN = 8  # further cells, against which a flag or a spike is judged
 
 
-def sampled(comm: MPI.Comm, grid: Grid | None, axes: Axes, points: Array) -> Array:
+def sampled(comm: MPI.Comm, grid: Grid | None, axes: Axes, points: Array, data: DepthData) -> Array:
     """Collective. `points` are in the file's coordinates, and inside the grid."""
     row, column = axes.cells(points)
     tiles = row // TILE * len(axes.x) + column // TILE
@@ -27,8 +29,8 @@ def sampled(comm: MPI.Comm, grid: Grid | None, axes: Axes, points: Array) -> Arr
             if grid:
                 windows = [of_rank.get(tile) for of_rank in by_rank]
                 corners = np.array([window for window in windows if window])
-                whole = axes.around(corners[:, :2] - [0, 2], corners[:, 2:] - [0, 2])
-                values = grid.read(whole)
+                whole = axes.around(corners[:, :2] - [0, 2], corners[:, 2:] - [0, 2], MARGIN)
+                values = grid.read(whole, data)
                 pieces = [window and values[window.within(whole)] for window in windows]
         piece = comm.scatter(pieces)
         if tile in members:

@@ -4,21 +4,43 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import PlainValidator, ValidationInfo, model_validator
+from pydantic import PlainValidator, StrictStr, ValidationInfo, model_validator
 
 from pbouss.arrays import Function
 from pbouss.case.formula import Formula
-from pbouss.case.values import InputFile, Number, Point, Positive, Section, field_of, key
+from pbouss.case.values import (
+    Count,
+    InputFile,
+    Number,
+    Point,
+    Positive,
+    Section,
+    Spikes,
+    field_of,
+    key,
+)
+from pbouss.reading.units import Length
 
 
 class DepthData(Section):
-    """Measured depths. Give `file` or `mesh`. A bare file name stands for `positive = "down"`."""
+    """Measured depths. Give `file` or `mesh`. A string is a `file`."""
 
     file: InputFile | None = key(None, "Points or a grid: see [depths](files.md#depths).")
     mesh: bool = key(False, "Take the z values of the mesh file.")
-    positive: Literal["down", "up"] = key(..., "`down` for depths, `up` for heights of the bed.")
+    positive: Literal["down", "up"] | None = key(
+        None,
+        "`down` for depths, `up` for heights of the bed. Left out, as the file says, or `down`.",
+    )
+    units: Length | None = key(None, "Of the values, in place of any that the file states.")
     level: Number = key(0, "The still water's height above the data's datum.")
     variable: str | None = key(None, "In a NetCDF file that has several.")
+    column: StrictStr | Count | None = key(
+        None, "Of a table's depths, or a GeoTIFF's band: a heading, or a number from 1."
+    )
+    no_data: list[Number] | None = key(
+        None, "Values that mark a gap. Left out, usual flags such as -9999 are looked for."
+    )
+    spikes: Spikes | None = key(None, "What to do with lone spikes. Left out, `refuse`.")
     crs: str | None = key(
         None, 'The reference system, such as `"EPSG:4326"`, in place of any that the file states.'
     )
@@ -39,6 +61,8 @@ class DepthData(Section):
     def _one_source(self) -> Self:
         if self.mesh == (self.file is not None):
             raise ValueError("give either `file` or `mesh = true`")
+        if self.mesh and not self.positive:
+            raise ValueError('a mesh\'s z values need `positive`: "down" or "up"')
         if (self.origin is None) != (self.spacing is None) or self.first_row and not self.origin:
             raise ValueError("a bare matrix needs both `origin` and `spacing`")
         return self
@@ -47,7 +71,7 @@ class DepthData(Section):
 def _depth(value: Any, info: ValidationInfo) -> float | Function | DepthData:
     names_file = isinstance(value, str) and re.search(r"\.[a-zA-Z]{2}\w*$", value)
     if names_file or hasattr(value, "__fspath__"):
-        value = {"file": value, "positive": "down"}
+        value = {"file": value}
     if isinstance(value, Mapping):
         return DepthData.model_validate(value, context=info.context)
     function = field_of("xy")(value, info)

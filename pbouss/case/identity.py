@@ -48,6 +48,12 @@ def identity(case: Case, mesh_fingerprint: str, digests: Mapping[str, str]) -> d
             for key, value in flattened(plain(tables))
         },
         "gauges": list(case.gauges),
+        # The first release wrote this for a bare file name.
+        **(
+            {"model.depth.positive": "down"}
+            if getattr(case.model.depth, "positive", "") is None
+            else {}
+        ),
         **{
             f"the files beside wavemaker.{name}'s spectrum": [
                 _digest(path) for file in files for path in files_beside(file)

@@ -1,25 +1,33 @@
 """From a case's [mesh] table to this rank's part."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+import numpy as np
+
+from pbouss.bathymetry.screening import SPIKE_ADVICE, without_flags
 from pbouss.case import Case
+from pbouss.case.depth import DepthData
 from pbouss.case.mesh import MeshSection
-from pbouss.errors import InputError, blame, optional
+from pbouss.errors import InputError, blame, optional, place
 from pbouss.partition import store
 from pbouss.partition.check import checked
 from pbouss.partition.distribute import distribute
-from pbouss.partition.mesh import Mesh
+from pbouss.partition.mesh import Mesh, RawMesh
 from pbouss.partition.readers import read_mesh
 from pbouss.partition.rectangle import rectangle
 from pbouss.partition.refine import refined
+from pbouss.reading.flags import spikes_on_triangles
 from pbouss.reading.reference_systems import is_geographic, plane_for, to_metres
 from pbouss.reading.text import read_bytes
 from pbouss.system import memory
-from pbouss.system.collective import together
+from pbouss.system.collective import on_root, together
 from pbouss.system.hosts import require_memory
-from pbouss.system.libraries import MPI, hold_communicator
+from pbouss.system.libraries import MPI, h5py, hold_communicator
+from pbouss.system.log import log
 
 BYTES_A_BARE_CELL = 500  # while a mesh is checked, refined or sorted
 
@@ -28,7 +36,7 @@ def load_part(comm: MPI.Comm, case: Case) -> tuple[Mesh, str]:
     """Before any refinement. Also names the partitioner."""
     hold_communicator(comm)
     settings = case.mesh
-    if settings.file and is_stored_mesh(settings.file):
+    if settings.file and on_root(comm, partial(is_stored_mesh, settings.file)):
         with blame("mesh.file"):
             part, partitioner = store.read_part(comm, settings.file)
         if settings.size or (settings.projected_to and not part.info.projection):
@@ -36,7 +44,7 @@ def load_part(comm: MPI.Comm, case: Case) -> tuple[Mesh, str]:
                 "mesh: a stored mesh is fixed; give `size` or `projection` to `pbouss partition`"
             )
         return replace(
-            part, info=replace(part.info, crs=settings.crs or part.info.crs)
+            part, info=replace(part.info, crs=settings.plane or part.info.crs)
         ), partitioner
     with together(comm):
         whole = whole_mesh(case) if comm.rank == 0 else None
@@ -56,25 +64,20 @@ def fully_refined(
 
 
 def is_stored_mesh(path: Path) -> bool:
-    """HDF5, and not one of the formats that meshio builds on it."""
+    """HDF5, and none of the other formats that are built on it."""
     with blame(f"mesh.file: {path}"):
-        is_hdf5 = read_bytes(path, 4) == b"\x89HDF"
-    return is_hdf5 and path.suffix.lower() not in (
-        ".med",
-        ".h5m",
-        ".cgns",
-        ".hmf",
-        ".e",
-        ".exo",
-        ".ex2",
-    )
+        if read_bytes(path, 4) != b"\x89HDF":
+            return False
+    with suppress(OSError), h5py.File(path, "r") as file:
+        return "record" in file or "format" in file.attrs
+    return path.suffix.lower() != ".nc"
 
 
 def whole_mesh(case: Case) -> Mesh:
     settings = case.mesh
-    if settings.crs:
+    if settings.plane:
         with blame("mesh.crs"):
-            if is_geographic(settings.crs):
+            if is_geographic(settings.plane):
                 raise InputError('this is no plane; a mesh in degrees takes projection = "local"')
     if settings.chart:
         optional("shapely", "mesh.chart")
@@ -92,8 +95,38 @@ def whole_mesh(case: Case) -> Mesh:
         else:
             assert settings.file
             raw = read_mesh(settings.file, settings.size)
-        raw.crs = settings.crs or raw.crs
-        if projection := settings.projected_to:
-            raw.projection, raw.translations = plane_for(raw.points[:, :2], projection), []
-            raw.points[:, :2] = to_metres(raw.projection, raw.points[:, :2])
+        _place(raw, settings)
+        if isinstance(data := case.model.depth, DepthData) and data.mesh:
+            _screen_depths(raw, data)
         return checked(raw)
+
+
+def _place(raw: RawMesh, settings: MeshSection) -> None:
+    """On the map, by the case or else by the file."""
+    stated, request, raw.crs = raw.crs, settings.projected_to, settings.plane
+    if stated and not settings.crs and not is_geographic(stated):
+        raw.crs = None if request else stated
+    elif stated and not settings.crs and not settings.projection:
+        request = "local"
+        log.info("the mesh is in degrees, and so the gauges and areas are too")
+    if request:
+        raw.projection, raw.translations = plane_for(raw.points[:, :2], request), []
+        raw.points[:, :2] = to_metres(raw.projection, raw.points[:, :2])
+
+
+def _screen_depths(raw: RawMesh, data: DepthData) -> None:
+    """Before refinement blends a flag with its neighbours. A spike that is dropped is filled in."""
+    cells = np.concatenate(
+        [raw.triangles, raw.quadrilaterals[:, :3], raw.quadrilaterals[:, [2, 3, 0]]]
+    )
+    used, doubts = np.bincount(cells.ravel(), minlength=len(raw.points)) > 0, dict[float, str]()
+    z = without_flags(np.where(used, raw.points[:, 2], np.nan), data, doubts)
+    for flag, doubt in doubts.items():
+        raise InputError(
+            f"the node at {place(raw.points[raw.points[:, 2] == flag][0, :2])} has no depth: {doubt}"
+        )
+    for node in np.flatnonzero(spikes_on_triangles(z, cells)) if data.spikes != "keep" else ():
+        if data.spikes != "drop":
+            raise InputError(f"the node at {place(raw.points[node, :2])} is {SPIKE_ADVICE}")
+        z[node] = np.nanmean(z[np.setdiff1d(cells[(cells == node).any(axis=1)], node)])
+    raw.points[used, 2] = z[used]

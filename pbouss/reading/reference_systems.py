@@ -8,9 +8,11 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.errors import InputError, blame, optional, place
+from pbouss.reading import units
 from pbouss.reading.text import read_text
 
 DEGREES = "EPSG:4326"
+DISTORTION = 0.01
 
 
 def could_be_degrees(points: Array) -> bool:
@@ -52,6 +54,35 @@ def is_geographic(text: str) -> bool:
 
 def metres_a_unit(text: str) -> float:
     return system(text).axis_info[0].unit_conversion_factor
+
+
+def vertical_axis(text: str | None) -> tuple[str | None, str | None]:
+    """Its unit, and "up" or "down"."""
+    for axis in _pyproj().CRS(text).axis_info[2:] if text else ():
+        return units.named(axis.unit_name), axis.direction
+    return None, None
+
+
+def require_true_lengths(plane: str, points: Array, gravity: float) -> None:
+    """The equations take the plane's lengths for those on the ground, in the case's unit."""
+    own = units.length_of_case(gravity)
+    if own and abs(metres_a_unit(plane) / units.LENGTHS[own][0] - 1) > 1e-4:
+        raise InputError(
+            f"the unit of {title(plane)} is the {system(plane).axis_info[0].unit_name}, and "
+            f"model.gravity = {gravity:g} is in {own}; change the one or the other"
+        )
+    steps = 100 * np.array([[0, 0], [1, 0], [0, 1], [0.6, 0.8], [0.6, -0.8]])
+    here, *there = np.moveaxis(transformed(points[:, None] + steps, plane, DEGREES), 0, -1)
+    lengths = [_pyproj().Geod(ellps="WGS84").inv(*here.tolist(), *end.tolist())[2] for end in there]
+    stretch = np.nan_to_num(100 * metres_a_unit(plane) / np.maximum(lengths, 1e-9) - 1)
+    worst = np.unravel_index(np.abs(stretch).argmax(), stretch.shape)
+    if abs(stretch[worst]) > DISTORTION:
+        raise InputError(
+            f"{title(plane)} makes lengths {abs(stretch[worst]):.1%} too "
+            f"{'long' if stretch[worst] > 0 else 'short'} at {place(points[worst[1]])}, and so travel "
+            'times too. Put the mesh in a local system, such as UTM; mesh.crs = "none" takes its '
+            "coordinates as they are"
+        )
 
 
 def on_the_globe(text: str | None) -> str | None:

@@ -59,7 +59,7 @@ def _inputs(case: Case) -> tuple[Drawing, Seabed]:
     data, source, crs, origin = case.model.depth, None, None, "model.depth"
     if isinstance(data, DepthData):
         with blame(origin := f"model.depth: {data.file}"):
-            source = open_source(data)
+            source = open_source(data, keeps_gaps=True)
             crs = system_of(source, data)
     with blame("mesh.chart"):
         drawing = Drawing(case.mesh, crs)

@@ -9,7 +9,9 @@ from scipy.ndimage import maximum_filter
 
 from pbouss.arrays import Array
 from pbouss.bathymetry.grid import Axes, Grid
-from pbouss.bathymetry.source import Placement, Source, as_depths, extent_text, placed
+from pbouss.bathymetry.meaning import Meaning
+from pbouss.bathymetry.screening import SPIKE_ADVICE
+from pbouss.bathymetry.source import Placement, Source, extent_text, placed
 from pbouss.bathymetry.survey import Survey
 from pbouss.case import Case
 from pbouss.case.depth import DepthData
@@ -31,21 +33,44 @@ class Seabed:
         self.placement, self.spacing = Placement(None, None), 0.0
         """That of the data, in the plane."""
         if source and isinstance(given, DepthData):
-            placement = placed(source, given, plane, np.array(limits.centroid.coords[0]))
+            placement = placed(source, case, plane, np.array(limits.centroid.coords[0]))
             if isinstance(source, Grid):
-                self._cut_out(source, placement)
+                self._cut_out(source, placement, given)
             else:
                 self._sample_survey(source)
-            self.depth = as_depths(self.depth, given)
+            self._interpret(source, given, case.model.gravity, placement.crs)
         elif callable(given):
             self._sample(lambda points: checked_field("model.depth", given)(*points.T), np.inf)
         else:
             self._sample(lambda points: np.full(len(points), given), np.inf)
 
+    def _interpret(self, source: Source, data: DepthData, gravity: float, crs: str | None) -> None:
+        meaning = Meaning.of(data, source.stated, gravity, is_mostly_positive=False)
+        lone = np.isinf(self.depth)
+        self.depth = meaning.depths(np.where(lone, np.nan, self.depth))
+        in_water = self._cells_within(lone & (maximum_filter(np.nan_to_num(self.depth), 3) > 0))[2]
+        if len(in_water):
+            raise InputError(f"at {near(in_water[0])} is {SPIKE_ADVICE}")
+        for doubt in source.doubts.values():
+            log.warning(f"{data.file}: {doubt}")
+        if np.isnan(self.depth).all():
+            raise InputError("it has no data within the chart")
+        meaning.report(data, source.stated, crs, np.nanmin(self.depth), np.nanmax(self.depth))
+        dry = np.mean(self.depth[np.isfinite(self.depth)] <= 0)
+        if dry > 0.5 and not (data.positive or source.stated.positive):
+            log.warning(f"{dry:.0%} of the chart is land. {meaning.advice()}")
+
+    def _cells_within(self, chosen: Array) -> tuple[Array, Array, Array]:
+        """The rows, columns and places of those that lie within the limits."""
+        row, column = np.nonzero(chosen)
+        points = self.placement.to_plane(np.transpose([self.axes.x[column], self.axes.y[row]]))
+        within = shapely.contains_xy(self.limits, *points.T)
+        return row[within], column[within], points[within]
+
     def _outline(self) -> Array:
         return shapely.get_coordinates(self.limits.segmentize(span(self.limits) / 200))
 
-    def _cut_out(self, grid: Grid, placement: Placement) -> None:
+    def _cut_out(self, grid: Grid, placement: Placement, data: DepthData) -> None:
         outline = self._outline()
         points = placement.to_file(outline)
         if (outside := grid.axes.outside(points)).any():
@@ -57,7 +82,7 @@ class Seabed:
         self.axes, self.placement = grid.axes.cut(window), placement
         cells = len(self.axes.x) * len(self.axes.y)
         memory.require(f"tracing {cells:,} cells", cells * BYTES_A_CELL, memory.on_this_host())
-        self.depth = grid.read(window)
+        self.depth = grid.read(window, data)
         diagonal = placement.to_plane(np.transpose([self.axes.x[:2], self.axes.y[:2]]))
         self.spacing = float(np.hypot(*np.diff(diagonal, axis=0)[0]) / 2**0.5)
 
@@ -117,12 +142,10 @@ class Seabed:
         return shapely.union_all(shapely.buffer(links, width / 8, cap_style="square"))
 
     def _doubt_edge_of_data(self, depth_beside: Array, shore: float) -> None:
-        row, column = np.nonzero(
-            depth_beside > 2 * max(shore, np.nanmax(self.depth, initial=0) / 10)
+        row, column, points = self._cells_within(
+            depth_beside > 2 * max(shore, np.nanmax(self.depth) / 10)
         )
-        points = self.placement.to_plane(np.transpose([self.axes.x[column], self.axes.y[row]]))
-        depths = depth_beside[row, column] * shapely.contains_xy(self.limits, *points.T)
-        if depths.any():
+        if len(depths := depth_beside[row, column]):
             log.warning(
                 f"where there are no data there is land, though the water beside it is as deep as "
                 f"{depths.max() + shore:.3g}, at {near(points[depths.argmax()])}"

@@ -1,0 +1,36 @@
+"""Taking flags and spikes out of depths."""
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.case.depth import DepthData
+from pbouss.reading import flags
+
+SPIKE = np.inf
+"""Stands for one, so that it is refused only if the mesh needs it."""
+SPIKE_ADVICE = 'a lone spike in the data; give spikes = "drop" or "keep"'
+
+
+def without_flags(
+    z: Array, data: DepthData, doubts: dict[float, str], lines: Array | None = None
+) -> Array:
+    """NaN in their place. `doubts` gains a sentence for each that nothing declared."""
+    if data.no_data is not None:
+        return np.where(flags.equal(z, data.no_data) | np.isinf(z), np.nan, z)
+    flagged = flags.undeclared(z)
+    for flag in np.unique(z[flagged])[:3].tolist():
+        where = "" if lines is None else f" in line {lines[z == flag][0]}"
+        doubts.setdefault(
+            flag,
+            f"{flag:.7g}{where} is taken as a flag for no data. no_data = [{flag:.7g}] confirms "
+            "that, and no_data = [] takes it as measured",
+        )
+    return np.where(flagged, np.nan, z)
+
+
+def without_spikes(z: Array, lone: Array, data: DepthData) -> Array:
+    return (
+        z
+        if data.spikes == "keep"
+        else np.where(lone, np.nan if data.spikes == "drop" else SPIKE, z)
+    )
