@@ -4,11 +4,23 @@ from pathlib import Path
 
 from pbouss.errors import InputError
 from pbouss.partition.mesh import RawMesh
-from pbouss.partition.readers import adcirc, freefem, gmsh_files, others, sms, triangle
+from pbouss.partition.readers import (
+    adcirc,
+    freefem,
+    gmsh_files,
+    mike,
+    others,
+    selafin,
+    sms,
+    triangle,
+    ugrid,
+)
 from pbouss.reading.text import opening_text
 
-READERS = (gmsh_files, sms, freefem, triangle, adcirc)
+READERS = (gmsh_files, sms, mike, freefem, triangle, adcirc)
 """Each has `recognises(opening text)` and `read(path)`."""
+BINARY_READERS = (ugrid, selafin)
+"""Each has `is_one(path)` and `read(path)`."""
 
 
 def read_mesh(path: Path, size: float | None = None) -> RawMesh:
@@ -19,6 +31,9 @@ def read_mesh(path: Path, size: float | None = None) -> RawMesh:
         return gmsh_files.mesh_geometry(path, size)  # a program, so it is run only by this name
     if size is not None:
         raise InputError("mesh.size applies to a .geo file only; mesh.refine makes a mesh finer")
+    for binary in BINARY_READERS:
+        if binary.is_one(path):
+            return binary.read(path)
     for reader in READERS:
         if reader.recognises(opening):
             return reader.read(path)

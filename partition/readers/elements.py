@@ -1,5 +1,6 @@
 """Gathering a file's numbered nodes and its elements of any order into a RawMesh."""
 
+from itertools import product
 from typing import NoReturn
 
 import numpy as np
@@ -59,6 +60,31 @@ class MeshBuilder:
         """Tag the edges along a run of nodes. Mid-side nodes among them are passed over."""
         nodes = nodes[~np.isin(self.indices(nodes), self.mesh.curved_edges[:, 2:])]
         self.add_tagged_edges(np.column_stack([nodes[:-1], nodes[1:]]), tag)
+
+    def _outer_edges(self) -> Array:
+        """As indices."""
+        kinds = self.mesh.triangles, self.mesh.quadrilaterals
+        edges = np.concatenate(
+            [np.dstack([c, np.roll(c, -1, axis=1)]).reshape(-1, 2) for c in kinds]
+        )
+        edges, count = np.unique(np.sort(edges), axis=0, return_counts=True)
+        return edges[count == 1]
+
+    def tag_by_nodes(self, codes: Array) -> None:
+        """Each edge of the boundary takes the lesser code of its ends, unless that is 0."""
+        edges = self._outer_edges()
+        tags = codes[edges].min(axis=1)
+        self.add_tagged_edges(self.numbers[edges[tags > 0]], tags[tags > 0])
+
+    def tag_by_compass(self) -> None:
+        """For a format that names no boundary: edges along the sides of the mesh's box get theirs."""
+        edges = self._outer_edges()
+        ends, tags = self.mesh.points[edges, :2], np.full(len(edges), 5)
+        for tag, (axis, extreme) in enumerate(product((0, 1), (np.min, np.max)), start=1):
+            along = ends[..., axis]
+            tags[(np.abs(along - extreme(along)) <= 1e-4 * np.ptp(along)).all(axis=1)] = tag
+        self.add_tagged_edges(self.numbers[edges], tags)
+        self.mesh.names = dict(enumerate(("west", "east", "south", "north", "shore"), start=1))
 
     def refuse_solid(self, node: int) -> NoReturn:
         point = self.mesh.points[self.indices(np.array([node]))[0]]

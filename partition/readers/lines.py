@@ -10,7 +10,7 @@ from pbouss.errors import InputError
 from pbouss.reading.text import read_text
 
 INTEGER = r"[-+]?\d+"
-REAL = r"[-+]?[\d.]+(?:[eEdD][-+]?\d+)?"
+REAL = r"[-+]?(?:[\d.]+(?:[eEdD][-+]?\d+)?|(?i:nan))"
 Line = tuple[int, list[str]]
 
 

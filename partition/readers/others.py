@@ -78,10 +78,15 @@ def _load(path: Path, kind: str | None) -> Any:
             warnings.simplefilter("ignore")
             return meshio.read(path, kind)
     except (Exception, SystemExit) as error:  # meshio fails in every way, and even exits
-        if kind == "unknown" or "Could not deduce" in str(error):
-            raise InputError(
-                "this is no mesh of gmsh, FreeFem++, Triangle, ADCIRC, SCHISM or SMS, and meshio "
-                "does not know its format; or its first lines are damaged"
-            ) from None
         cause = " ".join(said.getvalue().split()) or repr(error)
-        raise InputError(f"it is damaged or truncated; meshio says: {cause}") from None
+        if kind in SIGNATURES:
+            raise InputError(
+                f"meshio cannot read it as {kind}; is it truncated? It says: {cause}"
+            ) from None
+        tried = (
+            "" if kind or "Could not deduce" in cause else f". By its name, meshio says: {cause}"
+        )
+        raise InputError(
+            "this is no mesh of gmsh, FreeFem++, Triangle, ADCIRC, SCHISM, SMS, MIKE, TELEMAC or "
+            f"UGRID, as far as its first lines show, and meshio does not know its format{tried}"
+        ) from None

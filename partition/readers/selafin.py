@@ -1,0 +1,90 @@
+"""TELEMAC's Selafin. With a .cli file beside it, its boundaries are land, open1, open2, ..."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from pbouss.arrays import Array
+from pbouss.errors import InputError, blame
+from pbouss.partition.mesh import RawMesh
+from pbouss.partition.readers.elements import MeshBuilder
+from pbouss.partition.readers.lines import Lines, numbers
+from pbouss.reading import units
+from pbouss.reading.text import read_bytes
+
+TITLE = 80  # bytes in the first record
+WALL = 2  # the type of a solid boundary
+
+
+def is_one(path: Path) -> bool:
+    start = read_bytes(path, TITLE + 8)
+    return start[:4] == start[-4:] in (TITLE.to_bytes(4, "big"), TITLE.to_bytes(4, "little"))
+
+
+def _records(path: Path, order: str) -> Iterator[bytes]:
+    """Fortran puts each one's length before it and after it."""
+    with path.open("rb") as file:
+        while len(mark := file.read(4)) == 4:
+            record = file.read(int(np.frombuffer(mark, order + "u4")[0]))
+            if file.read(4) != mark:
+                raise InputError("the file is truncated")
+            yield record
+
+
+def read(path: Path) -> RawMesh:
+    order = ">" if read_bytes(path, 1) == b"\0" else "<"
+    records = _records(path, order)
+
+    def integers() -> Array:
+        return np.frombuffer(next(records), order + "i4").astype(int)
+
+    def reals(record: bytes) -> Array:
+        return np.frombuffer(record, f"{order}f{len(record) // node_count}").astype(float)
+
+    try:
+        next(records)
+        names = [next(records).decode("latin-1").upper() for _ in range(integers().sum())]
+        parameters = integers()
+        if parameters[9]:
+            next(records)  # the date
+        cell_count, node_count, corners, _ = integers()
+        if corners not in (3, 4) or parameters[6] > 1:
+            raise InputError("it is a mesh in layers; give the plane one that it was made from")
+        cells = integers().reshape(cell_count, corners)
+        next(records)
+        columns = [reals(next(records)) + origin for origin in parameters[2:4]]
+    except (StopIteration, ValueError):
+        raise InputError("the file is truncated") from None
+    next(records, None)  # the first time
+    beds = [
+        (n, values)
+        for n, values in zip(names, records, strict=False)
+        if n[:16].strip() in ("BOTTOM", "FOND")
+    ]
+    builder = MeshBuilder(
+        1 + np.arange(node_count), np.transpose(columns + [reals(z) for _, z in beds[:1]])
+    )
+    builder.add_cells(cells, corners)
+    builder.mesh.z_unit = units.named(beds[0][0][16:]) if beds else None
+    if (conditions := path.with_suffix(".cli")).is_file():
+        with blame(conditions):
+            _name_boundaries(builder, conditions)
+    else:
+        builder.tag_by_compass()
+    return builder.mesh
+
+
+def _name_boundaries(builder: MeshBuilder, path: Path) -> None:
+    """The file lists the boundary's nodes in order, each with its types."""
+    lines = Lines.of(path).lines
+    is_open = numbers(lines, slice(1), "a boundary node", int)[:, 0] != WALL
+    nodes = builder.indices(numbers(lines, slice(11, 12), "a boundary node", int)[:, 0])
+    stretch = np.cumsum(is_open & ~np.roll(is_open, 1))
+    stretch[stretch == 0] = max(stretch[-1], 1)  # the last may run on into the first
+    codes = np.ones(len(builder.numbers), int)
+    codes[nodes[is_open]] = 1 + stretch[is_open]
+    builder.tag_by_nodes(codes)
+    builder.mesh.names = {
+        code: f"open{code - 1}" if code > 1 else "land" for code in set(codes.tolist())
+    }
