@@ -1,11 +1,16 @@
 """Arguments that several commands share."""
 
+import shlex
+import shutil
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+
+from pbouss.system.launching import on_ranks
 
 if TYPE_CHECKING:
     from pbouss.case import Case
@@ -42,3 +47,17 @@ def all_ranks() -> Iterator[Any]:
     speak_on(MPI.COMM_WORLD.rank)
     with no_rank_left_waiting(MPI.COMM_WORLD):
         yield MPI.COMM_WORLD
+
+
+def same_command(ranks: int, *more: str) -> str:
+    """As it was typed, with these flags, and with none that would throw its results away."""
+    words = sys.argv[1:]
+    cut = words.index("--") if "--" in words else len(words)
+    ours = [word for word in words[:cut] if word not in ("--overwrite", *more)]
+    start = on_ranks(ranks) if ranks > 1 else []
+    program = (
+        [sys.executable, "-m", "pbouss"] if sys.argv[0].endswith("__main__.py") else sys.argv[:1]
+    )
+    if shutil.which("pbouss") == sys.argv[0]:
+        program = ["pbouss"]
+    return shlex.join([*start, *program, *ours, *more, *words[cut:]])

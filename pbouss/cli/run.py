@@ -47,6 +47,11 @@ def run(
     """
     if petsc_options and not petsc_options[0].startswith("-"):
         raise click.UsageError(f"unexpected argument '{petsc_options[0]}'")
+    ours = {name for option in click.get_current_context().command.params for name in option.opts}
+    for word in (
+        word for word in petsc_options if word.partition("=")[0] in ours and word[0] == "-"
+    ):
+        raise click.UsageError(f"{word} is an option of pbouss, and must come before --")
     environment.petsc_arguments[:] = petsc_options
     with blame("--wall-time"):
         deadline = None if wall_time is None else time.monotonic() + seconds_in(wall_time)
@@ -57,10 +62,13 @@ def run(
         loaded = options.case_with(case, settings, settings_in_row(*set_from) if set_from else {})
         output = output or loop.default_folder(loaded)
         left = deadline and deadline - time.monotonic()
-        summary = loop.run(loaded, output, overwrite=overwrite, resume=resume, wall_time=left)
+        summary, _ = loop.run_until_stopped(loaded, output, overwrite, resume, left)
 
     if summary["status"] == "stopped":
-        log.info(f"stopped by {summary['reason']} at t = {summary['time']:.6g}; --resume goes on")
+        again = options.same_command(summary["ranks"], "--resume")
+        log.info(
+            f"stopped by {summary['reason']} at t = {summary['time']:.6g}. To go on:\n    {again}"
+        )
         return StoppedEarly.status
     for name, gauge in summary["gauges"].items():
         log.info(f"{name}: largest η {gauge['max']:.6g} at t = {gauge['time_of_max']:.5g}")

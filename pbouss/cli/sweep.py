@@ -7,7 +7,7 @@ import click
 from pbouss import formats
 from pbouss.analysis.berth_table import aligned
 from pbouss.cli import options
-from pbouss.errors import InputError, SolutionError, blame
+from pbouss.errors import InputError, SolutionError, StoppedEarly, blame
 from pbouss.system.log import log
 
 
@@ -48,7 +48,12 @@ def sweep(
             with blame(f"row {number}"):
                 cases.append(load_case(case, common | row))
         if not only_gather:
-            run_all(rows, cases, folder, overwrite)
+            try:
+                run_all(rows, cases, folder, overwrite)
+            except StoppedEarly as stop:
+                raise StoppedEarly(
+                    f"{stop}. To go on:\n    {options.same_command(comm.size)}"
+                ) from None
         figures, unfinished = on_root(
             comm, lambda: gather(rows, labels_by_row(table), cases, folder)
         )

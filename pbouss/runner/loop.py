@@ -19,6 +19,7 @@ from pbouss.runner.folder import Folder
 from pbouss.runner.simulation import Simulation
 from pbouss.runner.stopping import StopRule
 from pbouss.runner.summary import Summary
+from pbouss.solvers.options import unused_options
 from pbouss.system.collective import no_rank_left_waiting, on_root
 from pbouss.system.files import write_text
 from pbouss.system.launching import require_one_job
@@ -42,8 +43,24 @@ def run(
     `case` is anything that `load_case` takes, and `output` is results/NAME if left out.
     `resume` goes on from the folder's checkpoint, if it has one. On a signal, or ahead of
     `wall_time` seconds, the run writes a checkpoint and returns with the status "stopped".
+    After Ctrl-C it writes one too, and then raises KeyboardInterrupt.
     Errors are raised on all ranks together; one that strikes a rank alone aborts the job.
     """
+    summary, reason = run_until_stopped(case, output, overwrite, resume, wall_time, comm)
+    if reason == "SIGINT":
+        raise KeyboardInterrupt
+    return summary
+
+
+def run_until_stopped(
+    case: CaseSource,
+    output: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    resume: bool = False,
+    wall_time: float | None = None,
+    comm: MPI.Comm | None = None,
+) -> tuple[dict[str, Any], str | None]:
+    """The summary, and any reason to stop, even one that came in the last step."""
     comm = comm or MPI.COMM_WORLD
     speak_on(comm.rank)
     with no_rank_left_waiting(comm), catching_signals(), ExitStack() as cleanup:
@@ -57,7 +74,7 @@ def run(
         cleanup.callback(folder.release)
         job = Run(case, folder, comm, StopRule(comm, case.checkpoint, wall_time), said)
         cleanup.callback(job.close)
-        return job.execute(overwrite, resume)
+        return job.execute(overwrite, resume), job.reason_to_stop
 
 
 def default_folder(case: Case) -> Path:
@@ -76,6 +93,7 @@ class Run:
         self.case, self.folder, self.comm, self.stop_rule = case, folder, comm, stop_rule
         self.said, self.timings = said, Timings()
         self.observers: list[Observer] = []
+        self.reason_to_stop: str | None = None
 
     def execute(self, overwrite: bool, resume: bool) -> dict[str, Any]:
         with self.timings.phase("setup"):
@@ -139,11 +157,16 @@ class Run:
     def _step_until_stopped(self) -> str | None:
         """Returns the reason for an early stop. Takes a step first, so that every job gets on."""
         state, end = self.simulation.state, self.simulation.schedule.end
+        first = state.steps + 1
         while state.time < end:
             with self.timings.phase("stepping"):
                 self.simulation.advance()
             self._observe()
+            if state.steps == first:  # by now, every solver has read its options
+                for option in unused_options():
+                    log.warning(f"PETSc has not used the option {option}; is it mistyped?")
             due, reason = self.stop_rule.look(state.time)
+            self.reason_to_stop = reason
             if due or reason or state.time >= end:
                 self._save()
                 if state.time < end:

@@ -11,16 +11,13 @@ from pbouss.fem.space import Space
 from pbouss.solvers.chebyshev import Chebyshev, Polynomial
 from pbouss.solvers.fused import FusedCG
 from pbouss.solvers.krylov import Krylov
+from pbouss.solvers.options import has_solver_options
 from pbouss.solvers.sequence import Solver
 from pbouss.solvers.symmetric import SymmetricRows
 from pbouss.system.libraries import PETSc
 from pbouss.system.profiling import Timings
 
 FUSED = {"cg": FusedCG, "chebyshev": Chebyshev}
-
-
-def has_petsc_options() -> bool:
-    return bool(PETSc.Options().getAll().keys() - {"no_signal_handler"})
 
 
 class Solvers:
@@ -44,10 +41,10 @@ class Solvers:
         # A mass matrix is well conditioned on any mesh, so multigrid has nothing to add.
         choice = "cg" if is_mass and settings.method == "multigrid" else settings.method
         method: FusedCG | Krylov
-        if choice in FUSED and not has_petsc_options():
+        if choice in FUSED and not has_solver_options():
             method = FUSED[choice](space, self.rows(matrix), fixed, settings)
         else:
-            method = Krylov(space, matrix, fixed, settings, choice)
+            method = Krylov(space, matrix, fixed, settings, choice, is_checked=has_solver_options())
         self.description = self.description or method.description
         return Solver(name, space, method, fixed, guesses, self.tally, self.timings)
 
@@ -55,7 +52,7 @@ class Solvers:
         """A rough inverse, whose `solve` cuts the residual by this factor."""
         free = np.zeros((self.space.owned, 1), bool)
         settings = self.settings.model_copy(update={"rtol": reduction})
-        if settings.method in FUSED and not has_petsc_options():
+        if settings.method in FUSED and not has_solver_options():
             return Polynomial(self.space, self.rows(matrix), free, settings)
         return Krylov(self.space, matrix, free, settings, settings.method)
 

@@ -48,8 +48,16 @@ def _configure(ksp: PETSc.KSP, choice: str) -> None:
 
 class Krylov:
     def __init__(
-        self, space: Space, matrix: PETSc.Mat, fixed: Array, settings: schema.Solver, choice: str
+        self,
+        space: Space,
+        matrix: PETSc.Mat,
+        fixed: Array,
+        settings: schema.Solver,
+        choice: str,
+        is_checked: bool = False,
     ) -> None:
+        """If it `is_checked`, no solve is taken on PETSc's word."""
+        self.comm, self.is_checked = space.comm, is_checked
         operator = constrained(space, matrix, fixed)
         operator.setOption(PETSc.Mat.Option.SPD, True)
         self.operator = operator
@@ -83,7 +91,20 @@ class Krylov:
             raise SolutionError(f"{name} after {iterations} iterations")
         if not math.isfinite(size):  # a direct solve does not look
             raise SolutionError("its result is not finite")
+        if self.is_checked:
+            self._require_solved(load, x)
         return iterations
+
+    def _require_solved(self, load: Array, x: Array) -> None:
+        """A preconditioned norm may differ from the true one, but not by this much."""
+        residual = self.final_residual(load, x)
+        left, whole = np.sqrt(self.comm.allreduce(np.array([residual @ residual, load @ load])))
+        rtol = self.ksp.getTolerances()[0]
+        if left > max(min(300 * rtol, 0.01), 3 * rtol, 1e-10) * whole + 1e-140:
+            raise SolutionError(
+                f"{self.description} leaves a residual of {left / max(whole, 1e-300):.2g}, not "
+                f"{rtol:g}; these PETSc options do not solve the system"
+            )
 
     def final_residual(self, load: Array, x: Array) -> Array:
         with self._holding(self.residual, x):

@@ -12,7 +12,7 @@ from pbouss.case.identity import flattened
 from pbouss.case.save import plain
 from pbouss.errors import InputError, SolutionError, StoppedEarly
 from pbouss.output.table import write_rows
-from pbouss.runner.loop import run
+from pbouss.runner.loop import run_until_stopped
 from pbouss.system.collective import on_root
 from pbouss.system.libraries import MPI
 from pbouss.system.log import log
@@ -27,14 +27,12 @@ def run_all(
     for row, case in enumerate(cases, start=1):
         log.info(f"row {row} of {len(cases)}")
         try:
-            summary = run(case, folder / str(row), overwrite=overwrite, resume=not overwrite)
+            _, reason = run_until_stopped(case, folder / str(row), overwrite, not overwrite)
         except (InputError, SolutionError) as error:
             log.warning(f"row {row} failed: {error}")
             continue
-        if summary["status"] == "stopped":
-            raise StoppedEarly(
-                f"stopped by {summary['reason']} in row {row}; without --overwrite, it goes on"
-            )
+        if reason:
+            raise StoppedEarly(f"stopped by {reason} in row {row}")
 
 
 def gather(
