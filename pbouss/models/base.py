@@ -8,6 +8,7 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.bathymetry import bathymetry
 from pbouss.case import Case
+from pbouss.errors import InputError
 from pbouss.fem.batches import Batches
 from pbouss.fem.space import Space
 from pbouss.forcing.layers import Layers
@@ -15,6 +16,7 @@ from pbouss.forcing.small_waves import SmallWaves
 from pbouss.models.boundaries import Boundaries
 from pbouss.models.layout import StateLayout
 from pbouss.solvers import Solvers
+from pbouss.system.log import log
 from pbouss.system.profiling import Timings
 
 
@@ -32,6 +34,8 @@ class Model(ABC):
 
     shortest_wave = np.inf
     """The wavenumber up to which the default step is accurate, if the mesh carries it."""
+    is_level_at_walls = True
+    """Whether its walls hold ∂η/∂n at 0."""
     breaking_field: slice | None = None
     """Where the state holds the intensity of breaking, from 0 to 1."""
 
@@ -44,7 +48,13 @@ class Model(ABC):
         self.depth, self.crs = bathymetry(case, space)
         self.depth_scale = space.max(self.depth)
         self.speed_scale = (self.g * self.depth_scale) ** 0.5
-        self.layers = Layers(case, space, waves, self.depth, boundaries.conditions)
+        reminder = _reminder_of_gravity(case, self.depth_scale)
+        try:
+            self.layers = Layers(case, space, waves, self.depth, boundaries.conditions)
+        except InputError as error:
+            raise InputError(f"{error}. Note that {reminder}" if reminder else error) from None
+        if reminder:
+            log.warning(reminder)
         self.layout = StateLayout(space)
         self.eta = self.layout.add_field("eta", unit=self.depth_scale)
         self.constants: dict[str, Any] = {}  # found with the initial state, and kept in checkpoints
@@ -79,3 +89,14 @@ class Model(ABC):
     def cell_fields(self, state: Array) -> dict[str, list[tuple[Batches, Array]]]:
         """The parts of the state that lie at quadrature points: views, as [batch, ..., lane]."""
         return {}
+
+
+def _reminder_of_gravity(case: Case, depth: float) -> str | None:
+    """For a case that leaves it out, but looks as if it were in metres."""
+    is_measured = case.mesh.chart or case.mesh.plane or case.mesh.projected_to
+    is_measured = is_measured or getattr(case.model.depth, "file", None)
+    if "gravity" in case.model.model_fields_set or not (
+        is_measured or case.wavemaker and not 0.9 < depth < 2.5
+    ):
+        return None
+    return "model.gravity is left out, so it is 1; for metres and seconds, it is 9.81"

@@ -6,13 +6,20 @@ import numpy as np
 
 from pbouss.case.values import checked_field
 from pbouss.fem.patches import patches
-from pbouss.observers.base import Observer
+from pbouss.models.exact import broken_conditions
+from pbouss.observers.base import Observed, Observer
 from pbouss.steppers.runge_kutta import State
 from pbouss.system.collective import together
+from pbouss.system.log import log
 
 
 class Errors(Observer):
     """Measured where the run ends."""
+
+    def __init__(self, run: Observed) -> None:
+        super().__init__(run)
+        for text in broken_conditions(self.model) if run.case.exact else ():
+            log.warning(text)
 
     def observe(self, state: State) -> None:
         pass

@@ -28,6 +28,8 @@ class Convergence:
     degree: int
     cells: list[int]
     errors: dict[tuple[str, str], Array]  # by field and norm
+    causes: Sequence[str] = ()
+    """Why the orders may be off."""
 
     def theory(self, norm: str) -> int:
         return self.degree + (norm == "L2")
@@ -39,12 +41,13 @@ class Convergence:
 
     def misses(self) -> list[str]:
         """The last rates that are off."""
-        return [
+        missed = [
             f"{self.name}: {field} has {norm} order {rate:.2f}, not {self.theory(norm)}"
             for (field, norm), errors in self.errors.items()
             if not abs((rate := self.rates(field, norm)[-1]) - self.theory(norm)) <= TOLERANCE
             and not errors[-1] < NEGLIGIBLE
         ]
+        return missed and [*missed, *self.causes]
 
     def text(self) -> str:
         head = "".join(f"  {norm + ' ' + field:>9}  rate" for field, norm in self.errors)
@@ -76,7 +79,8 @@ def converge(name: str, case: Case, levels: int, scratch: Path | None = None) ->
         for norm in ("L2", "H1")
         for field in case.exact.given()  # one that is 0 may well converge faster
     }
-    return Convergence(name, case.mesh.degree, [s["cells"] for s in summaries], errors)
+    causes = [text for text in summaries[-1]["warnings"] if text.startswith("[exact]")]
+    return Convergence(name, case.mesh.degree, [s["cells"] for s in summaries], errors, causes)
 
 
 def as_csv(studies: Sequence[Convergence]) -> str:

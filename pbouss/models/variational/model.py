@@ -39,6 +39,8 @@ class VariationalForm(PotentialFlow):
     These conserve the mass ∫η and H exactly. Breaking and the damping of noise keep the mass.
     """
 
+    is_level_at_walls = False
+
     def __init__(self, case: Case, space: Space, boundaries: Boundaries, timings: Timings) -> None:
         settings = case.model
         assert settings.modes
