@@ -43,6 +43,10 @@ class Patch:
         """A field of the space, and its x and y derivatives."""
         return self._expand(field[self.dofs], self.basis)
 
+    def gradients(self) -> Array:
+        """[cell, point, axis, node] of the basis."""
+        return np.swapaxes(self.inverses, -1, -2) @ self.basis[:, 1:]
+
     def sample(self, function: Function, *time: float) -> tuple[Array, Array, Array]:
         """A function and its derivatives, from its interpolant two degrees above the space.
 

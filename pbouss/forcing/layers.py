@@ -77,7 +77,7 @@ class Layers:
                 walls |= dict.fromkeys(behind, Wall(0.0, frequency))
             sigmas[key] = self._sigma(zone, frequency)
             np.maximum(self.reach, zone.reach * bool(zone.width), out=self.reach)
-        self.walls = Walls(space, walls, theory, depth) if walls else None
+        self.walls = Walls(space, walls, theory, depth, self.reach) if walls else None
         self._share_out(sigmas)
         self.nodes = np.flatnonzero(self.damping)
         self.strongest = space.max(self.damping)

@@ -1,6 +1,6 @@
 """Walls that absorb some of each wave, and open boundaries, which absorb all."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ from pbouss.arrays import Array
 from pbouss.fem.patches import Patch, boundary_patches
 from pbouss.fem.space import Space
 from pbouss.forcing.small_waves import SmallWaves
-from pbouss.kernels.walls import WallPoints, subtract_outflow, subtract_product
+from pbouss.kernels.walls import WallPoints, set_velocity_head, subtract_outflow, subtract_product
 
 
 class Wall(NamedTuple):
@@ -27,7 +27,12 @@ class Walls:
     """Each lets out γ times the flow of a wave that leaves head on. Arrays are by point."""
 
     def __init__(
-        self, space: Space, by_group: Mapping[int, Wall], theory: SmallWaves, depth: Array
+        self,
+        space: Space,
+        by_group: Mapping[int, Wall],
+        theory: SmallWaves,
+        depth: Array,
+        reach: Array,
     ) -> None:
         parts = [(group, patch) for group in by_group for patch in boundary_patches(space, [group])]
 
@@ -45,7 +50,10 @@ class Walls:
             collect(lambda _, patch: patch.dofs[:, None], nodes).astype(np.int32),
             collect(lambda _, patch: patch.basis[:, 0], nodes),
             collect(lambda _, patch: patch.measure),
+            collect(lambda *_: 0.0),
         )
+        gradients = collect(lambda _, patch: patch.gradients(), 2, nodes)
+        self.slopes = [gradients[:, axis].copy() for axis in (0, 1)]
         self.groups = collect(lambda group, _: group)
         self.xy = collect(lambda _, patch: np.moveaxis(patch.xy, 0, -1), 2)
         self.normals = collect(lambda _, patch: np.stack(patch.normal, axis=-1), 2)
@@ -56,6 +64,9 @@ class Walls:
             1e-4 * np.sqrt(theory.g / self.depth),
         )
         self.k = theory.nearest_wavenumber(omega, self.depth)
+        # A wave's vertical velocity offsets the horizontal one. In a layer, ∇φ is neither.
+        is_clear = ~reach[self.points.dofs].any(axis=1)
+        self.head_factors = is_clear * (1 - np.tanh(self.k * self.depth) ** 2) / (2 * theory.g)
         outflow = theory.outflow(self.k, self.depth)
         self.of_rate = outflow.of_rate
         self.weights = collect(lambda group, _: by_group[group].admittance) * np.array(
@@ -67,8 +78,15 @@ class Walls:
     def value(self, field: Array) -> Array:
         return (field[self.points.dofs] * self.points.basis).sum(axis=1)
 
+    def follow(self, phi: Array, current: Sequence[float]) -> None:
+        """Driven by η alone, a wall would feed a fast flow: that lowers η, which draws in more."""
+        set_velocity_head(
+            self.points, *self.slopes, self.head_factors, phi, np.array(current, float)
+        )
+
     def add_to(self, load: Array, equation: int, field: Array) -> None:
-        subtract_outflow(self.points, self.weights[equation], field, self.incoming[equation], load)
+        weights, is_eta = self.weights[equation], int(equation not in self.of_rate)
+        subtract_outflow(self.points, weights, field, is_eta, self.incoming[equation], load)
 
     def add_carried(self, load: Array, eta: Array, factors: Array, field: Array) -> None:
         """load -= ∮ factor field Q χ, where Q is the volume that flows out."""

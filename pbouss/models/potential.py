@@ -57,6 +57,7 @@ class PotentialForm(PotentialFlow):
             with self.timings.phase("elements"):
                 self.add_loads(region.cells.arrays, self.coefficients, water, layer, sums)
         self.sources.add_to(loads, time)
+        self.show_walls(state)
         self.layers.add_wall_terms(0, time, eta, loads[self.eta])
         self.eta_solver.solve(loads[self.eta], out[self.eta])
         self.layers.relax("eta", time, eta, out[self.eta])

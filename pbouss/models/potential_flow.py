@@ -76,6 +76,11 @@ class PotentialFlow(Model):
     def flow(self, region: Region, state: Array) -> Flow:
         return Flow(state[self.phi], tuple(self.constants["current"]), region.absorbed(state))
 
+    def show_walls(self, state: Array) -> None:
+        """Before their terms are added."""
+        if self.layers.walls:
+            self.layers.walls.follow(state[self.phi], self.constants["current"])
+
     def layer(self, region: Region, time: float, rate: Array) -> Layer:
         return Layer(region.damping, self.layers.target("phi", time), region.absorbed(rate))
 

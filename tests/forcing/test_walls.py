@@ -113,6 +113,24 @@ def test_the_energy_of_a_heap_only_falls(tmp_path, form):
     assert energy[-1] < 0.1 * energy[0]
 
 
+@both_forms
+def test_a_wall_does_not_feed_a_fast_flow_in_a_trough(form):
+    """Where the velocity head outweighs the trough, water that came in would bring energy."""
+    settings = {
+        "model": {"form": form},
+        "boundary": {"top": "open"},
+        "initial": {"eta": -0.05, "phi": "2 * cos(pi * x / 8)"},
+    }
+    simulation = Simulation(load_case(WALLED, settings), MPI.COMM_SELF)
+    simulation.begin()
+    model, state = simulation.model, simulation.state.values
+    model.rate(0.0, state, rate := np.zeros_like(state))
+    before, after = (model.invariants(state + dt * rate)[1] for dt in (-1e-3, 1e-3))
+    # -∮ B² along the wall, with B = η + u²/2 and u = (π/4) sin(πx/8)
+    expected = -8 * np.mean((np.sin(np.linspace(0, np.pi, 999)) ** 2 * np.pi**2 / 32 - 0.05) ** 2)
+    assert (after - before) / 2e-3 == pytest.approx(expected, rel=0.3)
+
+
 def test_steep_waves_are_reflected_as_asked_on_a_fine_mesh(tmp_path):
     """Without the flux of ∂K/∂η through the wall, the shortest waves grow there."""
     period = 2 * np.pi / (2 * np.tanh(2)) ** 0.5

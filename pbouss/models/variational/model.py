@@ -116,6 +116,7 @@ class VariationalForm(PotentialFlow):
         eta, source = state[self.eta], self.vertical_source
         source.fill(0)
         if time is not None:
+            self.show_walls(state)
             for mode, load in enumerate(source, start=1):
                 self.layers.add_wall_terms(mode, time, eta, load)
             source *= -1  # since the walls' terms belong to ∂K/∂ψ
