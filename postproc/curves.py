@@ -59,7 +59,8 @@ def read_measurements(
             unit = table.unit(columns[name])
             records[name] = times, np.where(flagged, np.nan, eta) * units.factor(unit, gravity)
             log.info(
-                f"{path.name}: {name} is {table.name_of(columns[name])} {units.described(unit)}, and the time is {how}"
+                f"{path.name}: {name} is {table.name_of(columns[name])} {units.described(unit)}, "
+                f"and the time is {how}"
             )
         return records
 
@@ -85,7 +86,8 @@ def plot_gauges(
         if name in records:
             if np.nanmax(np.abs(records[name][1])) > 30 * np.abs(first.gauges[name]).max() > 0:
                 log.warning(
-                    f"the measurements dwarf {name}; a heading such as '{name} (cm)' gives their unit"
+                    f"the measurements dwarf {name}; a heading such as '{name} (cm)' gives their "
+                    "unit"
                 )
             axes.plot(records[name][0] + shift, records[name][1], "k.", ms=2, label="measured")
         x, y = first.case["gauges"][name]

@@ -15,15 +15,17 @@ from pbouss.system.markdown import markdown
 
 CASE = Path(__file__).with_name("hilo.toml")
 CONTROL_POINT = [283101, 2185983]
-BEGINS, FIRST_WAVE_ENDS, ENDS = 7.5, 8.5, 8.6  # hours after the earthquake
+# Hours after the earthquake. Soon after this end, the flow bares the bed at the breakwater's head.
+BEGINS, ENDS = 7.5, 8.43
 LONG_WAVES = {
     "mesh.chart.box": {"x": [280800, 286500], "y": [2182050, CONTROL_POINT[1]]},
-    "mesh.chart.smallest": 20,
+    "mesh.chart.smallest": 40,
+    "model.minimum_depth": 5,
     "mesh.chart.period": 900,
     "mesh.size": 150,
     "mesh.degree": 1,
     "boundary": {"north": "open", "east": "open"},
-    "time": {"end": 3600 * (ENDS - BEGINS), "step": 0.8},
+    "time": {"end": 3600 * (ENDS - BEGINS), "step": 1.2},
     "maps": None,
     "gauges.control": CONTROL_POINT,
 }
@@ -60,12 +62,14 @@ def hilo_tsunami(data: Path, folder: Path) -> Comparison:
         settings = _grid(data) | LONG_WAVES | {"wavemaker.north": maker}
         gauges = simulated(CASE, settings, folder / "hilo-tsunami").gauges
         times = hours[0] + gauges["t"] / 3600
-        control, tide = (np.interp(hours, times, gauges[n]) for n in ("control", "tide-gauge"))
+        control, tide = (
+            np.interp(hours, times, gauges[name], right=np.nan) for name in ("control", "tide-gauge")
+        )
         return control, tide
 
     # At its full height, the record as an incident wave would bare the bed.
     as_given = [100 * eta for eta in response(record / 100)]
-    matched = response(_incident(record, as_given[0], hours < ENDS))
+    matched = response(_incident(record, as_given[0], np.isfinite(as_given[0])))
     seconds, measured = np.loadtxt(data / "TG_field.txt").T
     places = {
         "Control point": ((hours, record), (hours, as_given[0]), (hours, matched[0])),
@@ -99,7 +103,7 @@ def _incident(record: Array, response: Array, fitted: Array) -> Array:
 
 
 def _first_wave(hours: Array, eta: Array) -> list[str]:
-    during = (hours > BEGINS) & (hours < FIRST_WAVE_ENDS) & np.isfinite(eta)
+    during = (hours > BEGINS) & (hours < ENDS) & np.isfinite(eta)
     hours, eta = hours[during], eta[during]
     trough = eta.argmin()
     return [f"{x[n]:.2f}" for n in (eta[:trough].argmax(), trough) for x in (eta, hours)]

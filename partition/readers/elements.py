@@ -77,7 +77,7 @@ class MeshBuilder:
         self.add_tagged_edges(self.numbers[edges[tags > 0]], tags[tags > 0])
 
     def tag_by_compass(self) -> None:
-        """For a format that names no boundary: edges along the sides of the mesh's box get theirs."""
+        """For a format that names no boundary: by the sides of the mesh's box."""
         edges = self._outer_edges()
         ends, tags = self.mesh.points[edges, :2], np.full(len(edges), 5)
         for tag, (axis, extreme) in enumerate(product((0, 1), (np.min, np.max)), start=1):

@@ -1,4 +1,4 @@
-"""MIKE's .mesh. A boundary's number is its nodes' code; 1 is named land, and the others open2, ..."""
+"""MIKE's .mesh. A boundary's number is its nodes' code: 1 is named land, and 2 is open2."""
 
 import re
 from pathlib import Path

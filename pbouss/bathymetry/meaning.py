@@ -53,5 +53,6 @@ class Meaning:
         log.info(
             f"{data.file.name if data.file else 'model.depth'}: {stated.kind}; "
             f"{WORDS[self.positive]} {units.described(self.unit)}; "
-            f"{title(crs) if crs else 'no reference system'}. As read, the depth is {low:.4g} to {high:.4g}"
+            f"{title(crs) if crs else 'no reference system'}. As read, the depth is {low:.4g} to "
+            f"{high:.4g}"
         )

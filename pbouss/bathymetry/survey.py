@@ -128,7 +128,8 @@ def _columns(table: Table, data: DepthData) -> list[int]:
         return [*table.find({"x": EAST, "y": NORTH}, but=[z]), z]
     if table.width > 5 and z is None:
         raise InputError(
-            f"its {table.width} columns look like a grid, which needs `origin` and `spacing`, or an "
+            f"its {table.width} columns look like a grid, which needs `origin` and `spacing`, or "
+            "an "
             "ESRI header. If they are points, head them x, y and z, or give `column`"
         )
     labels = table.texts(0)

@@ -95,7 +95,8 @@ class MeshSection(Section):
     crs: str | None = key(
         None,
         "For a mesh on a map: its [reference system](files.md#reference-systems), such as "
-        '`"EPSG:32632"`. Left out, that of the depth file. `"none"` sets aside all that files say of one.',
+        '`"EPSG:32632"`. Left out, that of the depth file. `"none"` sets aside all that files say '
+        "of one.",
     )
     partitioner: Literal["auto", "graph", "geometric"] = key(
         "auto",

@@ -241,7 +241,7 @@ class Time(Section):
 
 
 class Solver(Section):
-    """The linear solves. Any PETSc option hands them to PETSc's KSP."""
+    """The linear solves. Any of PETSc's solver options hands them to its KSP."""
 
     method: Literal["cg", "cholesky", "multigrid", "chebyshev"] = key(
         "cg", "`cg` is CG with Jacobi. See [when to take the others](performance.md#solvers)."

@@ -123,7 +123,8 @@ def _screen_depths(raw: RawMesh, data: DepthData) -> None:
     z = without_flags(np.where(used, raw.points[:, 2], np.nan), data, doubts)
     for flag, doubt in doubts.items():
         raise InputError(
-            f"the node at {place(raw.points[raw.points[:, 2] == flag][0, :2])} has no depth: {doubt}"
+            f"the node at {place(raw.points[raw.points[:, 2] == flag][0, :2])} has no depth: "
+            f"{doubt}"
         )
     for node in np.flatnonzero(spikes_on_triangles(z, cells)) if data.spikes != "keep" else ():
         if data.spikes != "drop":

@@ -74,6 +74,6 @@ def broken_conditions(model: Model) -> list[str]:
                     names = list(map(space.info.label, space.info.groups[group])) or ["the walls"]
                     broken.setdefault(what, []).append(names[0])
     return [
-        f"[exact] breaks a boundary condition: {what} is not zero on {' and '.join(names)}"
+        f"[exact] breaks a boundary condition: {what} is not zero on {' and '.join(sorted(names))}"
         for what, names in broken.items()
     ]

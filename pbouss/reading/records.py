@@ -113,7 +113,8 @@ def read_times(
         seconds, form = packed
         if form == "hhmmss" and not unit and max(len(text.split(".")[0]) for _, text in cells) <= 4:
             raise InputError(
-                f"line {cells[np.diff(values).argmax() + 1][0]}: the times leap as a clock's digits do; "
+                f"line {cells[np.diff(values).argmax() + 1][0]}: the times leap as a clock's "
+                "digits do; "
                 '`time_units` says whether they end in minutes ("min") or in seconds ("s")'
             )
         return seconds, f"{name} as {form}"
@@ -131,7 +132,8 @@ def _known(values: Array, lines: Array, keys: Reading) -> Array:
     if keys.no_data is None and (flagged := flags.undeclared(values)).any():
         flag = values[flagged][0]
         raise InputError(
-            f"line {lines[flagged][0]}: {flag:g} looks like a flag for no data. no_data = [{flag:g}] "
+            f"line {lines[flagged][0]}: {flag:g} looks like a flag for no data. no_data = "
+            f"[{flag:g}] "
             "leaves such rows out, and no_data = [] takes them as measured"
         )
     lone = np.zeros(len(values), bool)

@@ -79,7 +79,8 @@ def require_true_lengths(plane: str, points: Array, gravity: float) -> None:
     if abs(stretch[worst]) > DISTORTION:
         raise InputError(
             f"{title(plane)} makes lengths {abs(stretch[worst]):.1%} too "
-            f"{'long' if stretch[worst] > 0 else 'short'} at {place(points[worst[1]])}, and so travel "
+            f"{'long' if stretch[worst] > 0 else 'short'} at {place(points[worst[1]])}, and so "
+            "travel "
             'times too. Put the mesh in a local system, such as UTM; mesh.crs = "none" takes its '
             "coordinates as they are"
         )

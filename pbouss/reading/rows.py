@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from pbouss.errors import InputError
+from pbouss.reading.numerals import is_number
 from pbouss.reading.text import encoding_of, read_bytes, read_text
 
 # A line of numbers alone, of which two have only spaces between them.

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.errors import InputError
+from pbouss.errors import InputError, suggest
 from pbouss.reading import units
 from pbouss.reading.numerals import is_number, to_numbers
 from pbouss.reading.rows import Row, read_rows
@@ -38,7 +38,8 @@ _KNOWN = {
 _UNIT = re.compile(r"[\[(].*|-?|deg\w*|°\w?|utc|gmt", re.IGNORECASE)
 _MISSING = re.compile(r"[-+]?nan|n/?a|#n/a|null|none|missing|mm|-+|", re.IGNORECASE).fullmatch
 _TOTAL = re.compile(
-    r"(grand )?(totals?|totale?|totaal|sum|summe|somme|suma|gesamt|mean|average|avg|mittel(wert)?|moyenne|"
+    r"(grand )?(totals?|totale?|totaal|sum|summe|somme|suma|gesamt|mean|average|avg|mittel(wert)?|"
+    r"moyenne|"
     r"min(imum)?|max(imum)?|count|std(ev)?):?",
     re.IGNORECASE,
 ).fullmatch
@@ -106,7 +107,8 @@ class Table:
             found = [c for c in found if bare_heading(self.heading(c)) == words[0]] or found
         if len(found) > 1 and not self._are_alike(found):
             raise InputError(
-                f"{' and '.join(map(self.name_of, found))} could each be {words[0]}; `column` chooses "
+                f"{' and '.join(map(self.name_of, found))} could each be {words[0]}; `column` "
+                "chooses "
                 "one, by its heading or its number"
             )
         return found[0] if found else None
@@ -299,16 +301,21 @@ def _is_units(cells: list[str]) -> bool:
 
 def _header(above: list[Row], uncommented: list[Row], width: int) -> list[str] | None:
     """Of the lines above the data, that which names most known things; or else the last to fit."""
-    return header or None
-    fitting = [row for row in above if len(row[1]) == width and not is_units(row[1])]
-    named = [row for row in above if known(row[1]) >= 2]
+    fitting = [row for row in above if len(row[1]) == width and not _is_units(row[1])]
+    named = [row for row in above if _known(row[1]) >= 2]
     line, header = (
-        max(reversed(named), key=lambda row: known(row[1])) if named else (fitting or [(0, [])])[-1]
+        max(reversed(named), key=lambda row: _known(row[1]))
+        if named
+        else (fitting or [(0, [])])[-1]
     )
     # Data that fail to be numbers must not pass for a title.
     for number, cells in uncommented:
-        follows_header = bool(named) and number > line and not is_units(cells)
+        follows_header = bool(named) and number > line and not _is_units(cells)
         is_last = number == uncommented[-1][0] and len(cells) >= width - 1
         if follows_header or is_last and not named and any(re.match(r"[-+.]?\d", c) for c in cells):
             raise InputError(f"line {number} is neither a header nor a row of numbers: {cells}")
+    for number, cells in above:
+        if number > line and len(cells) == width and _is_units(cells):
+            pairs = zip(header or [""] * width, cells, strict=False)
+            header = [f"{name} ({unit.strip('()[]')})".strip() for name, unit in pairs]
     return header or None

@@ -28,7 +28,8 @@ def seconds_of(cells: Sequence[tuple[int, str]], pairs_in: str | None = None) ->
         parts.append(match.groups())
     if not (pairs_in or any(part[0] or part[5] or part[6] or part[7] for part in parts)):
         raise InputError(
-            f"line {cells[0][0]}: '{cells[0][1]}' may be hours and minutes, or minutes and seconds; "
+            f"line {cells[0][0]}: '{cells[0][1]}' may be hours and minutes, or minutes and "
+            "seconds; "
             '`time_units` says which: "min" or "s"'
         )
     clocks = np.array([_clock(part, pairs_in) for part in parts])

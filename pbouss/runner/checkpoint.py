@@ -113,7 +113,8 @@ class Checkpoint:
         )
         if record["time"] > simulation.schedule.end:
             raise InputError(
-                f"cannot resume: time.end is before the checkpoint's {record['time']:g}. If that run was extended with --set, give the same --set again"
+                f"cannot resume: time.end is before the checkpoint's {record['time']:g}. If that "
+                "run was extended with --set, give the same --set again"
             )
         is_moved = record["identity"].get("maps.start") != self.identity.get("maps.start")
         if is_moved and record["time"] == simulation.schedule.end:

@@ -106,8 +106,8 @@ def test_the_wrong_sign_is_noticed(here):
     points("heights.xyz", -GRID)
     with pytest.raises(InputError, match='positive = "up"'):
         solve("out", CASE, {"model.depth": "heights.xyz", "model.minimum_depth": 1})
-    with pytest.raises(InputError, match="model.depth.positive: this is required"):
-        solve("out", CASE, {"model.depth": {"file": "heights.xyz"}})
+    with pytest.raises(InputError, match="a mesh's z values need `positive`"):
+        solve("out", CASE, {"model.depth": {"mesh": True}})
 
 
 def test_a_meshs_own_heights_survive_refinement(here):

@@ -9,6 +9,7 @@ from support import BASIN
 
 from pbouss import InputError, load_case
 from pbouss.bathymetry.survey import Survey
+from pbouss.case.depth import DepthData
 from pbouss.case.gauge_list import read_gauges
 from pbouss.case.load import parse_setting
 from pbouss.case.save import plain
@@ -65,7 +66,7 @@ FORMS = {
 def test_every_form_of_a_table_gives_the_clean_result(tmp_path, form):
     path, numbers = tmp_path / "relevé 1.csv", [[float(cell) for cell in row] for row in ROWS]
     path.write_bytes(FORMS[form](["x", "y", "depth"], ROWS))
-    survey = Survey.read(path, None)
+    survey = Survey.read(path, DepthData(file=path))
     assert [[*point, z] for point, z in zip(survey.points, survey.z, strict=True)] == numbers
 
     path.write_bytes(FORMS[form](["time", "eta"], [row[:2] for row in ROWS]))

@@ -2,6 +2,7 @@
 
 import os
 import random
+import shlex
 import shutil
 import signal
 import subprocess
@@ -15,6 +16,7 @@ from support import (
     BASIN,
     assert_same_results,
     cli,
+    python,
     python_command,
     sets,
     solve,
@@ -194,3 +196,38 @@ def test_a_full_disk_loses_only_the_work_since_the_checkpoint(small_disk):
 def test_copies_started_by_the_wrong_launcher_refuse_to_run(here):
     done = cli("run", write_case("a.toml"), env={"SLURM_STEP_NUM_TASKS": "4"}, status=2)
     assert "srun --mpi=pmix" in done.stderr
+
+
+def test_ctrl_c_ends_a_loop_of_runs_with_a_checkpoint(here):
+    code = """
+import os, signal, threading, pbouss
+from pathlib import Path
+
+def interrupt():
+    while not Path("1/summary.json").exists():
+        pass
+    os.kill(os.getpid(), signal.SIGINT)
+
+threading.Thread(target=interrupt).start()
+for name in "12":
+    pbouss.run(pbouss.load_case("a.toml", {"time.end": 1e5, "output.every": 0}), name)
+"""
+    write_case("a.toml")
+    assert python("-c", code).stderr.endswith("KeyboardInterrupt\n")
+    assert summary("1")["status"] == "stopped"
+    assert not Path("2").exists()
+
+
+def test_a_stop_prints_the_command_that_goes_on(here):
+    arguments = (
+        "run",
+        write_case("a b.toml"),
+        "--overwrite",
+        "--set",
+        "time.end=0.2",
+        "--wall-time",
+        "0.01",
+    )
+    command = shlex.split(cli(*arguments, ranks=2, status=75).stdout.splitlines()[-1])
+    subprocess.run(command, check=True, env=dict(os.environ))
+    assert [summary("results/a b")[key] for key in ("time", "ranks")] == [0.2, 2]
