@@ -89,6 +89,11 @@ class MeshInfo:
                 break
         else:
             choices = [self.label(tag) for tag in on_boundary]
+            if name in ("west", "east", "south", "north") and "shore" in choices:
+                raise InputError(
+                    f"the mesh has no boundary '{name}', since no water reaches that side; is "
+                    "model.depth.positive right? Its boundaries are " + ", ".join(choices)
+                )
             raise InputError(f"the mesh has no boundary '{name}'; {suggest(name, choices)}")
         if tags.isdisjoint(on_boundary):
             raise InputError(f"'{name}' marks no edge of the boundary, only lines inside the mesh")

@@ -13,6 +13,8 @@ from pbouss.postproc.curves import gauge_names, styled
 from pbouss.postproc.maps import MAPS, maker_value
 from pbouss.postproc.results import Results, Source, opened
 
+FEWEST_PERIODS = 20
+
 
 def plot_runup(run: Source | Sequence[Source]) -> Figure:
     """The largest η and the significant height along each wall of `maps.runup`."""
@@ -23,12 +25,13 @@ def plot_runup(run: Source | Sequence[Source]) -> Figure:
             raise InputError(f"{each.folder} has no run-up; maps.runup names the walls for it")
     figure, panels = style.panels(len(first.runup), 1, (7, 2.6))
     for axes, (name, wall) in zip(panels, first.runup.items(), strict=True):
-        for each, line in styled(results):
-            prefix = f"{line.pop('label')}: " * (len(results) > 1)
-            for column, colour in (("max_eta", "C0"), ("significant_height", "C1")):
+        for number, (each, title) in enumerate(zip(results, style.run_names(results), strict=True)):
+            for column, line in (("significant_height", "-"), ("max_eta", "--")):
                 if along := each.runup.get(name):
-                    label = prefix + MAPS[column].label
-                    axes.plot(along["distance"], along[column], c=colour, label=label, **line)
+                    label = f"{title}: " * (len(results) > 1) + MAPS[column].label
+                    axes.plot(
+                        along["distance"], along[column], f"C{number}{line}", lw=1.2, label=label
+                    )
         start = f"distance from ({wall['x'][0]:.8g}, {wall['y'][0]:.8g})"
         axes.set(
             title=style.plain(name),
@@ -51,6 +54,17 @@ def _settled(run: Results, name: str, start: float | None) -> tuple[Array, Array
     return times[times >= start], run.gauges[name][times >= start]
 
 
+def _doubt_length(figure: Figure, run: Results, start: float | None) -> None:
+    times, _ = _settled(run, gauge_names(run)[0], start)
+    periods = [waves.get("typical_period", 0) for waves in run.summary.get("waves_made", [])]
+    if np.ptp(times) < FEWEST_PERIODS * max(periods, default=0):
+        style.caption(
+            figure,
+            f"The record is only {np.ptp(times) / max(periods):.0f} periods long, so these curves "
+            "are blurred.",
+        )
+
+
 def plot_spectra(runs: Source | Sequence[Source], start: float | None = None) -> Figure:
     results = opened(runs)
     first, names = results[0], gauge_names(results[0])
@@ -69,6 +83,7 @@ def plot_spectra(runs: Source | Sequence[Source], start: float | None = None) ->
             xlabel=style.label(first, "f", "frequency"), ylabel=style.label(first, "S", "density")
         )
         axes.legend(fontsize=7)
+    _doubt_length(figure, first, start)
     return figure
 
 
@@ -108,6 +123,7 @@ def plot_response(runs: Source | Sequence[Source], start: float | None = None) -
         )
         axes.grid(alpha=0.3)
     panels[0].legend(fontsize=7)
+    _doubt_length(figure, results[0], start)
     return figure
 
 

@@ -109,11 +109,12 @@ def contour_depths(axes: Any, run: Results, window: plan.Window) -> None:
             LogLocator(subs=(1, 2, 5)) if high > 12 * low else MaxNLocator(7, steps=[1, 2, 5, 10])
         )
         levels = [level for level in ticks.tick_values(low, high) if 1.001 * low < level < high]
-        if levels:
+        # Just below each level, or the rounding on a floor dredged to it would be traced.
+        if labels := {level - np.ptp(depths) / 300: f"{level:g}" for level in levels}:
             lines = axes.tricontour(
-                run.triangulation, run.depth, levels, colors="0.2", linewidths=0.35
+                run.triangulation, run.depth, list(labels), colors="0.2", linewidths=0.35
             )
-            axes.clabel(lines, fmt="%g", fontsize=6, inline_spacing=2)
+            axes.clabel(lines, fmt=labels, fontsize=6, inline_spacing=2)
 
 
 def plot_map(
@@ -196,4 +197,4 @@ def _on_mesh_of(target: Results, run: Results, field: Array) -> Array:
     # Two meshes of one shore differ by a fraction of a cell.
     distance, nearest = cKDTree(run.points).query(target.points)
     spacing = cKDTree(run.points).query(run.points[nearest], 2)[0][:, 1]
-    return np.where(np.isnan(values) & (distance < spacing), field[nearest], values)
+    return np.where(np.isnan(values) & (distance < 0.3 * spacing), field[nearest], values)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.collections import LineCollection
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
 from pbouss.arrays import Array
 from pbouss.errors import InputError
@@ -66,8 +66,12 @@ def along(lines: Array, step: float) -> Array:
 def whole_numbers(axis: Any, ends: Sequence[float], inches: float) -> bool:
     """Ticks with no offset, and few enough for map coordinates. Returns whether they are long."""
     digits = len(f"{max(map(abs, ends)):.0f}")
+    count = int(np.clip(inches / (0.09 * digits + 0.2), 2, 8))
+    ticks = MaxNLocator(count, steps=[1, 2, 2.5, 5, 10], min_n_ticks=3).tick_values(*sorted(ends))
+    # A long label at the very end would run into those of the other axis.
+    margin = (0.04 * digits / inches if digits > 4 else -1e-9) * abs(ends[1] - ends[0])
     axis.set_major_locator(
-        MaxNLocator(int(np.clip(inches / (0.09 * digits + 0.35), 2, 8)), steps=[1, 2, 5, 10])
+        FixedLocator([t for t in ticks if min(ends) + margin <= t <= max(ends) - min(margin, 0)])
     )
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.10g}".replace("-", "−")))
     return digits > 4
@@ -106,7 +110,7 @@ def hatch_layers(axes: Any, run: Results) -> None:
     if run.layers.any():
         mesh, levels = run.triangulation, [IN_LAYER, 2]
         with rc_context({"hatch.color": "0.4"}):
-            axes.tricontourf(mesh, run.layers, levels, colors=[(1, 1, 1, 0.3)], hatches=["//"])
+            axes.tricontourf(mesh, run.layers, levels, colors=[(1, 1, 1, 0.45)], hatches=["//"])
         axes.tricontour(mesh, run.layers, levels[:1], colors="0.3", linewidths=0.7)
 
 

@@ -62,8 +62,12 @@ def _keys(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str
     for name, value in table.items():
         if isinstance(value, Mapping):
             yield from _keys(value, f"{prefix}{name}.")
+        elif isinstance(value, list) and value and isinstance(value[0], Mapping):
+            yield from _keys({str(n): item for n, item in enumerate(value, 1)}, f"{prefix}{name}.")
+        elif name == "file":
+            yield prefix + name, Path(value).name
         else:
-            yield prefix + name, f"{value:.6g}" if isinstance(value, float) else str(value)
+            yield prefix + name, f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def changes(runs: Sequence[Results], titles: Sequence[str]) -> Table:

@@ -78,9 +78,8 @@ def beyond(values: Array, low: float, high: float) -> str:
 
 
 def colour_bar(figure: Figure, colours: Any, panels: Any, text: str, **options: Any) -> Any:
-    return figure.colorbar(
-        colours, ax=list(np.ravel(panels)), label=text, shrink=0.75, aspect=28, pad=0.02, **options
-    )
+    look = {"shrink": 0.75, "aspect": 28, "pad": 0.02} | options
+    return figure.colorbar(colours, ax=list(np.ravel(panels)), label=text, **look)
 
 
 def caption(figure: Figure, *sentences: str | bool | None) -> None:

@@ -158,11 +158,11 @@ def plot_relief(
         axes.set(xlabel=style.label(run, "x"), ylabel=style.label(run, "y"))
         axes.set(zlim=(-top, top), zticks=[float(f"{top * s:.1g}") for s in (-0.8, 0, 0.8)])
         axes.set_title(title, fontsize=10, y=0.95)
-        axes.set_box_aspect((*x.shape[::-1], 0.16 * max(x.shape)), zoom=1.15)
+        axes.set_box_aspect((*x.shape[::-1], 0.16 * max(x.shape)), zoom=1.02)
         axes.view_init(elev=42, azim=-65)
         plan.whole_numbers(axes.xaxis, sheet.window[:2], 3.2)
         plan.whole_numbers(axes.yaxis, sheet.window[2:], 3.2)
         axes.tick_params(labelsize=7)
     tall = 0.16 * max(x.shape) / (2 * top) * (x[0, 1] - x[0, 0])
     scale = f"Heights are drawn {float(f'{tall:.2g}'):g} times too large, and land is drawn level."
-    return sheet.finish(figure, colours, scale, plan.about_layers(sheet.runs, "Grey"))
+    return sheet.finish(figure, colours, scale, plan.about_layers(sheet.runs, "Grey"), pad=0.1)

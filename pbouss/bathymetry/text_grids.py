@@ -31,7 +31,9 @@ def read(path: Path, data: DepthData) -> Grid | None:
     """None if the file is no grid."""
     opening = opening_text(path).lstrip("\ufeff")
     is_surfer = opening.startswith("DSAA")
-    if is_surfer or re.match(r"\s*(\d+\s+(ncols|mx)|(n(cols|rows)|mx)\s+-?[\d.]+)\s", opening, re.I):
+    if is_surfer or re.match(
+        r"\s*(\d+\s+(ncols|mx)|(n(cols|rows)|mx)\s+-?[\d.]+)\s", opening, re.I
+    ):
         if data.origin:
             raise InputError("it has a header of its own; leave `origin` and `spacing` out")
         lines = enumerate(read_text(path, False).split("\n"), start=1)

@@ -72,7 +72,8 @@ def require_same(saved: Mapping[str, Any], current: Mapping[str, Any]) -> None:
             )
             raise InputError(
                 f"cannot resume: {key} was {before} and is now {now}. "
-                f"Only these tables may change: {', '.join(FREE_TO_CHANGE)}; "
+                + "The mesh, or a file or key that it is made from, has changed. " * (key == "mesh")
+                + f"Only these tables may change: {', '.join(FREE_TO_CHANGE)}; "
                 "and maps.start may be moved later"
             )
 

@@ -47,6 +47,7 @@ class Maker:
         """`sea` is the maker's own `settings`, or one of those that it adds."""
         self.name, self.zone, self.theory, space = name, zone, theory, zone.space
         self.heading = heading = _heading(sea, zone)
+        self.is_aimed = sea.heading is not None or sea.type != "spectrum"
         origin = zone.centre + zone.width * zone.inwards
         self.depth = depth = bed.offshore_depth
         if settings.at is not None:

@@ -179,7 +179,9 @@ class Berths(Series):
                 "left_out": float(maker.waves.left_out),
                 "periods": (2 * np.pi / maker.waves.frequencies[[-1, 0]]).tolist(),
                 "typical_period": float(2 * np.pi / maker.waves.typical_frequency),
-                "direction": float(np.degrees(maker.mean_heading) % 360),
+                "direction": float(
+                    np.degrees(maker.heading if maker.is_aimed else maker.mean_heading) % 360
+                ),
             }
             for maker in self.model.layers.makers
         ]

@@ -6,11 +6,12 @@ import numpy as np
 
 from pbouss import formats
 from pbouss.arrays import Array
+from pbouss.errors import InputError
 from pbouss.fem.probes import Probes
 from pbouss.forcing.layers import IN_LAYER
 from pbouss.observers.base import Observed
 from pbouss.observers.series import Series
-from pbouss.reading.reference_systems import to_metres
+from pbouss.reading.reference_systems import could_be_degrees, to_metres
 from pbouss.steppers.runge_kutta import State
 
 
@@ -35,7 +36,17 @@ class Gauges(Series):
             for name, point in run.case.gauges.items()
         }
         self.columns = list(self.points)
-        self.probes = Probes(self.space, self.points)
+        try:
+            self.probes = Probes(self.space, self.points)
+        except InputError as error:
+            in_degrees = any(could_be_degrees(np.array([point])) for point in self.points.values())
+            if not (in_degrees and self.model.crs and not self.space.info.projection):
+                raise
+            raise InputError(
+                f"{error}. Gauges are in the mesh's own coordinates, unless a gauges.file is "
+                "headed "
+                "longitude and latitude and the case has mesh.crs"
+            ) from None
         for name, reach in zip(self.points, self.probes.read(self.model.layers.reach), strict=True):
             if reach > IN_LAYER:
                 self.model.cautions.append(

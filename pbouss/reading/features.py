@@ -143,9 +143,13 @@ def _from_table(path: Path) -> Layer:
         where = f"line {table.rows[members[0]][0]}"
         if len(members) < 2:
             raise InputError(f"{where}: a line needs two points or more, in rows of one name")
-        values = {
-            word: next((rows[n][word] for n in members if rows[n][word]), "") for word in others
-        }
+        given = {word: {rows[n][word] for n in members} - {""} for word in others}
+        for word in (word for word, texts in given.items() if len(texts) > 1):
+            raise InputError(
+                f"{where}: the rows of one line differ in their {word}; give each part a name or "
+                "an `id` of its own"
+            )
+        values = {word: "".join(texts) for word, texts in given.items()}
         features += _features(shapely.LineString(points[members]), values, where)
     is_degrees = headings and "lon" in headings[columns[0]] and systems.could_be_degrees(points)
     return Layer(features, systems.DEGREES if is_degrees else systems.beside(path))

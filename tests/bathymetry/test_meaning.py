@@ -167,7 +167,9 @@ def test_a_projection_that_distorts_lengths_is_refused():
 def test_a_grid_in_feet_under_a_mesh_in_metres():
     x, y = np.arange(9e5, 1.1e6, 1e3), np.arange(1.9e5, 2.1e5, 1e3)
     geotiff(x, y, (x - 9e5) / 1e4 + 0 * y[:, None], pyproj.CRS(2263), "m", "down", None)
-    run = solve("out", basin(2263, (304_800.6, 60_960)), {"mesh.crs": None, "model.depth.file": "bed"})
+    run = solve(
+        "out", basin(2263, (304_800.6, 60_960)), {"mesh.crs": None, "model.depth.file": "bed"}
+    )
     assert run.depth == pytest.approx((run.points[:, 0] * 3937 / 1200 - 9e5) / 1e4)
 
 

@@ -184,6 +184,34 @@ def test_a_line_names_only_the_shore_that_it_follows():
     assert lengths_by_name(mesh)["berth"] == pytest.approx(100, abs=5)
 
 
+def test_a_structure_that_stops_short_of_the_shore_is_pointed_out(said):
+    mole = ("LineString", [[200, 100], [200, 217]], {"name": "mole", "width": 6})
+    bed = write_grid("bed.asc", lambda x, y: 11 - y / 25)
+    meshed(bed | {"mesh.chart.structures": write_geojson("a.json", mole)})
+    assert re.search(r"the structure mole stops (29.8|30) short of the shore", said.text)
+
+
+def test_one_line_cannot_have_two_widths():
+    Path("a.csv").write_text(
+        "name,x,y,width\n" + "".join(f"a,{x},{y},{x % 7}\n" for x, y in placed(WALL))
+    )
+    with pytest.raises(InputError, match="line 2: the rows of one line differ in their width"):
+        meshed({"mesh.chart.structures": "a.csv"})
+
+
+def test_soundings_of_the_water_alone_make_a_doubtful_shore(said):
+    x, y = np.mgrid[0:401:20, 0:201:20].reshape(2, -1)
+    np.savetxt("a.xyz", np.transpose([x + EAST, y + NORTH, 11 - y / 25]))
+    with pytest.raises(InputError, match="outside the soundings"):
+        meshed({"model.depth": "a.xyz"})
+    mesh = meshed({"model.depth": {"file": "a.xyz", "largest_gap": 20}})
+    assert mesh.areas().sum() == pytest.approx(400 * 219, rel=0.005)
+    assert "the water beside it is as deep as 3" in said.text
+    with pytest.raises(InputError, match="Are x and y swapped"):
+        np.savetxt("a.xyz", np.transpose([y + NORTH, x + EAST, 11 - y / 25]))
+        meshed({"model.depth": "a.xyz"})
+
+
 def test_an_outline_that_crosses_itself_is_mended(said):
     knot = [[0, 0], [400, 0], [400, 300], [0, 300], [20, 320], [20, 280], [0, 0]]
     outline = write_geojson("a.json", ("Polygon", [knot], {}))

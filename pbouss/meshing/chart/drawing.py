@@ -156,7 +156,14 @@ class Drawing:
             chart = f"{near(self.limits.bounds[:2])} to {near(self.limits.bounds[2:])}"
             what = f"such as that at {near(missing[0])}, lie outside the chart, which spans {chart}"
             if len(missing) == count:
-                raise InputError(f"all its features, {what}. Is its `crs` right?")
+                advice = (
+                    f"The chart is in {systems.title(self.plane)}"
+                    if self.plane
+                    else "The chart has no reference system"
+                )
+                raise InputError(
+                    f"all its features, {what}. {advice}; see mesh.crs, and this file's `crs`"
+                )
             log.warning(f"{len(missing)} structure(s), {what}")
 
     @property
@@ -178,7 +185,8 @@ def _read(key: str, source: Features) -> list[Layer]:
         layers = [Layer(layer.features, source.crs) if source.crs else layer for layer in layers]
         features = [feature for layer in layers for feature in layer.features]
         names = ", ".join(dict.fromkeys(feature.name for feature in features if feature.name))
-        stated = layers[0].crs if layers[0].is_sure else None
+        points = shapely.get_coordinates([feature.shape for feature in features])
+        stated = layers[0].crs if layers[0].is_sure or systems.could_be_degrees(points) else None
         log.info(
             f"{source.file.name}: {len(features)} feature(s)"
             + (f" in {systems.title(stated)}" if stated else "")

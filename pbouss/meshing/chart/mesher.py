@@ -48,6 +48,7 @@ def mesh_chart(case: Case) -> RawMesh:
         }
         mesh.gaps = [point.tolist() for point, _ in coast.gaps]
     coast.report()
+    _doubt_detached(drawing, water, coast.sizes)
     _describe(mesh, waves, coast.sizes.smallest)
     log.info(f"chart: {fit}")
     for name in sorted({s.name for s in drawing.solids if s.name} - set(mesh.names.values())):
@@ -151,6 +152,20 @@ class _Coast:
                 f"chart: {len(places)} gap(s) are only a cell or two wide, and may be false: at "
                 f"{_listed(places)}. A structure closes one"
             )
+
+
+def _doubt_detached(drawing: Drawing, water: Shape, sizes: Sizes) -> None:
+    """A structure that stops a few cells short of the shore was probably meant to reach it."""
+    rings = np.array([water.exterior, *water.interiors], object)
+    for number, ring in enumerate(rings[1:], start=1):
+        island = shapely.Polygon(ring)
+        for solid in (s for s in drawing.solids if (s.shape & island).area > 0.9 * island.area):
+            way = min(shapely.shortest_line(ring, np.delete(rings, number)), key=shapely.length)
+            if way.length < 2 * CELLS_ACROSS * sizes.at(np.array(way.centroid.coords))[0]:
+                log.warning(
+                    f"chart: the structure {solid.name or 'with no name'} stops {way.length:.3g} "
+                    f"short of the shore, at {near(way.centroid.coords[0])}"
+                )
 
 
 def _require_memory(cells: float) -> None:

@@ -87,7 +87,12 @@ class Seabed:
         self.spacing = float(np.hypot(*np.diff(diagonal, axis=0)[0]) / 2**0.5)
 
     def _sample_survey(self, survey: Survey) -> None:
-        outline = self._outline()
+        outline, (low, high) = self._outline(), survey.bounds()
+        if not self.limits.intersects(shapely.box(*low, *high)):
+            raise InputError(
+                f"the soundings span {near(low)} to {near(high)}, and the chart is at "
+                f"{near(outline[0])}. Are x and y swapped, or is a reference system wrong?"
+            )
         if survey.largest_gap is None:
             if (outside := survey.at(outline)[1]).any():
                 raise InputError(
@@ -143,7 +148,7 @@ class Seabed:
 
     def _doubt_edge_of_data(self, depth_beside: Array, shore: float) -> None:
         row, column, points = self._cells_within(
-            depth_beside > 2 * max(shore, np.nanmax(self.depth) / 10)
+            depth_beside > max(shore / 2, np.nanmax(self.depth) / 20)
         )
         if len(depths := depth_beside[row, column]):
             log.warning(
