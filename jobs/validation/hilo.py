@@ -63,7 +63,8 @@ def hilo_tsunami(data: Path, folder: Path) -> Comparison:
         gauges = simulated(CASE, settings, folder / "hilo-tsunami").gauges
         times = hours[0] + gauges["t"] / 3600
         control, tide = (
-            np.interp(hours, times, gauges[name], right=np.nan) for name in ("control", "tide-gauge")
+            np.interp(hours, times, gauges[name], right=np.nan)
+            for name in ("control", "tide-gauge")
         )
         return control, tide
 
