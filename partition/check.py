@@ -46,8 +46,7 @@ def checked(raw: RawMesh) -> Mesh:
 
     inner_tags = set(raw.tagged_edges[:, 2].tolist()).difference(*groups)
     counts = int(used.sum()), len(keys), len(cells)
-    stated = raw.translations, raw.projection, raw.crs, raw.reflections, raw.gaps, raw.z_unit
-    info = MeshInfo(*counts, groups, raw.names, sorted(inner_tags), *stated)
+    info = MeshInfo(*counts, groups, inner_tags=sorted(inner_tags), **raw.stated())
     return Mesh(cells, boundary, info)
 
 

@@ -1,7 +1,8 @@
 """Triangle meshes, as read and as computed on."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -54,6 +55,10 @@ class RawMesh:
     reflections: dict[str, float] = field(default_factory=dict)
     gaps: list[list[float]] = field(default_factory=list)
     z_unit: str | None = None
+
+    def stated(self) -> dict[str, Any]:
+        """What passes into a `MeshInfo` as it is."""
+        return {f.name: getattr(self, f.name) for f in fields(MeshInfo) if hasattr(self, f.name)}
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ def export_maps(
         raise InputError(f"{results.folder} has no maps; the case needs a [maps] table")
     for name in fields.keys() - {"depth"} if not with_layers else ():
         fields[name] = np.where(results.layers > plan.IN_LAYER, np.nan, fields[name])
-    system, paths = _system(results, crs), []
+    system, paths = _system(results, crs), list[Path]()
     if "geotiff" in formats:
         paths += _geotiffs(results, fields, system, folder, pixel)
     if "ugrid" in formats:

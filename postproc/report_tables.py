@@ -90,9 +90,8 @@ def berths(runs: Sequence[Results], titles: Sequence[str]) -> Table:
         first = by_run[0].get(name, {}).get("significant_height")
         for figures, title in zip(by_run, titles, strict=True):
             if row := figures.get(name):
-                height = row.get("significant_height")
-                is_compared = first and height is not None and figures is not by_run[0]
-                change = f"{height / first - 1:+.1%}" if is_compared else ""
+                is_compared = first and figures is not by_run[0] and "significant_height" in row
+                change = f"{row['significant_height'] / first - 1:+.1%}" if is_compared else ""
                 rows.append(
                     [name, *[title, change] * is_many, *(cell_text(row.get(c)) for c in columns)]
                 )

@@ -65,7 +65,7 @@ def _through_gdal(source: Path | bytes, chosen: Sequence[str] | None) -> list[La
             for index, name in ((index, name) for index, (name, kind) in listed if kind):
                 facts, _, shapes, columns = pyogrio.raw.read(source, index, force_2d=True)
                 fields = dict(zip(map(bare_heading, facts["fields"]), columns, strict=True))
-                features = []
+                features: list[Feature] = []
                 for row, shape in enumerate(shapely.from_wkb(shapes, on_invalid="fix")):
                     values = {field: column[row] for field, column in fields.items()}
                     if "entityhandle" in values:
@@ -132,7 +132,7 @@ def _from_table(path: Path) -> Layer:
     if not headings and len(table.rows[0][1]) == 3 and not is_number(table.rows[0][1][0]):
         others = {"name": 0}
     columns = table.find({"x": EAST, "y": NORTH}, but=list(others.values()))
-    points, features = table.numbers(columns), []
+    points, features = table.numbers(columns), list[Feature]()
     rows = [
         {word: "".join(cells[column : column + 1]) for word, column in others.items()}
         for _, cells in table.rows

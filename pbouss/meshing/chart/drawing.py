@@ -49,7 +49,7 @@ class Drawing:
         self.solids: list[Feature] = []
         if chart.outline:
             with blame(f"outline: {chart.outline.file}"):
-                self._add_outline(self._in_plane(outline))
+                self._add_outline(list(self._in_plane(outline)))
         for source in chart.structures:
             layers = _read("structures", source)
             with blame(f"structures: {source.file}"):
@@ -112,10 +112,9 @@ class Drawing:
             for feature, shape in zip(layer.features, moved, strict=True):
                 yield replace(feature, shape=shape)
 
-    def _add_outline(self, features: Iterator[Feature]) -> None:
-        areas, lines = [], []
-        for feature in features:
-            (areas if feature.shape.geom_type == "Polygon" else lines).append(feature)
+    def _add_outline(self, features: Sequence[Feature]) -> None:
+        areas = [feature for feature in features if feature.shape.geom_type == "Polygon"]
+        lines = [feature for feature in features if feature.shape.geom_type != "Polygon"]
         if areas:
             water = shapely.union_all([_mended(feature.shape) for feature in areas])
         else:

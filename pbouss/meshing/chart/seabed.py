@@ -28,6 +28,9 @@ FEWEST_SAMPLES, MOST_SAMPLES = 800, 4000  # across a chart whose depths are not 
 class Seabed:
     """A grid is kept as it is, so that no thin breakwater falls between samples."""
 
+    axes: Axes
+    depth: Array
+
     def __init__(self, case: Case, source: Source | None, plane: str | None, limits: Shape) -> None:
         given, self.limits = case.model.depth, limits
         self.placement, self.spacing = Placement(None, None), 0.0
