@@ -48,7 +48,7 @@ class Results:
 
     def _datasets(self, name: str, datasets: Sequence[str] | None = None) -> dict[str, Array]:
         h5py = optional("h5py", "reading fields")
-        with self._reading(name) as path, h5py.File(path, "r") as file:
+        with self._reading(name) as path, h5py.File(path, "r", locking=False) as file:
             return {dataset: file[dataset][()] for dataset in datasets or file}
 
     @cached_property

@@ -21,7 +21,7 @@ from pbouss.fem.element import barycentric
 from pbouss.fem.space import Space
 from pbouss.reading.flags import IMPOSSIBLE
 from pbouss.reading.reference_systems import require_true_lengths
-from pbouss.system.collective import on_root, together
+from pbouss.system.collective import broadcast, on_root, together
 from pbouss.system.log import log
 
 
@@ -106,7 +106,7 @@ def _from_file(case: Case, data: DepthData, space: Space) -> tuple[Array, Stated
             placement = placed(source, case, space.info.plane, middle)
             grid = source if isinstance(source, Grid) else None
             shared = source.stated, placement, grid.axes if grid else source
-    stated, placement, cover = comm.bcast(shared)
+    stated, placement, cover = broadcast(comm, shared)
 
     if isinstance(cover, Survey):
         with together(comm):

@@ -25,8 +25,9 @@ from pbouss.reading.reference_systems import is_geographic, plane_for, to_metres
 from pbouss.reading.text import read_bytes
 from pbouss.system import memory
 from pbouss.system.collective import on_root, together
+from pbouss.system.hdf5 import open_alone
 from pbouss.system.hosts import require_memory
-from pbouss.system.libraries import MPI, h5py, hold_communicator
+from pbouss.system.libraries import MPI, hold_communicator
 from pbouss.system.log import log
 
 BYTES_A_BARE_CELL = 500  # while a mesh is checked, refined or sorted
@@ -68,7 +69,7 @@ def is_stored_mesh(path: Path) -> bool:
     with blame(f"mesh.file: {path}"):
         if read_bytes(path, 4) != b"\x89HDF":
             return False
-    with suppress(OSError), h5py.File(path, "r") as file:
+    with suppress(OSError), open_alone(path) as file:
         return "record" in file or "format" in file.attrs
     return path.suffix.lower() != ".nc"
 

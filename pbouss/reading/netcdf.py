@@ -1,5 +1,6 @@
 """What a NetCDF file says of its variables, by the CF conventions and by habit."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -24,6 +25,7 @@ def recognises(path: Path) -> bool:
 
 @contextmanager
 def opened(path: Path) -> Iterator[Any]:
+    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")  # many clusters have no locks
     try:
         with optional("netCDF4", "reading it").Dataset(path) as file:
             yield file

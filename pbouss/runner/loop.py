@@ -99,12 +99,14 @@ class Run:
         with self.timings.phase("setup"):
             resumed = self._set_up(overwrite, resume)
         try:
-            if not resumed:
-                self._observe()
-            if not resumed or self.simulation.state.time >= self.case.time.end:
-                self._save()  # which also works out a finished run's figures afresh
-            self.summary.write("running")
-            reason = self._step_until_stopped()
+            # The summary is collective, so first make sure that no rank is still at work.
+            with no_rank_left_waiting(self.comm):
+                if not resumed:
+                    self._observe()
+                if not resumed or self.simulation.state.time >= self.case.time.end:
+                    self._save()  # which also works out a finished run's figures afresh
+                self.summary.write("running")
+                reason = self._step_until_stopped()
         except (SolutionError, OutputError, InputError) as error:
             with suppress(OutputError):  # the disk may be what failed
                 self.summary.write("failed", str(error))

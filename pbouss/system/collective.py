@@ -5,10 +5,10 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pbouss.errors import PboussError
-from pbouss.system.libraries import MPI
+from pbouss.system.libraries import MPI, pkl5
 
 T = TypeVar("T")
 PATIENCE = 2.0  # seconds that a failed rank waits for the others to fail too
@@ -31,7 +31,12 @@ def on_root(comm: MPI.Comm, action: Callable[[], T]) -> T:
     """Do something on rank 0 alone, and share its result or its error."""
     with together(comm):
         result = action() if comm.rank == 0 else None
-    return comm.bcast(result)
+    return broadcast(comm, result)
+
+
+def broadcast(comm: MPI.Comm, value: Any) -> Any:
+    """From rank 0. Unlike a plain `bcast`, it may pass 2 GiB."""
+    return pkl5.Comm(comm).bcast(value) if comm.size > 1 else value
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 """Writing files so that a kill, or a full disk, leaves the old file or the new one, whole."""
 
+import ctypes
+import errno
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -62,3 +64,15 @@ def require_free(path: Path, inputs: Sequence[Path], overwrite: bool) -> None:
         raise InputError(f"{path} exists already; use --overwrite, or another name")
     if not path.parent.is_dir():
         raise InputError(f"there is no folder {path.parent}")
+
+
+def reserve(descriptor: int, size: int) -> None:
+    """Not by posix_fallocate, which writes to every block where the file system cannot reserve."""
+    fallocate = getattr(ctypes.CDLL(None, use_errno=True), "fallocate", None)
+    if fallocate and not fallocate(descriptor, 0, ctypes.c_int64(0), ctypes.c_int64(size)):
+        return
+    cause, disk = ctypes.get_errno() if fallocate else 0, os.fstatvfs(descriptor)
+    if cause not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        cause = errno.ENOSPC if disk.f_blocks and disk.f_bavail * disk.f_frsize < size else 0
+    if cause:
+        raise OSError(cause, os.strerror(cause))

@@ -13,6 +13,7 @@ environment.find_parallel_libraries()
 
 try:
     from mpi4py import MPI  # isort: skip
+    from mpi4py.util import pkl5  # isort: skip
     import h5py
     import petsc4py
 
@@ -24,7 +25,7 @@ except (ImportError, RuntimeError) as error:
         f"the parallel libraries do not load ({error}); run `pbouss doctor`"
     ) from None
 
-__all__ = ["MPI", "PETSc", "h5py", "hold_communicator", "require_parallel_hdf5", "versions"]
+__all__ = ["MPI", "PETSc", "h5py", "hold_communicator", "pkl5", "require_parallel_hdf5", "versions"]
 
 
 _held: list[PETSc.Comm] = []
