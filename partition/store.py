@@ -2,16 +2,19 @@
 
 import hashlib
 import json
+from bisect import bisect_left
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from pbouss import formats
 from pbouss.arrays import Array
 from pbouss.partition.mesh import Mesh, MeshInfo
-from pbouss.system.hdf5 import Block, open_file, read_record, read_rows, write_blocks
-from pbouss.system.libraries import MPI
+from pbouss.system.hdf5 import Block, open_alone, open_file, read_record, read_rows, write_blocks
+from pbouss.system.hosts import hosts_without
+from pbouss.system.libraries import MPI, pkl5
 
 
 def write_mesh(
@@ -51,11 +54,21 @@ def read_part(comm: MPI.Comm, path: Path) -> tuple[Mesh, str]:
         bounds = np.cumsum([0, *parts])[:: len(parts) // comm.size]
     else:
         bounds, how = info.cell_count * np.arange(comm.size + 1) // comm.size, how + " and cut anew"
-    mine = bounds[comm.rank : comm.rank + 2]
-    with open_file(comm, path, "r") as file:
-        cells = read_rows(file["cells"], slice(*mine))
-        rows = np.searchsorted(file["boundary_cells"][()], mine)
-        return Mesh.of(cells, read_rows(file["boundary"], slice(*rows)), info), how
+    if not hosts_without(comm, path):
+        with open_file(comm, path, "r") as file:
+            return Mesh.of(*_rows_of(file, *bounds[comm.rank : comm.rank + 2]), info), how
+    if comm.rank:
+        return Mesh.of(*pkl5.Comm(comm).recv(source=0), info), how
+    with open_alone(path) as file:  # other hosts do not see it, so each part is sent
+        for rank in range(1, comm.size):
+            pkl5.Comm(comm).send(_rows_of(file, *bounds[rank : rank + 2]), rank)
+        return Mesh.of(*_rows_of(file, *bounds[:2]), info), how
+
+
+def _rows_of(file: Any, first: int, end: int) -> tuple[Array, Array]:
+    """These cells, and their boundary edges."""
+    edges = (bisect_left(file["boundary_cells"], cell) for cell in (first, end))
+    return read_rows(file["cells"], slice(first, end)), read_rows(file["boundary"], slice(*edges))
 
 
 def fingerprint(comm: MPI.Comm, mesh: Mesh, own_cells: int) -> str:

@@ -33,7 +33,7 @@ def check(
         from pbouss.runner.loop import default_folder
         from pbouss.runner.simulation import Simulation
 
-        loaded = options.case_with(case, settings)
+        loaded = options.shared_case(case, settings)
         with blame(loaded.origin):
             simulation = Simulation(loaded, comm)
             simulation.observers(default_folder(loaded))

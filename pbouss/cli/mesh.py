@@ -19,6 +19,6 @@ def mesh(case: str, output: Path | None, settings: tuple[str, ...], overwrite: b
         from pbouss.meshing.written import write_mesh
         from pbouss.system.collective import on_root
 
-        loaded, path = options.case_with(case, settings), output or Path(f"{Path(case).stem}.msh")
+        loaded, path = options.shared_case(case, settings), output or Path(f"{Path(case).stem}.msh")
         with blame(loaded.origin):
             on_root(comm, lambda: write_mesh(loaded, path, overwrite))

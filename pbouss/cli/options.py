@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from pbouss.system.launching import on_ranks
+from pbouss.system.launching import on_ranks, require_one_job
 
 if TYPE_CHECKING:
     from pbouss.case import Case
@@ -37,6 +37,19 @@ def case_with(
     return load_case(source, (more or {}) | dict(map(parse_setting, settings)))
 
 
+def shared_case(
+    source: str | dict[str, Any], settings: Sequence[str], row: tuple[Path, int] | None = None
+) -> "Case":
+    """Collective. Rank 0 reads it, since other hosts may not see its files."""
+    from pbouss.case.sweep import settings_in_row
+    from pbouss.system.collective import on_root
+    from pbouss.system.libraries import MPI
+
+    return on_root(
+        MPI.COMM_WORLD, lambda: case_with(source, settings, row and settings_in_row(*row))
+    )
+
+
 @contextmanager
 def all_ranks() -> Iterator[Any]:
     """For a command that mpiexec may start: gives the communicator, and fails together."""
@@ -45,6 +58,7 @@ def all_ranks() -> Iterator[Any]:
     from pbouss.system.log import speak_on
 
     speak_on(MPI.COMM_WORLD.rank)
+    require_one_job(MPI.COMM_WORLD.size)
     with no_rank_left_waiting(MPI.COMM_WORLD):
         yield MPI.COMM_WORLD
 

@@ -56,10 +56,9 @@ def run(
     with blame("--wall-time"):
         deadline = None if wall_time is None else time.monotonic() + seconds_in(wall_time)
     with catching_signals(), options.all_ranks():
-        from pbouss.case.sweep import settings_in_row
         from pbouss.runner import loop
 
-        loaded = options.case_with(case, settings, settings_in_row(*set_from) if set_from else {})
+        loaded = options.shared_case(case, settings, set_from)
         output = output or loop.default_folder(loaded)
         left = deadline and deadline - time.monotonic()
         summary, _ = loop.run_until_stopped(loaded, output, overwrite, resume, left)

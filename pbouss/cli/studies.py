@@ -26,9 +26,10 @@ def verify(names: tuple[str, ...], levels: int, output: Path, settings: tuple[st
         from pbouss.studies.convergence import as_csv, converge
         from pbouss.system.collective import on_root, together
 
-        cases = {n: options.case_with(STUDIES.get(n, n), settings) for n in names or STUDIES}
+        cases = {n: options.shared_case(STUDIES.get(n, n), settings) for n in names or STUDIES}
         with together(comm), writing(output):
-            output.mkdir(parents=True, exist_ok=True)
+            if comm.rank == 0:
+                output.mkdir(parents=True, exist_ok=True)
         studies = []
         for name, case in cases.items():
             studies.append(converge(name, case, levels, output))

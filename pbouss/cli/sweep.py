@@ -1,6 +1,8 @@
 """pbouss sweep"""
 
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -32,21 +34,12 @@ def sweep(
     where it stopped. Start it with mpiexec for more ranks. --set applies before the row.
     """
     with options.all_ranks() as comm:
-        from pbouss.case.load import load_case, parse_setting
-        from pbouss.case.sweep import labels_by_row, settings_by_row
+        from pbouss.case.sweep import labels_by_row
         from pbouss.studies.sweep import gather, run_all
         from pbouss.system.collective import on_root
 
         folder = output or Path("results", f"{Path(case).stem}-sweep")
-        rows, cases = settings_by_row(table), []
-        if not rows:
-            raise InputError(f"{table}: it has no rows below its header")
-        common = dict(map(parse_setting, settings))
-        for key in {key.lower() for key in common} & {key.lower() for key in rows[0]}:
-            raise InputError(f"--set {key}: {table} has a column for that; give it in one place")
-        for number, row in enumerate(rows, start=1):
-            with blame(f"row {number}"):
-                cases.append(load_case(case, common | row))
+        rows, cases = on_root(comm, lambda: _rows_and_cases(case, table, settings))
         if not only_gather:
             try:
                 run_all(rows, cases, folder, overwrite)
@@ -60,3 +53,19 @@ def sweep(
         log.info(f"{aligned(figures)}\n{folder / formats.BERTHS}")
         if unfinished:
             raise SolutionError(f"these rows are not done: {', '.join(map(str, unfinished))}")
+
+
+def _rows_and_cases(case: str, table: Path, settings: Sequence[str]) -> tuple[list[Any], list[Any]]:
+    from pbouss.case.load import load_case, parse_setting
+    from pbouss.case.sweep import settings_by_row
+
+    rows, cases = settings_by_row(table), []
+    if not rows:
+        raise InputError(f"{table}: it has no rows below its header")
+    common = dict(map(parse_setting, settings))
+    for key in {key.lower() for key in common} & {key.lower() for key in rows[0]}:
+        raise InputError(f"--set {key}: {table} has a column for that; give it in one place")
+    for number, row in enumerate(rows, start=1):
+        with blame(f"row {number}"):
+            cases.append(load_case(case, common | row))
+    return rows, cases

@@ -93,9 +93,7 @@ class Maker:
         """The shares are this maker's parts of the target and the inflow, by node."""
         zone, space = self.zone, self.zone.space
         count = len(self.frequencies)
-        require_memory(
-            space.comm, f"its {count:,} components", 8 * count * space.sum([len(zone.nodes)])[0]
-        )
+        require_memory(space.comm, f"its {count:,} components", 8 * count * len(zone.nodes))
 
         def targets(nodes: Array) -> Array:
             return share[nodes, None] * sum(

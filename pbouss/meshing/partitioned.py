@@ -9,6 +9,7 @@ from pbouss.partition import store
 from pbouss.partition.report import in_parts, report
 from pbouss.system.collective import on_root
 from pbouss.system.files import require_free
+from pbouss.system.hosts import require_shared
 from pbouss.system.libraries import MPI
 from pbouss.system.log import log
 
@@ -18,6 +19,7 @@ def write_partitioned(comm: MPI.Comm, case: Case, path: Path, parts: int, overwr
     if parts % comm.size:
         raise InputError(f"--parts must be a multiple of the {comm.size} ranks")
     on_root(comm, lambda: require_free(path, case.files, overwrite))
+    require_shared(comm, path.parent)
     mesh, partitioner = load_part(comm, case)
     mesh = fully_refined(comm, mesh, case.mesh)
     if parts > comm.size:

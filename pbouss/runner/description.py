@@ -6,7 +6,7 @@ from pbouss.fem.patches import patches
 from pbouss.fem.space import Space
 from pbouss.models.base import Model
 from pbouss.runner.simulation import Simulation
-from pbouss.system.hosts import oversubscribed
+from pbouss.system.hosts import host_count, oversubscribed
 from pbouss.system.libraries import versions
 
 
@@ -16,6 +16,7 @@ def description(simulation: Simulation) -> dict[str, Any]:
     area = sum(patch.integrate(1.0) for patch in patches(space, 2 * space.degree, own=True))
     return {
         "ranks": comm.size,
+        "hosts": host_count(comm),
         "oversubscribed": oversubscribed(comm),
         "cells": info.cell_count,
         "nodes": space.total,

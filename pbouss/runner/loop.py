@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
+from functools import partial
 from logging import LogRecord
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ from pbouss.runner.summary import Summary
 from pbouss.solvers.options import unused_options
 from pbouss.system.collective import no_rank_left_waiting, on_root
 from pbouss.system.files import write_text
+from pbouss.system.hosts import require_shared
 from pbouss.system.launching import require_one_job
 from pbouss.system.libraries import MPI, require_parallel_hdf5
 from pbouss.system.log import log, speak_on, transcript
@@ -69,8 +71,10 @@ def run_until_stopped(
         if overwrite and resume:
             raise InputError("--resume keeps the results and --overwrite replaces them; give one")
         said = cleanup.enter_context(transcript())
+        if isinstance(case, str | os.PathLike):  # which other hosts may not see
+            case = on_root(comm, partial(load_case, case))
         case = case if isinstance(case, Case) else load_case(case)
-        folder = Folder(Path(output or default_folder(case)).absolute())
+        folder = Folder(on_root(comm, Path(output or default_folder(case)).absolute))
         cleanup.callback(folder.release)
         job = Run(case, folder, comm, StopRule(comm, case.checkpoint, wall_time), said)
         cleanup.callback(job.close)
@@ -117,6 +121,7 @@ class Run:
         """Returns whether the run was resumed."""
         case, folder, comm = self.case, self.folder, self.comm
         on_root(comm, lambda: folder.require_free(case, overwrite or resume))
+        require_shared(comm, folder.path)
         if resume:
             on_root(comm, folder.acquire)
         resumed = resume and on_root(comm, folder.has_checkpoint)

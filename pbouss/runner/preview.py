@@ -11,6 +11,7 @@ from pbouss.runner.simulation import Simulation
 from pbouss.runner.summary import Summary
 from pbouss.system.collective import on_root
 from pbouss.system.files import write_text, writing
+from pbouss.system.hosts import require_shared
 
 
 def draw(simulation: Simulation, path: Path, window: Sequence[float] | None) -> None:
@@ -29,6 +30,7 @@ def draw(simulation: Simulation, path: Path, window: Sequence[float] | None) -> 
         write_text(folder / formats.CASE, as_toml(simulation.case, simulation.chosen()))
         save(plot_setup(folder, window), path)
 
+    require_shared(comm, comm.bcast(path.absolute().parent))
     folder = on_root(comm, scratch)
     try:
         observers = simulation.observers(folder)

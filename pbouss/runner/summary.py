@@ -87,6 +87,7 @@ class Summary:
             **{k: v for observer in self.observers for k, v in observer.summary().items()},
             "timings": comm.bcast(dict(simulation.timings.seconds)),
             "peak_memory_bytes": 1024 * comm.allreduce(peak_kilobytes),
+            "peak_memory_bytes_of_a_rank": 1024 * comm.allreduce(peak_kilobytes, op=max),
             **comm.bcast(self._messages() | {"written": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"}),
             "inputs": simulation.digests if status != "checked" else {},
             **self.facts,

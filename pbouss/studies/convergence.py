@@ -4,7 +4,9 @@ import csv
 import io
 import tempfile
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -67,8 +69,9 @@ def converge(name: str, case: Case, levels: int, scratch: Path | None = None) ->
     if case.exact is None:
         raise InputError(f"{case.origin}: a convergence study needs an [exact] solution")
     comm, summaries = MPI.COMM_WORLD, []
-    with tempfile.TemporaryDirectory(dir=scratch) as temporary, quiet():
-        folder = on_root(comm, lambda: temporary)
+    with ExitStack() as cleanup, quiet():
+        temporary = partial(tempfile.TemporaryDirectory, dir=scratch)
+        folder = on_root(comm, lambda: cleanup.enter_context(temporary()))
         for level in range(levels):
             settings = {"mesh.refine": case.mesh.refine + level, "output": {"every": 0}}
             summaries.append(run(load_case(case, settings), folder, overwrite=True))

@@ -1,11 +1,19 @@
 """What the ranks on one host share: its memory, its processors and its disk."""
 
 import os
+import socket
+import tempfile
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
+from pbouss.errors import InputError
 from pbouss.system import memory
+from pbouss.system.collective import on_root, together
 from pbouss.system.libraries import MPI
+
+PATIENCE = 3.0  # seconds for a new file to show on another host
 
 
 @contextmanager
@@ -15,11 +23,55 @@ def _same_host(comm: MPI.Comm) -> Iterator[MPI.Comm]:
     host.Free()
 
 
-def require_memory(comm: MPI.Comm, what: str, needed: float) -> None:
-    """Against the memory of all of the job's hosts."""
+def host_count(comm: MPI.Comm) -> int:
     with _same_host(comm) as host:
-        available = comm.allreduce(memory.on_this_host() if host.rank == 0 else 0.0)
-    memory.require(what, needed, available)
+        return comm.allreduce(int(host.rank == 0))
+
+
+def require_memory(comm: MPI.Comm, what: str, needed: float) -> None:
+    """`needed` is this rank's share. Each host must have room for those of its ranks."""
+    with _same_host(comm) as host:
+        here, is_first = host.allreduce(float(needed)), host.rank == 0
+        where = f", on {socket.gethostname()}," * (host.size < comm.size)
+    with together(comm):
+        if is_first:
+            memory.require(what.removesuffix(",") + where, here, memory.on_this_host())
+
+
+def hosts_without(comm: MPI.Comm, path: Path, patience: float = 0.0) -> list[str]:
+    """The names of those that do not see this file."""
+    with _same_host(comm) as host:
+        deadline, is_missing = time.monotonic() + patience, False
+        while host.rank == 0 and (is_missing := not os.access(path, os.R_OK)):
+            if time.monotonic() > deadline:
+                break
+            with suppress(OSError):
+                list(path.parent.iterdir())  # which has NFS ask its server again
+            time.sleep(0.1)
+    return comm.allreduce([socket.gethostname()] * is_missing)
+
+
+def require_shared(comm: MPI.Comm, folder: Path) -> None:
+    """MPI-IO would wait for ever on a file that some hosts lack. The folder need not exist yet."""
+
+    def mark() -> Path:
+        existing = next(path for path in (folder, *folder.parents) if os.access(path, os.F_OK))
+        try:
+            descriptor, name = tempfile.mkstemp(prefix=".pbouss-", dir=existing)
+        except OSError as error:
+            raise InputError(f"cannot write to {folder}: {error.strerror}") from None
+        os.close(descriptor)
+        return Path(name)
+
+    if host_count(comm) > 1:
+        marker = on_root(comm, mark)
+        lacking = hosts_without(comm, marker, PATIENCE)
+        on_root(comm, marker.unlink)
+        if lacking:
+            raise InputError(
+                f"{folder} is on a disk that {', '.join(lacking[:3])} cannot see, such as a node's "
+                "own; choose a folder that all the job's hosts share"
+            )
 
 
 def oversubscribed(comm: MPI.Comm) -> bool:

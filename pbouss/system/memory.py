@@ -15,16 +15,18 @@ def size_text(count: float) -> str:
     return f"{count:.3g} TB"
 
 
-def on_this_host() -> float:
+def on_this_host(root: Path = Path("/")) -> float:
     """Physical memory, or the limit of this process's control group, as under SLURM."""
     limits = [float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))]
     with suppress(OSError):
-        group = Path(
-            "/sys/fs/cgroup" + Path("/proc/self/cgroup").read_text().split("::")[-1].strip()
-        )
-        for folder in (group, *group.parents):
-            with suppress(OSError, ValueError):
-                limits.append(float((folder / "memory.max").read_text()))
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if not controllers or "memory" in controllers.split(","):  # version 2, or version 1
+                group = root / "sys/fs/cgroup" / controllers / path.lstrip("/")
+                name = "memory.limit_in_bytes" if controllers else "memory.max"
+                for folder in (group, *group.parents):
+                    with suppress(OSError, ValueError):
+                        limits.append(float((folder / name).read_text()))
     return min(limits)
 
 
