@@ -4,8 +4,9 @@ import numpy as np
 
 from pbouss.partition.geometric import bisect
 from pbouss.partition.mesh import CELL, Mesh
-from pbouss.partition.route import as_bytes, row_type
-from pbouss.system.libraries import MPI, PETSc
+from pbouss.partition.route import dealt
+from pbouss.system.collective import broadcast
+from pbouss.system.libraries import MPI, PETSc, require_countable
 
 GRAPH_PARTITIONERS = ("ptscotch", "parmetis", "chaco")
 # Cells a rank. Above this a halo is a few percent of its part, however it is cut, and a graph
@@ -22,7 +23,8 @@ def distribute(comm: MPI.Comm, whole: Mesh | None, choice: str) -> tuple[Mesh, s
     """From rank 0's whole mesh to a part on each rank. Also names the partitioner used."""
     if whole is not None and comm.size == 1:
         return whole, "none"
-    info, boundary = comm.bcast(whole and (whole.info, whole.boundary))
+    info, boundary = broadcast(comm, whole and (whole.info, whole.boundary))
+    require_countable(f"a mesh of {info.cell_count:,} triangles on one rank", 3 * info.cell_count)
     cells = whole.cells if whole else np.zeros(0, CELL)
     points = np.zeros((info.vertex_count if whole else 0, 2))
     points[cells["vertices"]] = cells["corners"]
@@ -49,12 +51,8 @@ def distribute(comm: MPI.Comm, whole: Mesh | None, choice: str) -> tuple[Mesh, s
     plex.destroy()
     _, points_here, origins = migration.getGraph()
     is_cell = points_here < cell_count
-    cell_migration = PETSc.SF().create(comm)
-    cell_migration.setGraph(len(cells), points_here[is_cell], origins[is_cell].ravel())
-    mine = np.empty(cell_count, CELL)
-    with row_type(cells) as row:
-        cell_migration.bcastBegin(row, as_bytes(cells), as_bytes(mine), MPI.REPLACE)
-        cell_migration.bcastEnd(row, as_bytes(cells), as_bytes(mine), MPI.REPLACE)
-        cell_migration.destroy()
+    # Not through this star forest: it multiplies an index by a row's length, in a PetscInt.
+    wanted = np.reshape(origins, (-1, 2))[is_cell, 1][np.argsort(points_here[is_cell])]
     migration.destroy()
+    mine = dealt(comm, cells, wanted)
     return Mesh.of(mine, boundary, info), name

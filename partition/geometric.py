@@ -7,14 +7,17 @@ from pbouss.arrays import Array
 
 def bisect(centroids: Array, parts: int) -> list[Array]:
     """Recursive coordinate bisection: the cells of each part, in sizes equal to within one."""
+    return in_sizes(centroids, np.diff(len(centroids) * np.arange(parts + 1) // parts))
 
-    def divide(cells: Array, count: int) -> list[Array]:
-        if count == 1 or len(cells) == 0:
-            return [cells] * count
-        points = centroids[cells]
-        across = points[:, np.ptp(points, axis=0).argmax()]
-        cut = len(cells) * (count // 2) // count
-        cells = cells[np.argpartition(across, cut)]
-        return divide(cells[:cut], count // 2) + divide(cells[cut:], count - count // 2)
 
-    return divide(np.arange(len(centroids)), parts)
+def in_sizes(centroids: Array, sizes: Array) -> list[Array]:
+
+    def divide(cells: Array, sizes: Array) -> list[Array]:
+        if len(sizes) == 1 or len(cells) == 0:
+            return [cells] * len(sizes)
+        points, half = centroids[cells], len(sizes) // 2
+        across, cut = points[:, np.ptp(points, axis=0).argmax()], sizes[:half].sum()
+        cells = cells[np.argpartition(across, min(cut, len(cells) - 1))]
+        return divide(cells[:cut], sizes[:half]) + divide(cells[cut:], sizes[half:])
+
+    return divide(np.arange(len(centroids)), sizes)

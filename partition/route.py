@@ -9,6 +9,8 @@ from pbouss.arrays import Array, find
 from pbouss.partition.mesh import Mesh
 from pbouss.system.libraries import MPI
 
+LARGEST_MESSAGE = 1 << 26  # bytes
+
 
 @contextmanager
 def row_type(rows: Array) -> Iterator[MPI.Datatype]:
@@ -70,6 +72,11 @@ class BlockTable:
         block[self.rows] = self.route.send(values)
         return block
 
+    def in_order(self, values: Array) -> tuple[Array, Array]:
+        """Only the rows that were posted to this rank's block, and their numbers. None twice."""
+        order = np.argsort(self.rows)
+        return self.route.send(values)[order], self.rows[order] + self.block.start
+
     def fetch(self, block: Array) -> Array:
         return self.route.reply(block[self.rows])
 
@@ -78,6 +85,24 @@ class BlockTable:
         block = np.full(self.block.stop - self.block.start, np.iinfo(np.int64).max)
         np.minimum.at(block, self.rows, self.route.send(values.astype(np.int64)))
         return self.fetch(block)
+
+
+def dealt(comm: MPI.Comm, rows: Array, wanted: Array) -> Array:
+    """The `wanted` ones of rank 0's rows, which it sends a piece at a time."""
+    mine = np.empty((len(wanted), *rows.shape[1:]), rows.dtype)
+    piece = LARGEST_MESSAGE // rows.itemsize
+    for rank, count in enumerate(comm.gather(len(wanted)) or []):
+        for start in range(0, count, piece):
+            ids = wanted[start : start + piece]
+            if rank == 0:
+                mine[start : start + piece] = rows[ids]
+            else:
+                comm.Recv(ids := np.empty(min(piece, count - start), np.int64), rank)
+                comm.Send(as_bytes(rows[ids]), rank)
+    for start in range(0, len(wanted), piece) if comm.rank else ():
+        comm.Send(wanted[start : start + piece].astype(np.int64), 0)
+        comm.Recv(as_bytes(mine[start : start + piece]), 0)
+    return mine
 
 
 def send_cells(comm: MPI.Comm, mesh: Mesh, chosen: Array, destinations: Array) -> Mesh:

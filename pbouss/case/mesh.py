@@ -100,7 +100,8 @@ class MeshSection(Section):
     )
     partitioner: Literal["auto", "graph", "geometric"] = key(
         "auto",
-        "For DMPlex. `auto` is `graph` below 50,000 cells a rank. `graph` is PT-Scotch, ParMETIS "
+        "For DMPlex. `auto` makes a rectangle in parallel, in blocks; for others it is `graph` "
+        "below 50,000 cells a rank. `graph` is PT-Scotch, ParMETIS "
         "or Chaco, and falls back to `geometric` where PETSc has none.",
     )
 

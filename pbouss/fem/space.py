@@ -14,13 +14,20 @@ from pbouss.fem.periodic import Periodicity
 from pbouss.partition.mesh import Mesh
 from pbouss.partition.route import BlockTable, send_cells
 from pbouss.system.collective import together
-from pbouss.system.libraries import MPI
+from pbouss.system.libraries import MPI, require_countable
 
 CHUNK = 4096  # cells that NumPy works on at a time, so that its temporaries stay small
 
 
 def in_chunks(cells: Array) -> Iterator[Array]:
     return (cells[start : start + CHUNK] for start in range(0, len(cells), CHUNK))
+
+
+def _require_countable(comm: MPI.Comm, entries: int, nodes: int) -> None:
+    """A rank's own indices have 32 bits, and a matrix for a vector has two rows a node."""
+    require_countable(f"mesh: {nodes:,} nodes", 2 * nodes)
+    if comm.allreduce(entries, MPI.MAX) >= 0.9 * 2**31:
+        raise InputError("mesh: it has too many cells a rank for 32-bit indices; use more ranks")
 
 
 class Space:
@@ -35,6 +42,7 @@ class Space:
         self.comm, self.degree, self.info = comm, degree, part.info
         self.element = lagrange(degree)
         self.node_count = numbering.node_count(part.info, degree)
+        _require_countable(comm, len(part.cells) * len(self.element.nodes) ** 2, self.node_count)
         self.periodicity = Periodicity(comm, part, self.element, periodic)
         self.own_cells = len(part.cells)
 

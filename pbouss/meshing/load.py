@@ -18,12 +18,11 @@ from pbouss.partition.check import checked
 from pbouss.partition.distribute import distribute
 from pbouss.partition.mesh import Mesh, RawMesh
 from pbouss.partition.readers import read_mesh
-from pbouss.partition.rectangle import rectangle
+from pbouss.partition.rectangle import Rectangle
 from pbouss.partition.refine import refined
 from pbouss.reading.flags import spikes_on_triangles
 from pbouss.reading.reference_systems import is_geographic, plane_for, to_metres
 from pbouss.reading.text import read_bytes
-from pbouss.system import memory
 from pbouss.system.collective import on_root, together
 from pbouss.system.hdf5 import open_alone
 from pbouss.system.hosts import require_memory
@@ -48,17 +47,52 @@ def load_part(comm: MPI.Comm, case: Case) -> tuple[Mesh, str]:
             part, info=replace(part.info, crs=settings.plane or part.info.crs)
         ), partitioner
     with together(comm):
+        _require_plane(settings)
+    if settings.rectangle:
+        return _rectangle_part(comm, settings)
+    with together(comm):
         whole = whole_mesh(case) if comm.rank == 0 else None
     return distribute(comm, whole, settings.partitioner)
+
+
+def _require_plane(settings: MeshSection) -> None:
+    with blame("mesh.crs"):
+        if settings.plane and is_geographic(settings.plane):
+            raise InputError('this is no plane; a mesh in degrees takes projection = "local"')
+
+
+def _rectangle_part(comm: MPI.Comm, settings: MeshSection) -> tuple[Mesh, str]:
+    """Each rank makes a block of it, unless the case asks for one of DMPlex's partitioners."""
+    assert settings.rectangle
+    rectangle = Rectangle(**dict(settings.rectangle))
+    makers = comm.size if settings.partitioner == "auto" else 1
+    cells = 2 * math.prod(rectangle.cells)
+    share = float(min(cells, 10**30)) / makers * (comm.rank < makers)
+    require_memory(comm, f"mesh.rectangle: {cells:,} triangles", share * BYTES_A_BARE_CELL)
+    part = None
+    with together(comm), blame("mesh.rectangle"):
+        if comm.rank < makers:
+            part = rectangle.part(rectangle.block(comm.rank, makers))
+            plane = settings.projected_to and plane_for(
+                np.transpose([rectangle.x, rectangle.y]), settings.projected_to
+            )
+            if plane:
+                part.cells["corners"] = to_metres(plane, part.cells["corners"])
+            part = replace(
+                part, info=replace(part.info, projection=plane or None, crs=settings.plane)
+            )
+    if part and makers > 1:
+        return part, "blocks"
+    return distribute(comm, part, settings.partitioner)
 
 
 def fully_refined(
     comm: MPI.Comm, part: Mesh, settings: MeshSection, bytes_a_cell: float = BYTES_A_BARE_CELL
 ) -> Mesh:
     """Refuses a mesh that leaves less than `bytes_a_cell` of memory."""
-    cells = part.info.cell_count * 4**settings.refine
-    what = f"mesh: {cells:,} triangles of degree {settings.degree}"
-    require_memory(comm, what, cells * bytes_a_cell)
+    times = 4**settings.refine
+    what = f"mesh: {part.info.cell_count * times:,} triangles of degree {settings.degree}"
+    require_memory(comm, what, len(part.cells) * times * bytes_a_cell)
     for _ in range(settings.refine):
         part = refined(part)
     return part
@@ -75,27 +109,16 @@ def is_stored_mesh(path: Path) -> bool:
 
 
 def whole_mesh(case: Case) -> Mesh:
+    """Of a chart or a file."""
     settings = case.mesh
-    if settings.plane:
-        with blame("mesh.crs"):
-            if is_geographic(settings.plane):
-                raise InputError('this is no plane; a mesh in degrees takes projection = "local"')
     if settings.chart:
         optional("shapely", "mesh.chart")
         from pbouss.meshing.chart.mesher import mesh_chart
 
         return checked(mesh_chart(case))
-    with blame(f"mesh.file: {settings.file}" if settings.file else "mesh.rectangle"):
-        if settings.rectangle:
-            cells = 2 * math.prod(settings.rectangle.cells)
-            what = f"{cells:,} triangles, made on one rank (mesh.refine works in parallel),"
-            memory.require(
-                what, float(min(cells, 10**30)) * BYTES_A_BARE_CELL, memory.on_this_host()
-            )
-            raw = rectangle(**dict(settings.rectangle))
-        else:
-            assert settings.file
-            raw = read_mesh(settings.file, settings.size)
+    assert settings.file
+    with blame(f"mesh.file: {settings.file}"):
+        raw = read_mesh(settings.file, settings.size)
         _place(raw, settings)
         if isinstance(data := case.model.depth, DepthData) and data.mesh:
             _screen_depths(raw, data)

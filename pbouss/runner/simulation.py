@@ -12,6 +12,7 @@ from pbouss.case.identity import file_digests, recipe
 from pbouss.errors import InputError, SolutionError
 from pbouss.fem.compiled import load_general_kernels
 from pbouss.fem.space import Space
+from pbouss.meshing.balance import balanced
 from pbouss.meshing.kept import keep, kept_part
 from pbouss.meshing.load import fully_refined, load_part
 from pbouss.models.base import Model
@@ -54,6 +55,12 @@ class Simulation:
                 kept = kept_part(comm, resumed, recipe(case, self.digests))
             part, self.partitioner = kept or load_part(comm, case)
             self._to_keep = part if case.mesh.is_generated and not kept else None
+            if shared_out := balanced(comm, part, case):
+                part, self.partitioner = (
+                    shared_out,
+                    f"{self.partitioner}, with the layers shared out",
+                )
+            del kept, shared_out
             part = fully_refined(comm, part, case.mesh, estimates.BYTES_A_CELL[case.mesh.degree])
         boundaries = Boundaries(case, part.info)
         self.space = space = Space(comm, part, case.mesh.degree, boundaries.of_type("periodic"))

@@ -4,7 +4,7 @@ import platform
 import sys
 from importlib import metadata
 
-from pbouss.errors import PboussError
+from pbouss.errors import InputError, PboussError
 from pbouss.system import environment
 from pbouss.system.version import __version__
 
@@ -25,7 +25,16 @@ except (ImportError, RuntimeError) as error:
         f"the parallel libraries do not load ({error}); run `pbouss doctor`"
     ) from None
 
-__all__ = ["MPI", "PETSc", "h5py", "hold_communicator", "pkl5", "require_parallel_hdf5", "versions"]
+__all__ = [
+    "MPI",
+    "PETSc",
+    "h5py",
+    "hold_communicator",
+    "pkl5",
+    "require_countable",
+    "require_parallel_hdf5",
+    "versions",
+]
 
 
 _held: list[PETSc.Comm] = []
@@ -45,6 +54,12 @@ def require_parallel_hdf5(comm: MPI.Comm) -> None:
         raise PboussError(
             "h5py was built without MPI, or was imported before pbouss.run; run `pbouss doctor`"
         )
+
+
+def require_countable(what: str, count: int) -> None:
+    """An index beyond a PetscInt would wrap round, with no error."""
+    if count >= 2 ** (8 * PETSc.IntType().itemsize - 1):
+        raise InputError(f"{what} is too large for this PETSc; build it --with-64-bit-indices")
 
 
 def versions() -> dict[str, str]:

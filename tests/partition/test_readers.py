@@ -189,7 +189,7 @@ def test_longitude_and_latitude_are_projected_on_request(here, caplog):
     ("settings", "message"),
     [
         ({"mesh.refine": 15}, "triangles of degree 1 would need about .* TB of memory"),
-        ({"mesh.rectangle.cells": [10**7, 10**7]}, "made on one rank"),
+        ({"mesh.rectangle.cells": [10**7, 10**7]}, "triangles would need about"),
         ({"mesh": {"file": SHAPES / "disc.geo", "size": 1e-6}}, r"makes 7\.\de\+12 triangles"),
         ({"output.every": 1e-14}, "the results would take about"),
     ],
