@@ -5,7 +5,7 @@ from pathlib import Path
 from pbouss.errors import InputError
 
 RESULTS_VERSION = 1
-CHECKPOINT_VERSION = 2
+CHECKPOINT_VERSION = 3
 MESH_VERSION = 1
 
 CASE = "case.toml"

@@ -21,7 +21,7 @@ from pbouss.partition.route import BlockTable
 from pbouss.partition.store import fingerprint
 from pbouss.runner.simulation import Simulation
 from pbouss.system.collective import on_root
-from pbouss.system.hdf5 import open_file, read_record, read_rows, write_blocks
+from pbouss.system.hdf5 import Block, open_file, read_record, read_rows, write_blocks
 from pbouss.system.libraries import MPI
 
 
@@ -74,6 +74,16 @@ class Checkpoint:
             self.space.comm, self.space.mesh.cells["id"][cells], self.space.info.cell_count
         )
 
+    def _cell_block(self, file: Any, name: str) -> Array:
+        """This rank's block of all the cells. Formats 1 and 2 have a row for every one."""
+        comm, count = self.space.comm, len(file[name])
+        mine = slice(count * comm.rank // comm.size, count * (comm.rank + 1) // comm.size)
+        rows = read_rows(file[name], mine)
+        if f"{name}.cells" not in file:
+            return rows
+        cells = read_rows(file[f"{name}.cells"], mine)
+        return BlockTable(comm, cells, self.space.info.cell_count).post(rows)
+
     def write(self) -> None:
         simulation, state, comm = self.simulation, self.simulation.state, self.space.comm
         for observer in self.observers.values():
@@ -101,7 +111,11 @@ class Checkpoint:
                 np.zeros((0, *self._cell_shape)),
                 *(cells.unpack(values) for cells, values in own),
             ]
-            blocks[name] = block_of(self._cell_table(own), np.concatenate(rows))
+            values, cells = self._cell_table(own).in_order(np.concatenate(rows))
+            start, total = comm.exscan(len(cells)) or 0, comm.allreduce(len(cells))
+            blocks[name], blocks[f"{name}.cells"] = (
+                Block(a, start, total) for a in (values, cells)
+            )
         attributes = {"format": formats.CHECKPOINT_VERSION, "record": json.dumps(record)}
         write_blocks(comm, self.path, blocks, attributes)
 
@@ -128,8 +142,7 @@ class Checkpoint:
                 array[: space.owned] = self.nodes.fetch(read_rows(file[name], self.nodes.block))
                 space.halo.refresh(array.reshape(-1), array.shape[1])
             for name, parts in simulation.model.cell_fields(state.values).items():
-                table = self._cell_table(parts)
-                rows = table.fetch(read_rows(file[name], table.block))
+                rows = self._cell_table(parts).fetch(self._cell_block(file, name))
                 for cells, values in parts:
                     values[:], rows = cells.pack(rows[: len(cells.cells)]), rows[len(cells.cells) :]
         simulation.model.constants.update(record["constants"])

@@ -15,16 +15,20 @@ def memory_needed(cells: float, degree: int, ranks: int) -> float:
     return ranks * START_UP + cells * BYTES_A_CELL[degree]
 
 
-def disk_needed(case: Case, cells: int, nodes: int, snapshots: int, steps: float) -> float:
+def disk_needed(
+    case: Case, cells: int, nodes: int, snapshots: int, steps: float, state: float
+) -> float:
+    """`state` is the bytes of the unknowns."""
     degree = case.mesh.degree
     mesh = 24 * nodes + 8 * cells * {1: 3, 2: 18, 3: 37}[degree]
-    checkpoints = 2 * 24 * nodes  # the old and the new
+    checkpoints = 2 * state  # the old and the new
     maps = (32 + 2 * 56) * nodes * bool(case.maps)
     rows = 22 * (len(case.gauges) + 1) * steps
     return (
         mesh * bool(snapshots or case.maps)
         + (32 * nodes + 5000) * snapshots
         + checkpoints
+        + 130 * cells / 4**case.mesh.refine * case.mesh.is_generated
         + maps
         + rows
     )

@@ -143,7 +143,8 @@ class Run:
             self.summary.go_on()
 
         to_come = 1 - simulation.state.time / case.time.end if resumed and case.time.end else 1
-        on_root(comm, lambda: folder.require_room(to_come * simulation.disk_needed(), not resumed))
+        needed = to_come * simulation.disk_needed()
+        on_root(comm, lambda: folder.require_room(needed, not resumed))
 
         # Only now is the input known to be good enough to replace anything.
         if not resumed:

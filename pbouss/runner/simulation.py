@@ -153,9 +153,15 @@ class Simulation:
         periods = film_periods(
             self.case.output.film, self.schedule.every, self.model.layers.frequency
         )
+        state = space.sum([self.state.values.nbytes])[0]
         film = min(periods * MOST_FRAMES, steps) * (4 * space.node_count + 3000)
         return film + estimates.disk_needed(
-            self.case, space.info.cell_count, space.node_count, self.schedule.snapshot_count, steps
+            self.case,
+            space.info.cell_count,
+            space.node_count,
+            self.schedule.snapshot_count,
+            steps,
+            state,
         )
 
     def default_step(self) -> float:
