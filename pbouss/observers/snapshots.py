@@ -4,14 +4,16 @@ from typing import Any
 
 from pbouss import formats
 from pbouss.observers.base import Observer
+from pbouss.output.xdmf import Series
 from pbouss.steppers.runge_kutta import State
 from pbouss.system.collective import on_root
-from pbouss.system.files import write_text, writing
+from pbouss.system.files import writing
 
 
 class Snapshots(Observer):
     def start(self, state: State) -> None:
         self.memory.setdefault("times", [])
+        self.index = Series(self.folder / formats.XDMF, self.run.writer.index)
         on_root(self.comm, self._forget_later_snapshots)
 
     def observe(self, state: State) -> None:
@@ -27,15 +29,15 @@ class Snapshots(Observer):
         }
         writer.write(self.folder / formats.snapshot_name(len(times)), fields, state.time)
         times.append(state.time)
-        index = self.run.writer.index.series
-        on_root(self.comm, lambda: write_text(self.folder / formats.XDMF, index(times)))
+        is_last = state.time == self.run.schedule.end  # and so needs no spare room
+        on_root(self.comm, lambda: (self.index.rewrite if is_last else self.index.add_last)(times))
 
     def _forget_later_snapshots(self) -> None:
         """A killed run may have gone on past its checkpoint."""
         times, folder = self.memory["times"], self.folder / formats.SNAPSHOTS
         with writing(folder):
             if times:
-                write_text(self.folder / formats.XDMF, self.run.writer.index.series(times))
+                self.index.rewrite(times)
             else:
                 (self.folder / formats.XDMF).unlink(missing_ok=True)
             for path in formats.snapshots_in(self.folder):

@@ -1,9 +1,12 @@
 """The XDMF index that tells ParaView where the data lie. It holds no text of the user's."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from pbouss import formats
+from pbouss.system.files import write_text, writing
 
 
 @dataclass(frozen=True)
@@ -12,14 +15,9 @@ class XdmfIndex:
     cells: int
     degree: int
 
-    def series(self, times: Sequence[float]) -> str:
+    def snapshot(self, index: int, time: float) -> str:
         fields = {"eta": 1, "velocity": 3}
-        grids = "".join(
-            self._grid(formats.snapshot_name(index), fields, f'<Time Value="{time!r}"/>\n')
-            for index, time in enumerate(times)
-        )
-        collection = '<Grid Name="fields" GridType="Collection" CollectionType="Temporal">'
-        return _document(f"{collection}\n{grids}</Grid>\n")
+        return self._grid(formats.snapshot_name(index), fields, f'<Time Value="{time!r}"/>\n')
 
     def single(self, file: str, fields: Mapping[str, int]) -> str:
         return _document(self._grid(file, fields, ""))
@@ -46,6 +44,54 @@ class XdmfIndex:
             f"{_item(formats.MESH, 'points', self.nodes, 2)}</Geometry>\n"
             f"{attributes}</Grid>\n"
         )
+
+
+class Series:
+    """The index of the snapshots. It is whole at every instant, and its cost is linear.
+
+    Before its closing tags lies spare room, which readers pass over as a processing instruction.
+    A new grid is written into that, and is then revealed by blanking the four bytes that open it.
+    """
+
+    OPENING, MOST_SPARE = b"<?x ", 8_000_000  # libxml2 takes no longer instruction
+
+    def __init__(self, path: Path, index: XdmfIndex) -> None:
+        self.path, self.index = path, index
+        self.at = self.end = 0  # of the spare room
+
+    def rewrite(self, times: Sequence[float], with_room: bool = False) -> None:
+        grids = "".join(map(self._grid, range(len(times)), times))
+        spare = min(len(grids), self.MOST_SPARE) * with_room
+        head, tail = _document(
+            '<Grid Name="fields" GridType="Collection" CollectionType="Temporal">\n\0</Grid>\n'
+        ).split("\0")
+        text = _aligned(head) + grids
+        self.at, self.end = len(text), len(text) + spare
+        write_text(self.path, text + f"{self.OPENING.decode():{spare}}?>\n" * with_room + tail)
+
+    def add_last(self, times: Sequence[float]) -> None:
+        grid = self._grid(len(times) - 1, times[-1]).encode()
+        if self.at + len(grid) + 2 * len(self.OPENING) > self.end:
+            self.rewrite(times, with_room=True)
+            return
+        with writing(self.path), self.path.open("r+b") as file:
+            for offset, text in (
+                (len(self.OPENING), grid + self.OPENING),
+                (0, b" " * len(self.OPENING)),
+            ):
+                file.seek(self.at + offset)
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+        self.at += len(self.OPENING) + len(grid)
+
+    def _grid(self, number: int, time: float) -> str:
+        return _aligned(self.index.snapshot(number, time))
+
+
+def _aligned(text: str) -> str:
+    """So that four bytes after it lie in one block of the disk."""
+    return text + " " * (-len(text) % 4)
 
 
 def _item(file: str, dataset: str, rows: int, width: int, kind: str = "Float") -> str:
