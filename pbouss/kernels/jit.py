@@ -16,6 +16,7 @@ from typing import Any
 
 import llvmlite
 import numba
+from numba.core import caching
 
 from pbouss.kernels.types import numba_type
 
@@ -94,11 +95,31 @@ def _source_and_imports(module: str) -> tuple[str, list[str]]:
 
 def _dispatcher(function: Callable[..., Any], version: str) -> Any:
     function.__qualname__ += f"_{version}"  # which names its files in the cache
+    dispatcher = numba.njit(**OPTIONS)(function)
     try:
-        return numba.njit(cache=True, **OPTIONS)(function)
+        dispatcher._cache = _Cache(function)
     except RuntimeError:  # neither the package nor the home folder can be written
         numba.config.CACHE_DIR = _temporary_cache()
-        return numba.njit(cache=True, **OPTIONS)(function)
+        dispatcher._cache = _Cache(function)
+    return dispatcher
+
+
+def _without_probe(locator: type) -> type:
+    """Numba tries a folder with a temporary file, for each kernel on each rank."""
+
+    def ensure_cache_path(self: Any) -> None:
+        if not os.access(self.get_cache_path(), os.W_OK):
+            locator.ensure_cache_path(self)  # type: ignore[attr-defined]
+
+    return type(locator.__name__, (locator,), {"ensure_cache_path": ensure_cache_path})
+
+
+class _Files(caching.CompileResultCacheImpl):
+    _locator_classes = list(map(_without_probe, caching.CompileResultCacheImpl._locator_classes))
+
+
+class _Cache(caching.FunctionCache):
+    _impl_class = _Files
 
 
 def _temporary_cache() -> str:
