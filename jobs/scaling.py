@@ -69,7 +69,8 @@ def study(
         rows.append(row)
         write_text(folder / "scaling.csv", _as_csv(rows))
         log.info(
-            f"{ranks} rank(s), {row['cells']:,} triangles: {row['seconds_per_step']:.4f} s a step, "
+            f"{ranks} rank(s) on {row['hosts']} host(s), {row['cells']:,} triangles: "
+            f"{row['seconds_per_step']:.4f} s a step, "
             f"efficiency {row['efficiency']:.0%} "
             f"(memory bandwidth {row['bandwidth_efficiency']:.0%})"
             + ", oversubscribed"
@@ -97,6 +98,8 @@ def _measures(summary: dict[str, Any]) -> dict[str, Any]:
         "iterations": summary["iterations_per_solve"],
         **{name: partition[name] for name in ("largest_halo", "most_neighbours", "imbalance")},
         "peak_memory_bytes": summary["peak_memory_bytes"],
+        "hosts": summary["hosts"],
+        "peak_memory_bytes_of_a_rank": summary["peak_memory_bytes_of_a_rank"],
     }
 
 

@@ -9,7 +9,9 @@ run_resumably() {
     # because mpirun follows a TERM with a KILL.
     trap 'warned=1; kill -USR1 $pid 2>/dev/null' USR1
     trap 'cancelled=1; kill -USR1 $pid 2>/dev/null' TERM
-    "${launcher[@]}" -n "${SLURM_NTASKS:-1}" "$PBOUSS" run --resume "$@" &
+    # Where SLURM_NTASKS is not set, both launchers fill the job's nodes.
+    # If a rank dies, srun must end the others, which would wait for it.
+    SLURM_KILL_BAD_EXIT=1 "${launcher[@]}" ${SLURM_NTASKS:+-n "$SLURM_NTASKS"} "$PBOUSS" run --resume "$@" &
     pid=$!
     while true; do  # a signal ends `wait` early
         wait "$pid"

@@ -2,7 +2,6 @@
 # One run. It checkpoints before the time limit, requeues itself and resumes, until it is done.
 #     ./submit --ntasks=64 run.sbatch CASE [-o DIR] [--set KEY=VALUE]... [-- PETSC OPTIONS]
 #SBATCH --job-name=pbouss
-#SBATCH --ntasks=2
 #SBATCH --time=1:00:00
 #SBATCH --signal=B:USR1@90
 #SBATCH --requeue

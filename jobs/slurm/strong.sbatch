@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # A strong scaling study in one allocation, by default on 1, 2, 4, ... of its tasks.
-#     ./submit --ntasks=256 --exclusive strong.sbatch [OPTIONS OF pbouss scaling]
+#     ./submit --ntasks=256 strong.sbatch [OPTIONS OF pbouss scaling]
 #SBATCH --job-name=pbouss-strong
-#SBATCH --ntasks=2
+#SBATCH --exclusive
 #SBATCH --time=1:00:00
 
 # SLURM runs a copy of this script, so its neighbours are found through the environment.

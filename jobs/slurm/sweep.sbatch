@@ -3,7 +3,6 @@
 # Task N runs the case with row N, into DIR/N, and is requeued as a single run is.
 #     ./submit --array=1-ROWS sweep.sbatch CASE TABLE DIR [--set KEY=VALUE]...
 #SBATCH --job-name=pbouss-sweep
-#SBATCH --ntasks=2
 #SBATCH --time=1:00:00
 #SBATCH --signal=B:USR1@90
 #SBATCH --requeue

@@ -61,7 +61,7 @@ def jobs(folder: Path) -> None:
 
 def _rank_counts(text: str | None) -> list[int]:
     if text is None:
-        most = int(os.environ.get("SLURM_NTASKS") or launching.physical_cores())
+        most = sum(launching.tasks_by_node()) or launching.physical_cores()
         return sorted({most, *(2**power for power in range(most.bit_length()))})
     words = text.replace(",", " ").split()
     if not words or not all(word.isdecimal() and int(word) for word in words):

@@ -1,10 +1,12 @@
 """Starting parallel runs from a serial program."""
 
 import os
+import re
 import shlex
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from pathlib import Path
 
 from pbouss.errors import InputError, PboussError
@@ -16,7 +18,20 @@ def launcher() -> list[str]:
 
 
 def on_ranks(ranks: int, *command: object) -> list[str]:
-    return [*launcher(), "-n", str(ranks), *map(str, command)]
+    """On as few of a job's nodes as they need. mpirun does that by itself."""
+    start, slots = launcher(), tasks_by_node()
+    if slots and Path(start[0]).name == "srun":
+        nodes = next(
+            (n for n, total in enumerate(accumulate(slots), 1) if total >= ranks), len(slots)
+        )
+        start += [f"--nodes={nodes}", "--distribution=block,Pack"]
+    return [*start, "-n", str(ranks), *map(str, command)]
+
+
+def tasks_by_node() -> list[int]:
+    """Of this SLURM job, which writes them as 4(x2),3."""
+    runs = re.findall(r"(\d+)(?:\(x(\d+)\))?", os.environ.get("SLURM_TASKS_PER_NODE", ""))
+    return [int(tasks) for tasks, nodes in runs for _ in range(int(nodes or 1))]
 
 
 def launcher_permissions() -> dict[str, str]:
