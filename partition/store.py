@@ -12,7 +12,14 @@ import numpy as np
 from pbouss import formats
 from pbouss.arrays import Array
 from pbouss.partition.mesh import Mesh, MeshInfo
-from pbouss.system.hdf5 import Block, open_alone, open_file, read_record, read_rows, write_blocks
+from pbouss.system.hdf5 import (
+    Block,
+    open_alone,
+    open_together,
+    read_record,
+    read_rows,
+    write_blocks,
+)
 from pbouss.system.hosts import hosts_without
 from pbouss.system.libraries import MPI, pkl5
 
@@ -55,7 +62,7 @@ def read_part(comm: MPI.Comm, path: Path) -> tuple[Mesh, str]:
     else:
         bounds, how = info.cell_count * np.arange(comm.size + 1) // comm.size, how + " and cut anew"
     if not hosts_without(comm, path):
-        with open_file(comm, path, "r") as file:
+        with open_together(comm, path) as file:
             return Mesh.of(*_rows_of(file, *bounds[comm.rank : comm.rank + 2]), info), how
     if comm.rank:
         return Mesh.of(*pkl5.Comm(comm).recv(source=0), info), how

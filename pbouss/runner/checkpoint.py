@@ -21,7 +21,7 @@ from pbouss.partition.route import BlockTable
 from pbouss.partition.store import fingerprint
 from pbouss.runner.simulation import Simulation
 from pbouss.system.collective import on_root
-from pbouss.system.hdf5 import Block, open_file, read_record, read_rows, write_blocks
+from pbouss.system.hdf5 import Block, open_together, read_record, read_rows, write_blocks
 from pbouss.system.libraries import MPI
 
 
@@ -137,7 +137,7 @@ class Checkpoint:
                 "gather them; make time.end later too"
             )
 
-        with open_file(space.comm, self.path, "r") as file:
+        with open_together(space.comm, self.path) as file:
             for name, array in self._nodal_arrays():
                 array[: space.owned] = self.nodes.fetch(read_rows(file[name], self.nodes.block))
                 space.halo.refresh(array.reshape(-1), array.shape[1])
