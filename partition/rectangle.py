@@ -1,4 +1,4 @@
-"""The structured mesh of a rectangle. Every number has a formula, so each rank makes its own part."""
+"""The structured mesh of a rectangle. Every number has a formula, so any block can be made."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -3,7 +3,9 @@
 import atexit
 import gc
 import os
+import signal
 import sys
+from typing import NoReturn
 
 import click
 
@@ -46,7 +48,7 @@ def main() -> None:
     if not _is_launched():
         atexit.register(gc.freeze)
     try:
-        sys.exit(commands.main(prog_name="pbouss", standalone_mode=False))
+        _exit(commands.main(prog_name="pbouss", standalone_mode=False))
     except click.ClickException as error:
         _fail(error.exit_code, error)
     except PboussError as error:
@@ -66,9 +68,15 @@ def _fail(status: int, message: str | click.ClickException) -> None:
         from mpi4py import MPI
 
         if MPI.COMM_WORLD.rank:
-            sys.exit(status)
+            _exit(status)
     if isinstance(message, str):
         click.echo(message, err=True)
     else:
         message.show()
+    _exit(status)
+
+
+def _exit(status: int | None) -> NoReturn:
+    # A launcher ends the other ranks once one has a bad status, and would report its own signal.
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
     sys.exit(status)

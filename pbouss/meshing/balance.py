@@ -1,7 +1,7 @@
 """Giving each rank its share of the cells in layers, which cost more than the others.
 
-The ranks wait for each other in every solve. So one with fewer cells, but costly ones, would idle in
-the solves, and the others while it makes the waves. Both kinds of cell are shared out evenly instead.
+The ranks wait for each other in every solve. So one with fewer cells, but costly ones, would idle
+in the solves, and the others while it makes the waves. Each kind is shared out evenly instead.
 """
 
 import numpy as np

@@ -2,7 +2,6 @@
 
 import json
 import logging
-import resource
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -13,6 +12,7 @@ from pbouss import formats
 from pbouss.observers.base import Observer
 from pbouss.runner.description import description
 from pbouss.runner.simulation import Simulation
+from pbouss.system import memory
 from pbouss.system.collective import on_root
 from pbouss.system.files import write_text
 from pbouss.system.log import log
@@ -74,7 +74,7 @@ class Summary:
     def write(self, status: str, reason: str | None = None) -> dict[str, Any]:
         simulation, comm = self.simulation, self.simulation.space.comm
         solves, iterations = simulation.model.solvers.counts()
-        peak_kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        peak = memory.peak()
         contents = {
             "format": formats.RESULTS_VERSION,
             "status": status,
@@ -86,8 +86,8 @@ class Summary:
             **self._vertical_iterations(),
             **{k: v for observer in self.observers for k, v in observer.summary().items()},
             "timings": comm.bcast(dict(simulation.timings.seconds)),
-            "peak_memory_bytes": 1024 * comm.allreduce(peak_kilobytes),
-            "peak_memory_bytes_of_a_rank": 1024 * comm.allreduce(peak_kilobytes, op=max),
+            "peak_memory_bytes": comm.allreduce(peak),
+            "peak_memory_bytes_of_a_rank": comm.allreduce(peak, op=max),
             **comm.bcast(self._messages() | {"written": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"}),
             "inputs": simulation.digests if status != "checked" else {},
             **self.facts,

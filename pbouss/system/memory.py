@@ -1,6 +1,7 @@
 """How much memory there is, and refusing work that needs more."""
 
 import os
+import resource
 from contextlib import suppress
 from pathlib import Path
 
@@ -28,6 +29,13 @@ def on_this_host(root: Path = Path("/")) -> float:
                     with suppress(OSError, ValueError):
                         limits.append(float((folder / name).read_text()))
     return min(limits)
+
+
+def peak() -> int:
+    """Of this process. `getrusage` would count that of the program that started it."""
+    with suppress(OSError, IndexError):
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    return 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def require(what: str, needed: float, available: float) -> None:
