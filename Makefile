@@ -2,6 +2,8 @@ BIN := .venv/bin
 PBOUSS_LAUNCHER ?= mpiexec
 MPIEXEC := $(PBOUSS_LAUNCHER) -n 2
 SIDE_BY_SIDE := -n auto --maxprocesses 4 --dist worksteal
+PARALLEL_TESTS := -m "not long" tests/test_under_mpi.py tests/runner tests/meshing/test_partitioned.py \
+	tests/partition/test_sizes.py tests/output tests/observers
 
 # Open MPI refuses by default to start as root, or with more ranks than cores.
 export OMPI_ALLOW_RUN_AS_ROOT := 1
@@ -9,7 +11,7 @@ export OMPI_ALLOW_RUN_AS_ROOT_CONFIRM := 1
 export OMPI_MCA_rmaps_base_oversubscribe := 1
 export PRTE_MCA_rmaps_default_mapping_policy := :oversubscribe
 
-.PHONY: setup demo test test-long test-tools lint benchmark validate docs test-install test-current-stack
+.PHONY: setup demo test test-long test-tools lint benchmark validate docs test-install test-current-stack test-mpich
 
 setup: .venv/ready
 
@@ -25,7 +27,7 @@ demo: setup
 # Without root, the tests that need these are skipped, and say so.
 test-tools:
 	@scripts/debian-install python3-paraview xvfb xauth libgl1-mesa-dri \
-		slurmctld slurmd slurm-client munge libpmix-dev chromium gdal-bin || true
+		slurmctld slurmd slurm-client munge libpmix-dev iproute2 gcc libc6-dev chromium gdal-bin || true
 
 test: setup test-tools
 	$(BIN)/python -m pytest $(SIDE_BY_SIDE) -m "not long"
@@ -54,6 +56,11 @@ test-install: setup
 test-current-stack: test-tools
 	scripts/build-current-stack
 	.venv-current/bin/python -m pytest $(SIDE_BY_SIDE)
+
+# The tests that start several ranks, again under MPICH. Building its stack takes ten minutes.
+test-mpich: setup test-tools
+	test -e .venv-mpich/ready || { scripts/build-mpich-stack && touch .venv-mpich/ready; }
+	PBOUSS_LAUNCHER=mpiexec.mpich .venv-mpich/bin/python -m pytest $(PARALLEL_TESTS)
 
 # mypy and import-linter need the packages laid out as they are installed.
 lint: setup
