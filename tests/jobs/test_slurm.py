@@ -1,108 +1,34 @@
-"""The shipped job scripts, on a private one-node SLURM that listens on loopback."""
+"""The shipped job scripts, on a private SLURM of two hosts that talk over TCP."""
 
-import getpass
+import csv
 import os
 import re
-import shutil
-import socket
-import subprocess
+import signal
 import sys
-import tempfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import BASIN, assert_same_results, cli, sets, solve, summary, wait_for, write_case
 
+from pbouss.jobs.two_hosts import two_hosts, what_is_lacking
 from pbouss.postproc import Results
 
-CONFIGURATION = """
-ClusterName=test
-SlurmctldHost=localhost(127.0.0.1)
-SlurmctldPort={ports[0]}
-SlurmdPort={ports[1]}
-CommunicationParameters=NoInAddrAny,NoCtldInAddrAny
-SlurmUser={user}
-SlurmdUser={user}
-AuthInfo=socket={home}/munge.socket,cred_expire=6
-StateSaveLocation={home}/state
-SlurmdSpoolDir={home}/spool
-SlurmctldPidFile={home}/slurmctld.pid
-SlurmdPidFile={home}/slurmd.pid
-ProctrackType=proctrack/linuxproc
-TaskPlugin=task/none
-SelectType=select/cons_tres
-SelectTypeParameters=CR_CPU
-SchedulerParameters=sched_interval=1,batch_sched_delay=0
-SlurmdParameters=config_overrides
-MailProg=/bin/true
-ReturnToService=2
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
-PartitionName=other Nodes=localhost Default=YES State=DOWN
-PartitionName=waves Nodes=localhost State=UP
-"""
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
-def shell(*command):
-    done = subprocess.run(list(map(str, command)), env=os.environ, capture_output=True, text=True)
-    return done.stdout.strip()
+PBOUSS = sys.executable, "-m", "pbouss"
+SRUN = "srun", "--partition=waves", "--nodes=2", "--ntasks=2"
+LONG = {"time.end": 60, "output.every": 5, "solver.rtol": 1e-12}
+both_launchers = pytest.mark.parametrize(
+    "launcher", ["srun --mpi=pmix", pytest.param("mpirun", marks=pytest.mark.long)]
+)
 
 
 @pytest.fixture(scope="module")
 def cluster():
-    programs = {
-        n: shutil.which(n, path=f"{os.environ['PATH']}:/usr/sbin")
-        for n in ("munged", "slurmctld", "slurmd")
-    }
-    if not all(programs.values()):
-        assert not os.environ.get("CI"), "CI must run the SLURM tests"
-        pytest.skip("SLURM is not installed")
-    with tempfile.TemporaryDirectory() as name, pytest.MonkeyPatch.context() as patch:
-        home = Path(name)
-        home.chmod(0o755)
-        (home / "spool").mkdir()
-        (home / "key").write_bytes(os.urandom(128))
-        (home / "key").chmod(0o600)
-        ports = free_port(), free_port()
-        (home / "slurm.conf").write_text(
-            CONFIGURATION.format(home=home, ports=ports, user=getpass.getuser())
-        )
-        if int(re.search(r"\d+", shell(programs["slurmd"], "-V"))[0]) >= 24:
-            (home / "cgroup.conf").write_text("CgroupPlugin=disabled\n")
-        patch.setenv("SLURM_CONF", str(home / "slurm.conf"))
-        patch.setenv("PBOUSS", str(Path(sys.executable).with_name("pbouss")))
-        patch.setenv("OMPI_MCA_hwloc_base_binding_policy", "none")
-
-        def daemon(program, *arguments):
-            with (home / f"{program}.log").open("w") as log:
-                return subprocess.Popen(
-                    [programs[program], *arguments], env=os.environ, stdout=log, stderr=log
-                )
-
-        files = {
-            "socket": "munge.socket",
-            "key-file": "key",
-            "pid-file": "pid",
-            "seed-file": "seed",
-        }
-        daemons = [daemon("munged", "-F", "-f", *(f"--{k}={home / v}" for k, v in files.items()))]
-        try:
-            wait_for((home / "munge.socket").exists)
-            daemons += [daemon("slurmctld", "-D"), daemon("slurmd", "-D", "-N", "localhost")]
-            wait_for(lambda: shell("sinfo", "-h", "-p", "waves", "-o", "%T") == "idle", 40)
-            yield
-            shell("scancel", "--partition=waves")
-            wait_for(lambda: not shell("squeue", "-h"))
-        finally:
-            for process in reversed(daemons):
-                process.terminate()
-                process.wait(30)
-            print(*(log.read_text() for log in home.glob("*.log")))
+    if reason := what_is_lacking():
+        assert not os.environ.get("CI"), f"CI must run the SLURM tests, but {reason}"
+        pytest.skip(reason)
+    with two_hosts() as hosts:
+        yield hosts
 
 
 @pytest.fixture
@@ -118,52 +44,142 @@ def jobs(cluster, here):
     return here / "my jobs"
 
 
-def field(job, name):
-    return re.search(rf"\b{name}=(\S+)", shell("scontrol", "show", "job", job))[1]
+def field(cluster, job, name):
+    return re.search(rf"\b{name}=(\S+)", cluster.output("scontrol", "show", "job", job))[1]
 
 
-@pytest.mark.parametrize(
-    "launcher", ["srun --mpi=pmix", pytest.param("mpirun", marks=pytest.mark.long)]
-)
-def test_a_signalled_job_is_requeued_and_ends_as_an_unbroken_run(jobs, monkeypatch, launcher):
+def log_of_finished(cluster, job, state="COMPLETED"):
+    wait_for(lambda: field(cluster, job, "JobState") in ("COMPLETED", "FAILED"), 200, 0.3)
+    log = Path(f"slurm-{job}.out").read_text()
+    assert field(cluster, job, "JobState") == state, log
+    return log
+
+
+@both_launchers
+def test_a_job_on_two_nodes_is_requeued_and_ends_as_one_hosts_run(
+    cluster, jobs, monkeypatch, launcher
+):
     monkeypatch.setenv("PBOUSS_LAUNCHER", launcher)
-    settings = {"time.end": 200, "output.every": 10, "solver.rtol": 1e-12}
     case, folder = write_case("a case; $(touch x).toml"), Path("my results")
-    job = shell(
-        jobs / "submit", "--parsable", jobs / "run.sbatch", case, "-o", folder, *sets(settings)
+    size = "--nodes=2", "--ntasks-per-node=2"
+    job = cluster.output(
+        jobs / "submit", "--parsable", *size, jobs / "run.sbatch", case, "-o", folder, *sets(LONG)
     )
     wait_for((folder / "summary.json").exists, pause=0.01)
-    shell("scancel", "--batch", "--signal=USR1", job)
-    wait_for(lambda: field(job, "Restarts") == "1" and field(job, "JobState") == "PENDING")
+    cluster.output("scancel", "--batch", "--signal=USR1", job)
+    wait_for(
+        lambda: [field(cluster, job, key) for key in ("Restarts", "JobState")] == ["1", "PENDING"],
+        pause=0.2,
+    )
     assert summary(folder)["status"] == "stopped"
-    assert 0 < summary(folder)["time"] < 200
-    wait_for(lambda: field(job, "JobState") in ("COMPLETED", "FAILED"))
-    log = Path(f"slurm-{job}.out").read_text()
-    assert field(job, "JobState") == "COMPLETED", log
-    assert log.count("on 2 rank(s)") == 2
-    assert_same_results(folder, solve("whole", BASIN, settings), 1e-8)
+    assert 0 < summary(folder)["time"] < 60
+    assert log_of_finished(cluster, job).count("on 4 rank(s)") == 2
+    assert summary(folder)["hosts"] == 2
+    assert_same_results(folder, solve("whole", BASIN, LONG), 1e-8)
     assert not Path("x").exists()
 
 
-def test_a_sweep_runs_one_row_a_task(jobs):
+def ranks_on(cluster, node):
+    """The processes of our own cluster's node that are running pbouss."""
+    network, found = Path(f"/proc/{cluster.holders[node]}/ns/net").readlink(), []
+    for process in Path("/proc").glob("[0-9]*"):
+        try:
+            if (process / "ns/net").readlink() == network and b"pbouss\0run" in (
+                process / "cmdline"
+            ).read_bytes():
+                found.append(int(process.name))
+        except OSError:
+            continue
+    return found
+
+
+@both_launchers
+def test_a_run_that_loses_a_node_ends_and_resumes_on_the_other(
+    cluster, jobs, monkeypatch, launcher
+):
+    monkeypatch.setenv("PBOUSS_LAUNCHER", launcher)
+    run = (
+        jobs / "run.sbatch",
+        write_case("a.toml"),
+        "-o",
+        "out",
+        *sets(LONG | {"checkpoint.every": 2}),
+    )
+    job = cluster.output(jobs / "submit", "--parsable", "--nodes=2", "--ntasks=2", *run)
+    wait_for(Path("out/snapshots/000002.h5").exists, pause=0.005)
+    (rank,) = ranks_on(cluster, "node2")
+    os.kill(rank, signal.SIGKILL)
+    log_of_finished(cluster, job, "FAILED")
+    job = cluster.output(jobs / "submit", "--parsable", "--nodelist=node1", *run)
+    assert 0 < float(re.search(r"resuming at t = (\S+)", log_of_finished(cluster, job))[1]) < 60
+    assert (summary("out")["ranks"], summary("out")["hosts"]) == (2, 1)
+    assert_same_results("out", solve("whole", BASIN, LONG), 1e-8)
+
+
+def test_a_sweep_runs_one_row_a_task(cluster, jobs):
     Path("sweep.csv").write_text("model.theta2;model.depth\n2/3;1,5\n0,9;2\n")
     arguments = jobs / "sweep.sbatch", write_case("a.toml"), "sweep.csv", "sweep"
-    shell(jobs / "submit", "--array=1-2", "--ntasks=1", *arguments)
-    wait_for(lambda: not shell("squeue", "-h"))
+    cluster.output(jobs / "submit", "--array=1-2", "--ntasks=1", *arguments)
+    wait_for(lambda: not cluster.output("squeue", "-h"), pause=0.3)
     models = [Results(f"sweep/{row}").case["model"] for row in (1, 2)]
     assert [(model["theta2"], model["depth"]) for model in models] == [(2 / 3, 1.5), (0.9, 2)]
 
 
-def test_a_scaling_study_takes_one_command(jobs):
-    options = "--ranks", "1,2", "--cells", 5000, "--steps", 3
-    assert "Submitted" in cli("scaling", "strong", "--slurm", "--jobs", jobs, *options).stdout
-    wait_for(lambda: not shell("squeue", "-h"))
-    rows = Path("results/strong/scaling.csv").read_text().splitlines()[1:]
-    assert [row.split(",")[1] for row in rows] == ["1", "2"]
+@both_launchers
+def test_a_scaling_study_packs_its_ranks_onto_nodes_of_its_own(
+    cluster, jobs, monkeypatch, launcher
+):
+    monkeypatch.setenv("PBOUSS_LAUNCHER", launcher)
+    options = "--ranks", "2,3", "--cells", 5000, "--steps", 3
+    job = cluster.output(*PBOUSS, "scaling", "strong", "--slurm", "--jobs", jobs, *options).split()[
+        -1
+    ]
+    log_of_finished(cluster, job)
+    assert field(cluster, job, "NumCPUs") == "4"
+    with Path("results/strong/scaling.csv").open() as file:
+        assert [(row["ranks"], row["hosts"]) for row in csv.DictReader(file)] == [
+            ("2", "1"),
+            ("3", "2"),
+        ]
     assert Path("results/strong/scaling.png").exists()
+    assert_same_results("results/strong/ranks-3", Results("results/strong/ranks-2"), 1e-7)
 
 
-def test_a_run_sees_its_jobs_time_limit(jobs):
+@pytest.mark.parametrize("command", ["run", pytest.param("partition", marks=pytest.mark.long)])
+def test_a_folder_on_a_nodes_own_disk_is_refused(cluster, here, command):
+    done = cluster.run(
+        *SRUN, "--mpi=pmix", *PBOUSS, command, write_case("a.toml"), "-o", cluster.local / "out"
+    )
+    assert done.returncode == 2
+    assert done.stderr.count("is on a disk that node2 cannot see") == 1
+    assert cluster.output("find", cluster.local, "-name", "out", "-o", "-name", ".pbouss*") == ""
+
+
+def test_inputs_may_lie_where_only_the_first_node_sees_them(cluster, here):
+    cli("partition", write_case("a.toml"), "-o", "mesh.h5")
+    np.savetxt("bed.txt", 1 + np.arange(12).reshape(3, 4) / 20)
+    Path("gauges.csv").write_text("g,3,2\n")
+    depth = {"file": "bed.txt", "origin": [0, 0], "spacing": 3}
+    case = {
+        "mesh": {"file": "mesh.h5"},
+        "model": {"form": "potential", "depth": depth},
+        "gauges": {"file": "gauges.csv"},
+    }
+    write_case("a.toml", BASIN | case | {"solver": {"rtol": 1e-12}})
+    cluster.output("cp", "a.toml", "mesh.h5", "bed.txt", "gauges.csv", cluster.local)
+    cluster.output(*SRUN, "--mpi=pmix", *PBOUSS, "run", cluster.local / "a.toml", "-o", "out")
+    assert summary("out")["hosts"] == 2
+    assert_same_results("out", solve("one", "a.toml"), 1e-9)
+
+
+@pytest.mark.parametrize("command", ["run", "partition", "check", "mesh", "verify"])
+def test_separate_one_rank_jobs_are_noticed(here, command):
+    said = cli(command, "heap", status=2, env={"SLURM_STEP_NUM_TASKS": "2"}).stderr
+    assert "2 tasks were started, but MPI sees one" in said
+    assert list(here.iterdir()) == []
+
+
+def test_a_run_sees_its_jobs_time_limit(cluster):
     code = "from pbouss.system.wall_time import job_time_left; print(job_time_left())"
     command = "srun", "--partition=waves", "--time=7", sys.executable, "-c", code
-    assert 300 < float(shell(*command)) <= 420
+    assert 300 < float(cluster.output(*command)) <= 420

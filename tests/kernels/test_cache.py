@@ -64,3 +64,21 @@ def test_a_run_compiles_only_the_kernels_that_it_needs(here):
     assert {module for module, _ in used}.isdisjoint({"velocity", "potential", "breaking"})
     variants = {re.search(r"_(\d_\d)_", name)[1] for _, name in used if name.startswith("vertical")}
     assert variants == {"1_2"}  # the degree, and the modes
+
+
+def test_a_warm_cache_gets_no_new_file(tmp_path):
+    code = """
+import os, sys
+made = []
+
+def note(event, arguments):
+    if event == "open" and arguments[2] & (os.O_CREAT | os.O_RDWR | os.O_WRONLY):
+        made.append(str(arguments[0]))
+
+sys.addaudithook(note)
+from pbouss.fem.compiled import MPI, load_general_kernels
+load_general_kernels(MPI.COMM_SELF)
+print([path for path in made if "kernels" in path])
+"""
+    python("-c", code)
+    assert python("-c", code).stdout == "[]\n"

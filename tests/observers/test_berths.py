@@ -81,7 +81,7 @@ def test_arrival_counts_from_the_beginning_and_never_has_its_own_colour(tmp_path
     assert t[eta > 7e-5][0] - PERIOD / 30 < arrival <= t[eta > 7e-5][0] < 5 * PERIOD
     run = solve(tmp_path, QUAY, {"maps.arrival_height": 1.3e-4}, overwrite=True)
     figure = postproc.plot_map(run, "arrival_time")
-    assert figure.legends[0].texts[0].get_text() == "never reached"
+    assert any("never reached" in text.get_text() for text in figure.texts)
     assert any(shape.get_hatch() for shape in figure.axes[0].collections)
 
 
