@@ -14,7 +14,7 @@ from pbouss.postproc import plan, style
 from pbouss.postproc.results import Results, Source, opened
 from pbouss.postproc.surfaces import Times, chosen_times
 from pbouss.reading import flags, units
-from pbouss.reading.records import read_times
+from pbouss.reading.records import TIME, read_times
 from pbouss.reading.tables import Table, bare_heading
 from pbouss.system.log import log
 
@@ -45,14 +45,15 @@ def read_measurements(
         else:
             headings = [bare_heading(cell) for cell in table.header]
             columns = {
-                n: headings.index(bare_heading(n), 1)
-                for n in names
-                if bare_heading(n) in headings[1:]
+                n: headings.index(bare_heading(n)) for n in names if bare_heading(n) in headings
             }
         if not columns:
             raise InputError(f"no column is headed by a gauge's name: {', '.join(names)}")
         wanted, records = list(columns.values()), {}
-        times, how = read_times(table, [0], gravity, None, wanted)
+        clock = [c for c in (*table.headed(TIME), *range(table.width)) if c not in wanted][:1]
+        if not clock:
+            raise InputError("it has no column of times")
+        times, how = read_times(table, clock, gravity, None, wanted)
         for name, eta in zip(columns, table.numbers(wanted, may_lack=wanted).T, strict=True):
             if (flagged := flags.undeclared(eta)).any():
                 log.warning(f"{path.name}: {eta[flagged][0]:g} is taken as no data for {name}")

@@ -78,6 +78,8 @@ def read(path: Path) -> RawMesh:
 def _name_boundaries(builder: MeshBuilder, path: Path) -> None:
     """The file lists the boundary's nodes in order, each with its types."""
     lines = Lines.of(path).lines
+    if not lines:
+        raise InputError("the file is empty")
     is_open = numbers(lines, slice(1), "a boundary node", int)[:, 0] != WALL
     nodes = builder.indices(numbers(lines, slice(11, 12), "a boundary node", int)[:, 0])
     stretch = np.cumsum(is_open & ~np.roll(is_open, 1))

@@ -8,6 +8,7 @@ from pbouss.case.schema import Case
 from pbouss.errors import InputError, blame
 from pbouss.reading.numerals import is_number, to_numbers
 from pbouss.reading.rows import Row, read_rows
+from pbouss.reading.tables import without_totals
 
 LABELS = (
     "label",
@@ -23,6 +24,9 @@ LABELS = (
     "scenario",
     "test",
     "comment",
+    "comments",
+    "remark",
+    "remarks",
     "description",
     "",
 )
@@ -76,7 +80,7 @@ def _table(path: Path) -> tuple[list[str], list[Row]]:
             )
     if len(set(keys)) < len(keys):
         raise InputError(f"the header has a key twice: {keys}")
-    return keys, rows
+    return keys, without_totals(rows, names_matter=True)
 
 
 def _settings(keys: list[str], rows: list[Row], row: Row) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ import shapely
 
 from pbouss.errors import InputError, optional, suggest
 from pbouss.reading import reference_systems as systems
+from pbouss.reading import units
 from pbouss.reading.numerals import is_number, to_numbers
 from pbouss.reading.tables import EAST, NORTH, Table, bare_heading
 from pbouss.reading.text import opening_text, read_bytes, read_text
@@ -42,7 +43,7 @@ class Layer:
     """GeoJSON is in degrees by its standard, and often is not."""
 
 
-def read_features(path: Path, chosen: Sequence[str] | None) -> list[Layer]:
+def read_features(path: Path, chosen: Sequence[str] | None, gravity: float = 9.81) -> list[Layer]:
     opening = opening_text(path).lstrip("\ufeff \t\n")
     is_drawing = re.search(r"^\s*0\s*\nSECTION", opening, re.MULTILINE)
     if opening.startswith("{"):
@@ -50,7 +51,7 @@ def read_features(path: Path, chosen: Sequence[str] | None) -> list[Layer]:
     elif is_drawing or read_bytes(path, 4) in (b"\0\0'\n", b"SQLi", b"PK\3\4", b"Auto"):
         layers = _through_gdal(path, chosen)
     else:
-        layers = [_from_table(path)]
+        layers = [_from_table(path, gravity)]
     if not any(layer.features for layer in layers):
         raise InputError("it holds no line and no polygon")
     return layers
@@ -102,6 +103,8 @@ def _features(shape: Any, values: Mapping[str, Any], where: str) -> Iterator[Fea
             f"{where}: a width must be a number, and a reflection one from 0 to 1; "
             f"it has {width!r} and {reflection!r}"
         )
+    if shape is None and (name or width):
+        raise InputError(f"{where} has no shape that can be read")
     name = None if name == "0" and "layer" in values else name  # a drawing's unnamed layer
     for part in simple_parts(shape):
         if part.geom_type != "Point":
@@ -123,7 +126,7 @@ def simple_parts(shape: Any) -> Iterator[Any]:
         yield shape
 
 
-def _from_table(path: Path) -> Layer:
+def _from_table(path: Path, gravity: float) -> Layer:
     """Rows that follow each other under one name are one line."""
     table = Table.read(path, 2, names_matter=True)
     headings = [bare_heading(cell) for cell in table.header or []]
@@ -133,6 +136,8 @@ def _from_table(path: Path) -> Layer:
         others = {"name": 0}
     columns = table.find({"x": EAST, "y": NORTH}, but=list(others.values()))
     points, features = table.numbers(columns), list[Feature]()
+    points *= [units.factor(table.unit(column), gravity) for column in columns]
+    scale = units.factor(table.unit(others["width"]), gravity) if "width" in others else 1
     rows = [
         {word: "".join(cells[column : column + 1]) for word, column in others.items()}
         for _, cells in table.rows
@@ -150,6 +155,7 @@ def _from_table(path: Path) -> Layer:
                 "an `id` of its own"
             )
         values = {word: "".join(texts) for word, texts in given.items()}
-        features += _features(shapely.LineString(points[members]), values, where)
+        for line in _features(shapely.LineString(points[members]), values, where):
+            features.append(replace(line, width=line.width and scale * line.width))
     is_degrees = headings and "lon" in headings[columns[0]] and systems.could_be_degrees(points)
     return Layer(features, systems.DEGREES if is_degrees else systems.beside(path))

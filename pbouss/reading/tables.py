@@ -1,6 +1,7 @@
 """Tables as people and spreadsheets save them: gauge lists, surveys, time series and sweeps."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -67,7 +68,7 @@ class Table:
         title = "\n".join(
             " ".join(cells) for n, cells in [*rows[:first], *comments] if n < rows[first][0]
         )
-        return cls(header, _without_totals(rows[first:], names_matter), delimiter == " ", title)
+        return cls(header, without_totals(rows[first:], names_matter), delimiter == " ", title)
 
     @property
     def width(self) -> int:
@@ -198,7 +199,7 @@ def bare_heading(cell: str) -> str:
     return re.sub(
         r"\s*[\[(].*|( in)?[ _/]([cmk]?m|s|ft|feet|met(re|er)s|sec(onds)?|min(utes)?)$",
         "",
-        cell.casefold().lstrip("#"),
+        unicodedata.normalize("NFKC", cell).casefold().lstrip("#"),
     )
 
 
@@ -264,7 +265,7 @@ def _first_of_data(rows: list[Row], numbers: int, names_matter: bool) -> tuple[i
     return first, {rows[n][0] for n in numeric if n < first}
 
 
-def _without_totals(rows: list[Row], names_matter: bool) -> list[Row]:
+def without_totals(rows: list[Row], names_matter: bool) -> list[Row]:
     """A spreadsheet's last rows may sum the others. A gauge may also be named Total."""
     count = len(rows)
     while count > 2 and _TOTAL(next(filter(None, rows[count - 1][1]))):

@@ -257,6 +257,7 @@ def test_a_chart_in_degrees_gets_a_plane_of_its_own():
             {"mesh.chart.widths.b": 3},
             "no structure is named 'b'",
         ),
+        ([("Line", WALL, {"name": "a"})], {}, "feature 1 has no shape"),
         ([("Point", [1, 1], {})], {}, "no line and no polygon"),
         ([("LineString", WALL, {"width": 3})], {"mesh.chart.shore": 9}, "is deeper than `shore`"),
         ([("LineString", WALL, {"width": 3})], {"mesh.chart.period": None}, "give its `period`"),

@@ -8,6 +8,8 @@ import pytest
 
 from pbouss import InputError
 from pbouss.case.gauge_list import read_gauges
+from pbouss.case.sweep import settings_by_row
+from pbouss.postproc.curves import read_measurements
 from pbouss.reading.records import Reading, read_record
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -136,3 +138,14 @@ def test_a_workbook_is_called_one():
     FILE.write_bytes(b"PK\3\4\0\0")
     with pytest.raises(InputError, match="it is a workbook"):
         read_record(FILE)
+
+
+def test_measurements_with_the_time_last():
+    FILE.write_text("g (mm),time (min)\n10,1\n-20,2\n")
+    times, eta = read_measurements(FILE, ["g"], 9.81)["g"]
+    assert (times.tolist(), eta.tolist()) == ([60, 120], [0.01, -0.02])
+
+
+def test_a_sweeps_total_is_no_run():
+    FILE.write_text("label,time.end,model.depth,Remarks\na,1,2,\nb,3,5,deep\nTotal,4,7\n")
+    assert len(settings_by_row(FILE)) == 2

@@ -24,10 +24,10 @@ SNAP = 2e-3  # of an outline's span: loose ends that are this near are joined
 class Drawing:
     """All shapes are in the mesh's plane."""
 
-    def __init__(self, settings: MeshSection, depths_crs: str | None) -> None:
+    def __init__(self, settings: MeshSection, depths_crs: str | None, gravity: float) -> None:
         assert settings.chart
         self.chart = chart = settings.chart
-        outline = _read("outline", chart.outline) if chart.outline else []
+        outline = _read("outline", chart.outline, gravity) if chart.outline else []
         corners = None
         if box := chart.box:
             corners = np.array([(box.x[i], box.y[j]) for i, j in ((0, 0), (1, 0), (1, 1), (0, 1))])
@@ -51,7 +51,7 @@ class Drawing:
             with blame(f"outline: {chart.outline.file}"):
                 self._add_outline(list(self._in_plane(outline)))
         for source in chart.structures:
-            layers = _read("structures", source)
+            layers = _read("structures", source, gravity)
             with blame(f"structures: {source.file}"):
                 self._add_structures(self._in_plane(layers))
         named = {feature.name for feature in self.solids if feature.name}
@@ -178,9 +178,9 @@ class Drawing:
         return found
 
 
-def _read(key: str, source: Features) -> list[Layer]:
+def _read(key: str, source: Features, gravity: float) -> list[Layer]:
     with blame(f"{key}: {source.file}"):
-        layers = read_features(source.file, source.layers)
+        layers = read_features(source.file, source.layers, gravity)
         layers = [Layer(layer.features, source.crs) if source.crs else layer for layer in layers]
         features = [feature for layer in layers for feature in layer.features]
         names = ", ".join(dict.fromkeys(feature.name for feature in features if feature.name))

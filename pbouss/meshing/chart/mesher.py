@@ -63,7 +63,7 @@ def _inputs(case: Case) -> tuple[Drawing, Seabed]:
             source = open_source(data, keeps_gaps=True)
             crs = system_of(source, data)
     with blame("mesh.chart"):
-        drawing = Drawing(case.mesh, crs)
+        drawing = Drawing(case.mesh, crs, case.model.gravity)
     with blame(origin):
         return drawing, Seabed(case, source, drawing.plane, drawing.limits)
 
