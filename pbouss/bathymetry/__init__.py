@@ -66,6 +66,12 @@ def _measured(case: Case, data: DepthData, space: Space) -> tuple[Array, str | N
         if dry == 1 or not (data.positive and case.model.minimum_depth):
             raise InputError(what + "; and `mesh = true` needs a mesh with z values" * data.mesh)
         log.warning(what)
+    is_guessed = not (data.positive or stated.positive or stated.hint)
+    if is_guessed and 2 * space.count(z < 0) > space.total:
+        raise InputError(
+            "most of its values are negative, and only `level` makes them wet; `positive` says "
+            'whether they are heights ("up") or depths ("down")'
+        )
     on_root(
         space.comm,
         partial(meaning.report, data, stated, placement.crs, space.min(depth), space.max(depth)),

@@ -37,9 +37,15 @@ def _netcdf(path: Path, data: DepthData) -> Grid:
         stated = Stated(
             f"'{name}' in NetCDF",
             netcdf.reference_system(file, variable, x),
-            units.named(netcdf.attribute(variable, "units")),
+            units.named(netcdf.attribute(variable, "units"))
+            or units.of_heading(netcdf.attribute(variable, "long_name"))
+            or units.named(netcdf.attribute(file, "geospatial_vertical_units")),
             netcdf.attribute(variable, "positive").lower() or None,
-            sign_by_name(netcdf.attribute(variable, "standard_name")) or sign_by_name(name),
+            sign_by_name(netcdf.attribute(variable, "standard_name"))
+            or sign_by_name(name)
+            or {"up": "up", "down": "down"}.get(
+                netcdf.attribute(file, "geospatial_vertical_positive")
+            ),
             units.named(netcdf.attribute(x, "units")),
         )
         x, y = (np.asarray(axis[:], float) for axis in (x, y))
@@ -115,12 +121,14 @@ def _geotiff(path: Path, data: DepthData) -> Grid:
         x = place.c + place.a * (np.arange(file.width) + 0.5)
         y = place.f + place.e * (np.arange(file.height) + 0.5)
         crs = on_the_globe(file.crs.to_wkt() if file.crs else None)
-        unit, way = vertical_axis(crs)
+        (unit, way), name = vertical_axis(crs), file.descriptions[band - 1] or ""
         stated = Stated(
             f"band {band} of a GeoTIFF",
             crs,
-            units.named(file.units[band - 1] or tags.get("units", "")) or unit,
-            hint=tags.get("positive") or way or sign_by_name(file.descriptions[band - 1] or ""),
+            units.named(file.units[band - 1] or tags.get("units", ""))
+            or unit
+            or units.of_heading(name),
+            hint=tags.get("positive") or way or sign_by_name(name),
         )
 
     def window(rows: slice, columns: slice) -> Array:

@@ -52,7 +52,10 @@ class Meaning:
     ) -> None:
         log.info(
             f"{data.file.name if data.file else 'model.depth'}: {stated.kind}; "
-            f"{WORDS[self.positive]} {units.described(self.unit)}; "
+            f"{WORDS[self.positive]} {units.described(self.unit)}"
+            + f", under a level of {self.level:g} in the case's units"
+            * bool(self.level)
+            + "; "
             f"{title(crs) if crs else 'no reference system'}. As read, the depth is {low:.4g} to "
             f"{high:.4g}"
         )

@@ -25,6 +25,12 @@ def without_flags(
             f"{flag:.7g}{where} is taken as a flag for no data. no_data = [{flag:.7g}] confirms "
             "that, and no_data = [] takes it as measured",
         )
+    others = z[np.isfinite(z) & ~flagged & (z != 0)] if (z == 0).any() else z[:0]
+    if others.size and np.abs(others).min() > np.ptp(others) > 0:
+        doubts[0] = (
+            "it has zeros, far from all its other values. no_data = [0] takes them as gaps, and "
+            "no_data = [] as measured"
+        )
     return np.where(flagged, np.nan, z)
 
 

@@ -37,6 +37,7 @@ class Survey:
         table = Table.read(path, 3)
         x, y, z = columns = _columns(table, data)
         rows, lines = table.numbers(columns, may_lack=[z]), np.array([n for n, _ in table.rows])
+        rows[table.failed(), 2] = np.nan
         kept = np.isfinite(rows[:, 2]) & ~flags.equal(rows[:, 2], data.no_data or ()) | keeps_gaps
         if not kept.any():
             raise InputError("no row has a depth")

@@ -29,10 +29,10 @@ class DepthData(Section):
     mesh: bool = key(False, "Take the z values of the mesh file.")
     positive: Literal["down", "up"] | None = key(
         None,
-        "`down` for depths, `up` for heights of the bed. Left out, as the file says, or `down`.",
+        "`down` for depths, `up` for heights of the bed. Left out, as a `file` says, or `down`.",
     )
     units: Length | None = key(None, "Of the values, in place of any that the file states.")
-    level: Number = key(0, "The still water's height above the data's datum.")
+    level: Number = key(0, "The still water's height above the data's datum, in the case's units.")
     variable: str | None = key(None, "In a NetCDF file that has several.")
     column: StrictStr | Count | None = key(
         None, "Of a table's depths, or a GeoTIFF's band: a heading, or a number from 1."

@@ -87,7 +87,11 @@ def _settings(keys: list[str], rows: list[Row], row: Row) -> dict[str, Any]:
     line, cells = row
     columns = [column for column, key in enumerate(keys) if _is_key(key)]
     if not columns[-1] < len(cells) <= len(keys) or not all(cells[c] for c in columns):
-        raise InputError(f"line {line} does not have one value for each key: {cells}")
+        lacking = ", ".join(keys[c] for c in columns if not "".join(cells[c : c + 1]))
+        raise InputError(
+            f"line {line} does not have one value for each key: {cells}"
+            + f" has none for {lacking}" * bool(lacking)
+        )
     values = ((n, cell) for n, others in rows for c, cell in enumerate(others) if c in columns)
     numeric = [(number, cell) for number, cell in values if is_number(cell)]
     numbers = dict(zip((cell for _, cell in numeric), to_numbers(numeric), strict=True))

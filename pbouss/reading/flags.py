@@ -23,6 +23,7 @@ FLAGS = (
     999999,
 )
 IMPOSSIBLE = 1e9
+LONGEST_RUN = 5  # of spikes side by side
 FEWEST = 20  # values, among which one can stand out
 
 
@@ -53,10 +54,21 @@ def spikes(values: Array, lowest: Array, highest: Array) -> Array:
     with np.errstate(invalid="ignore"):
         beyond = np.maximum(values - highest, lowest - values)
         is_lone = (beyond > 4 * size) & (beyond > 3 * (highest - lowest))
+    is_lone |= _far_beyond_all(values) | _far_beyond_all(-values)
     rest = values[np.isfinite(values) & ~is_lone]
     if not is_lone.any() or len(rest) < FEWEST or not rest.any():
         return np.zeros(values.shape, bool)
     return is_lone & ((values > rest.max() + np.ptp(rest)) | (values < rest.min() - np.ptp(rest)))
+
+
+def _far_beyond_all(values: Array) -> Array:
+    """A few that lie above all the rest by four times its size, though they may be neighbours."""
+    known = values[np.isfinite(values)]
+    if (most := min(LONGEST_RUN, len(known) // FEWEST)) == 0:
+        return np.zeros(values.shape, bool)
+    top = np.sort(np.partition(known, -most - 1)[-most - 1 :])
+    is_leap = np.diff(top) > 4 * np.maximum(np.abs(top[:-1]), abs(known.min()))
+    return values > (top[is_leap.argmax()] if is_leap.any() else np.inf)
 
 
 def spikes_on_grid(values: Array, reach: int = 1) -> Array:

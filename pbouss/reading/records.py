@@ -1,5 +1,6 @@
 """A record of η in time, in the case's units and about still water."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,7 @@ from pbouss.system.log import log
 TIME = ("t", "time", "timestamp", "datetime", "date")
 HEIGHT = ("eta", "η", "elevation", "height", "level", "surface", "z")
 _CALENDAR = (("yy", "yyyy", "year"), ("mm", "mo", "month"), ("dd", "day"), ("hh", "hr", "hour"))
+_DOWNWARD = re.compile(r"distance|air[ _]?gap|ullage|depth to water", re.IGNORECASE)
 NEAR = 20  # rows, which show what the waves beside a gap are like
 
 
@@ -48,19 +50,22 @@ def read_record(path: Path, gravity: float = 9.81, keys: Reading | None = None) 
     )
     if (backwards := np.diff(t) <= 0).any():
         raise InputError(f"line {lines[backwards.argmax() + 1]}: the time does not increase")
-    known = _known(values, lines, keys)
+    known = _known(np.where(table.failed(), np.nan, values), lines, keys)
     if known.sum() < 4:
         raise InputError("a record needs at least four rows")
     unit = table.unit(column, keys.units)
     t, values, lines = t[known] - t[0], values[known], lines[known]
     level = _level(values, keys.level)
-    eta = (values - level) * units.factor(unit, gravity)
+    is_downward = bool(_DOWNWARD.search(table.heading(column)))
+    eta = (level - values if is_downward else values - level) * units.factor(unit, gravity)
+    _doubt_a_jump(eta, lines, path)
     _require_no_gap(t, eta, lines, keys.largest_gap)
     log.info(
         f"{path.name}: {len(t):,} rows"
         + f", and {(~known).sum()} with no value" * (not known.all())
         + f"; the time is {how}, and η is {table.name_of(column)} {units.described(unit)}"
         + f", less {level:.4g}" * bool(level)
+        + ", turned over, since it is measured downwards" * is_downward
         + f". As read, t is 0 to {t[-1]:.6g} and η is {eta.min():.3g} to {eta.max():.3g}"
     )
     return Record(t, eta)
@@ -79,7 +84,7 @@ def _columns(table: Table, key: Column) -> tuple[list[int], int]:
     if column is None and table.width > max(len(clock), 1) + 1:
         raise InputError(
             f"cannot tell which of the {table.width} columns holds eta; head them t and eta, or "
-            "choose one with `column`"
+            "choose one with `column`" + f": {table.header}" * bool(table.header)
         )
     if not clock and column is None:
         first, column = table.find({"t": TIME, "eta": HEIGHT})
@@ -159,6 +164,17 @@ def _level(values: Array, given: float | str | None) -> float:
     if abs(mean) > spread / 2 and values[0] and np.count_nonzero(np.diff(values > mean)) > 10:
         log.warning(f"a record is sent in as it is, though {what}; {remedy}")
     return 0.0
+
+
+def _doubt_a_jump(eta: Array, lines: Array, path: Path) -> None:
+    """One step far larger than any other, which stays: a moved sensor, unless it is a bore."""
+    steps = np.abs(np.diff(eta))
+    row, (second, largest) = steps.argmax() + 1, np.sort(steps)[-2:]
+    if NEAR <= row <= len(eta) - NEAR and largest > 5 * second:
+        log.warning(
+            f"{path.name}: line {lines[row]}: η jumps by {largest:.3g} and stays there; unless "
+            "that is a bore, the datum has moved"
+        )
 
 
 def _require_no_gap(t: Array, eta: Array, lines: Array, largest: float | None) -> None:

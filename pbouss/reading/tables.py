@@ -27,6 +27,7 @@ _KNOWN = {
     "z",
     "t",
     "time",
+    "timestamp",
     "date",
     "eta",
     "depth",
@@ -36,7 +37,12 @@ _KNOWN = {
     *EAST,
     *NORTH,
 }
-_UNIT = re.compile(r"[\[(].*|-?|deg\w*|°\w?|utc|gmt", re.IGNORECASE)
+# The last are those of a Campbell logger.
+_UNIT = re.compile(r"[\[(].*|-?|deg\w*|°\w?|utc|gmt|ts|rn|smp|avg", re.IGNORECASE)
+_IN_TITLE = re.compile(
+    r"\b(?:in|units?:?)[ =]+(feet|ft|fathoms|cm|mm|inches|(?:centi|milli)?met(?:re|er)s)\b", re.I
+)
+_OF_PLANE = re.compile(r"horizontal|coordinate|easting|position|\bx\b", re.IGNORECASE)
 _MISSING = re.compile(r"[-+]?nan|n/?a|#n/a|null|none|missing|mm|-+|", re.IGNORECASE).fullmatch
 _TOTAL = re.compile(
     r"(grand )?(totals?|totale?|totaal|sum|summe|somme|suma|gesamt|mean|average|avg|mittel(wert)?|"
@@ -180,18 +186,33 @@ class Table:
         return values.reshape(len(columns), -1).T
 
     def unit(self, column: int, given: str | None = None) -> str | None:
-        """Of a length. A key wins over the heading."""
-        unit = given or units.of_heading(self.heading(column))
-        said = re.search(
-            r"\b(?:in|units?:?)[ =]+(feet|ft|fathoms|cm|mm|inches|centimet\w+|millimet\w+)\b",
-            self.title,
-            re.I,
-        )
-        if said and not unit:
-            log.warning(
-                f"a table's title says '{said[0]}', which is not applied; `units` does that"
-            )
-        return unit
+        """Of a length. A key wins over the heading, that over a column, and that over a title."""
+        if unit := given or units.of_heading(self.heading(column)):
+            return unit
+        beside = [c for c in self.headed(["units", "unit"]) if c != column]
+        said = {units.named(text) for c in beside[:1] for text in self.texts(c, may_lack=True)}
+        clauses = (text for text in re.split(r"[\n;,]", self.title) if not _OF_PLANE.search(text))
+        said = said - {None} or {
+            units.named(w) for text in clauses for w in _IN_TITLE.findall(text)
+        }
+        if len(said) > 1:
+            names = " and ".join(sorted(map(str, said)))
+            raise InputError(f"it speaks of both {names}; put it in one unit, and give `units`")
+        return next(iter(said), None)
+
+    def failed(self) -> Array:
+        """The rows that a column of QARTOD's or OceanSITES's flags marks as bad or missing."""
+        failed = np.zeros(len(self.rows), bool)
+        for column in self.headed(["qc", "qartod", "flag", "quality"]):
+            marks = self.texts(column, may_lack=True)
+            if set(marks) <= set("0123456789") and {"qc", "qartod"} & _tokens(self.heading(column)):
+                failed |= np.isin(marks, ["4", "9"])
+            elif len(set(marks)) > 1:
+                log.warning(
+                    f"a table's column {self.name_of(column)} marks some rows differently, and is "
+                    "not used; remove any rows that it marks as bad"
+                )
+        return failed
 
 
 def bare_heading(cell: str) -> str:
@@ -199,7 +220,9 @@ def bare_heading(cell: str) -> str:
     return re.sub(
         r"\s*[\[(].*|( in)?[ _/]([cmk]?m|s|ft|feet|met(re|er)s|sec(onds)?|min(utes)?)$",
         "",
-        unicodedata.normalize("NFKC", cell).casefold().lstrip("#"),
+        re.sub(r"(?<=[a-z]{3})(?=(Ft|Feet|Cm|Mm|M)$)", "_", unicodedata.normalize("NFKC", cell))
+        .casefold()
+        .lstrip("#"),
     )
 
 

@@ -44,14 +44,14 @@ def named(text: str, units: dict[str, tuple[float, str]] = LENGTHS) -> str | Non
 
 
 def of_heading(heading: str, units: dict[str, tuple[float, str]] = LENGTHS) -> str | None:
-    """As in "eta (cm)", "depth_ft" or "minutes"."""
+    """As in "eta (cm)", "depth_ft", "DepthFt" or "minutes"."""
     name, *bracketed = re.split(r"[\[(]", heading)
     for text in bracketed:
         if units is LENGTHS and re.fullmatch(_NO_LENGTH, text.strip(")] ").casefold()):
             raise InputError(f"the column '{heading}' does not hold lengths")
         if unit := named(text.strip(")] "), units):
             return unit
-    first, *rest = re.split(r"[\W_]+", name.strip(), maxsplit=1)
+    first, *rest = re.split(r"[\W_]+|(?<=[a-z]{3})(?=[A-Z])", name.strip(), maxsplit=1)
     return named("".join(rest) or first * (len(first) > 2), units)
 
 
