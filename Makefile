@@ -35,9 +35,9 @@ test: setup test-tools
 test-long: setup test-tools
 	$(BIN)/python -m pytest $(SIDE_BY_SIDE) -m long
 
-benchmark: setup
+benchmark: setup test-tools
 	@scripts/debian-install python3-dolfinx python3-dolfinx-real freefem++ libfreefem++
-	$(BIN)/python -m pbouss.jobs.benchmarks $(PARTS)
+	LAB=$(LAB) $(BIN)/python -m pbouss.jobs.benchmarks $(PARTS)
 
 # The paper at full resolution, every convergence study, the storms, and the tanks in LAB.
 LAB ?= ../shared/lab
@@ -60,7 +60,8 @@ test-current-stack: test-tools
 # The tests that start several ranks, again under MPICH. Building its stack takes ten minutes.
 test-mpich: setup test-tools
 	test -e .venv-mpich/ready || { scripts/build-mpich-stack && touch .venv-mpich/ready; }
-	PBOUSS_LAUNCHER=mpiexec.mpich .venv-mpich/bin/python -m pytest $(PARALLEL_TESTS)
+	PBOUSS_LAUNCHER=mpiexec.mpich LD_PRELOAD="$(CURDIR)/.venv-mpich/yielding.so" \
+		.venv-mpich/bin/python -m pytest $(PARALLEL_TESTS)
 
 # mypy and import-linter need the packages laid out as they are installed.
 lint: setup

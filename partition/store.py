@@ -63,9 +63,11 @@ def read_part(comm: MPI.Comm, path: Path) -> tuple[Mesh, str]:
         bounds, how = info.cell_count * np.arange(comm.size + 1) // comm.size, how + " and cut anew"
     if not hosts_without(comm, path):
         with open_together(comm, path) as file:
-            return Mesh.of(*_rows_of(file, *bounds[comm.rank : comm.rank + 2]), info), how
+            cells, boundary = _rows_of(file, *bounds[comm.rank : comm.rank + 2])
+            return Mesh.of(cells, boundary, info), how
     if comm.rank:
-        return Mesh.of(*pkl5.Comm(comm).recv(source=0), info), how
+        cells, boundary = pkl5.Comm(comm).recv(source=0)
+        return Mesh.of(cells, boundary, info), how
     with open_alone(path) as file:  # other hosts do not see it, so each part is sent
         for rank in range(1, comm.size):
             pkl5.Comm(comm).send(_rows_of(file, *bounds[rank : rank + 2]), rank)

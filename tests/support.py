@@ -163,3 +163,8 @@ def assert_same_results(folder, expected, tolerance):
         assert run.summary["gauges"][name]["max"] == pytest.approx(gauge["max"], abs=tolerance)
     assert (np.diff(run.invariants["t"]) > 0).all()
     assert run.summary["mass"] == pytest.approx(expected.summary["mass"], abs=100 * tolerance)
+
+
+def is_hydra():
+    """MPICH's launcher gives ranks no terminal, and reports 0 once it has passed on a signal."""
+    return "HYDRA" in subprocess.getoutput(f"{on_ranks(1)[0]} --version")

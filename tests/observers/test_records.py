@@ -6,7 +6,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from support import BASIN, cli, python, python_command, write_case
+from support import BASIN, cli, is_hydra, python, python_command, write_case
 
 from pbouss.observers.gauges import parabola_peak
 from pbouss.postproc import Results
@@ -29,7 +29,7 @@ def test_a_terminal_gets_a_bar_and_a_log_gets_lines(here, ranks):
     reader, writer = pty.openpty()
     command = python_command(*arguments, ranks=ranks)
     subprocess.run(command, stdin=subprocess.DEVNULL, stdout=writer, env=os.environ, check=True)
-    assert b"100% |" in os.read(reader, 1 << 16)
+    assert (b"step 5" if ranks > 1 and is_hydra() else b"100% |") in os.read(reader, 1 << 16)
 
 
 def test_a_run_can_speak_in_an_ascii_locale(here):

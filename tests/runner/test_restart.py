@@ -16,6 +16,7 @@ from support import (
     BASIN,
     assert_same_results,
     cli,
+    is_hydra,
     python,
     python_command,
     sets,
@@ -72,7 +73,7 @@ def test_a_signal_stops_with_a_checkpoint_and_status_75(here, number, ranks):
     assert Results("out").snapshot().time > 0  # readable while it runs
     job.send_signal(number)
     assert f"stopped by {number.name}" in job.communicate(timeout=30)[0]
-    assert job.returncode == 75
+    assert job.returncode == 75 or ranks > 1 and is_hydra()
     steps = summary("out")["steps"]
     resumed = solve("out", BASIN, {"time.end": (steps + 5) / 10}, resume=True)
     assert resumed.gauges["t"] == pytest.approx(np.arange(steps + 6) / 10)
