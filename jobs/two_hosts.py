@@ -93,6 +93,11 @@ class TwoHosts:
             raise PboussError(f"{' '.join(map(str, command))} failed: {done.stderr}")
         return done.stdout.strip()
 
+    def on_each(self, hosts: int, *command: object) -> str:
+        """Run it as one rank on each of so many nodes."""
+        size = f"--nodes={hosts}", f"--ntasks={hosts}"
+        return self.output("srun", "--mpi=pmix", "--partition=waves", *size, *command)
+
 
 def _path() -> str:
     return os.environ["PATH"] + ":/usr/sbin:/sbin"

@@ -6,12 +6,16 @@ from pathlib import Path
 
 import click
 
-from pbouss.jobs.benchmarks import choices, growth, seas, speed
+from pbouss.jobs.benchmarks import choices, growth, harbours, seas, speed
 from pbouss.jobs.benchmarks.cost_model import cost_model
 from pbouss.system import launching
 from pbouss.system.files import write_text
 
 PARTS = {
+    "harbour": harbours.harbour,
+    "shoal": harbours.shoal,
+    "network": harbours.network,
+    "paper": speed.paper,
     "peers": speed.peers,
     "whole": speed.whole_runs,
     "solvers": choices.solvers,
@@ -19,6 +23,7 @@ PARTS = {
     "tolerance": seas.tolerance,
     "records": seas.records,
     "efficiency": growth.efficiency,
+    "set-up": growth.set_up,
     "size": growth.size,
     "model": cost_model,
 }

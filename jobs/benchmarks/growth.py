@@ -5,10 +5,18 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pbouss.jobs import scaling
+from pbouss.jobs.benchmarks.rivals import RELEASE, Settings, Version, versions
+from pbouss.system.launching import on_ranks, output_of, pbouss_command
 from pbouss.system.markdown import markdown
 
 RANKS = 2
 STEPS = 60
+SEAS: Settings = {"mesh.degree": 2, "time.method": "rk4", "model.depth": 0.3}
+USUAL_SIZES: dict[str, tuple[int, int, Settings]] = {  # triangles, steps and settings
+    "velocity": (300_000, STEPS, {}),
+    "potential": (50_000, 30, SEAS),
+    "variational": (50_000, 15, SEAS),
+}
 
 
 def efficiency(folder: Path) -> Iterator[str]:
@@ -23,36 +31,63 @@ def efficiency(folder: Path) -> Iterator[str]:
     yield markdown([*header, "Bandwidth probe", "Halo, nodes", "Reduction, µs"], rows)
 
 
+def set_up(folder: Path) -> Iterator[str]:
+    """Of a million triangles, with the kernels cached: the faster of two runs."""
+    old, new = versions(folder)
+    rectangle, stored = scaling.channel(1_000_000, 0), new.folder / "rectangle.h5"
+    sets = (f"--set={key}={value}" for key, value in rectangle.items())
+    output_of(
+        on_ranks(
+            2, *pbouss_command("partition", scaling.CHANNEL, *sets, "-o", stored, "--overwrite")
+        )
+    )
+
+    def seconds(version: Version, settings: Settings, ranks: int) -> float:
+        return min(version.run(scaling.CHANNEL, settings, ranks)["timings"]["setup"] for _ in "12")
+
+    rows = []
+    from_file = {"mesh": f'{{ file = "{stored}" }}', "time.end": 0}
+    for name, settings in (("Rectangle", rectangle), ("Stored mesh", from_file)):
+        theirs, one, two = (
+            seconds(old, settings, 2),
+            seconds(new, settings, 1),
+            seconds(new, settings, 2),
+        )
+        rows.append([name, *(f"{x:.2f}" for x in (theirs, one, two, theirs / two, one / two))])
+    yield markdown(
+        ["Set-up, s", f"{RELEASE}, 2 ranks", "1 rank", "2 ranks", "Times faster", "2 ranks over 1"],
+        rows,
+    )
+
+
 def size(folder: Path) -> Iterator[str]:
-    """The cache effect is how much faster the probe runs on the smallest mesh's working set."""
+    """The cache effect is how much faster the probe runs on the smaller mesh's memory."""
     run, rows = folder / "size", []
 
-    def measure(triangles: int, steps: int, **settings: object) -> dict:
-        return scaling.summary_of(
-            scaling.CHANNEL, RANKS, run, scaling.channel(triangles, steps) | settings
-        )
+    def measure(triangles: int, steps: int, settings: Settings) -> dict:
+        channel = scaling.channel(triangles, steps) | {"output.times": [steps * scaling.STEP]}
+        return scaling.summary_of(scaling.CHANNEL, RANKS, run, channel | dict(settings))
 
-    start_up = measure(500, 1)["peak_memory_bytes"]
-    first: tuple[float, ...] = ()
-    for triangles, steps in ((300_000, STEPS), (3_000_000, STEPS), (10_000_000, 5)):
-        summary = measure(triangles, steps, **{"output.times": [steps * scaling.STEP]})
-        cells = summary["cells"]
-        nanoseconds = 1e9 * summary["timings"]["stepping"] / summary["steps"] / cells
-        memory = (summary["peak_memory_bytes"] - start_up) / cells
-        # A solve sweeps about 80 bytes a triangle of matrix and vectors.
-        bandwidth = scaling.probe(RANKS, 80 * cells // RANKS)["bytes_per_second"]
-        first = first or (nanoseconds, memory, bandwidth)
-        rows.append(
-            [
-                f"{cells:,}",
-                f"{steps}, {summary['snapshots']}",
-                f"{summary['timings']['setup']:.1f}",
-                f"{summary['iterations_per_solve']:.1f}",
-                f"{nanoseconds:.0f} ({nanoseconds / first[0]:.2f})",
-                f"{first[2] / bandwidth:.2f}",
-                f"{memory:.0f} ({memory / first[1]:.2f})",
-            ]
-        )
+    for form, (usual, steps, more) in USUAL_SIZES.items():
+        settings = {"model.form": form, **more}
+        start_up, first = measure(500, 1, settings)["peak_memory_bytes"], None
+        for triangles in (usual, 10 * usual):
+            summary = measure(triangles, steps, settings)
+            cells, memory = summary["cells"], summary["peak_memory_bytes"] - start_up
+            nanoseconds = 1e9 * summary["timings"]["stepping"] / summary["steps"] / cells
+            # An iteration sweeps about a tenth of all the memory.
+            bandwidth = scaling.probe(RANKS, memory // 10 // RANKS)["bytes_per_second"]
+            first = first or (nanoseconds, memory / cells, bandwidth)
+            rows.append(
+                [
+                    form,
+                    f"{cells:,}",
+                    f"{summary['iterations_per_solve']:.1f}",
+                    f"{nanoseconds:.0f} ({nanoseconds / first[0]:.2f})",
+                    f"{first[2] / bandwidth:.2f}",
+                    f"{memory / cells:.0f} ({memory / cells / first[1]:.2f})",
+                ]
+            )
     shutil.rmtree(run)
-    header = ["Triangles", "Steps, snapshots", "Set-up, s", "Iterations a solve"]
+    header = ["Form", "Triangles", "Iterations a solve"]
     yield markdown([*header, "ns a triangle a step", "Cache effect", "Peak bytes a triangle"], rows)

@@ -39,16 +39,20 @@ def traffic(model: VelocityForm, seconds_per_element_loop: float) -> dict[str, f
     assert isinstance(method, FusedCG)
     geometry = sum(part.arrays.dofs.nbytes + part.arrays.geometry.nbytes for part in model.batches)
     element_bytes = geometry + 8 * space.size * (4 + 2 * 3)
-    matrix = sum(part.nbytes for part in method.matrix.half) + 2 * method.inverse.nbytes
-    iteration_bytes = matrix + method.r.nbytes * (6 + 3)
+    correction = method.correction
+    correction.begin([model.loads[model.v]], method.residuals, [1.0])
+    iteration_bytes = sum(part.nbytes for part in correction.matrix) + 11 * correction.now[0].nbytes
 
-    load = model.loads[model.v][: len(method.r)]
-    seconds = seconds_for(space.comm, lambda: method.solve(load, np.zeros(2 * space.size)), 1)
+    def iterate() -> None:
+        correction.multiply()
+        correction.step(0.0, 0.0)
+
+    seconds = seconds_for(space.comm, iterate, 5)
     elements, iteration = space.sum([element_bytes, iteration_bytes])
     return {
         "triad": triad(space.comm),
         "elements": elements / seconds_per_element_loop,
-        "iteration": iteration * (len(method.steps) + 1) / seconds,
+        "iteration": iteration / seconds,
     }
 
 

@@ -16,17 +16,40 @@ FREEFEM_STEPS = 5  # its direct solves cost the same at every step
 FACTORISATIONS = {1: ("petsc", "cholmod"), 2: ("mumps",)}
 
 
+def paper(folder: Path) -> Iterator[str]:
+    """The headline of `peers` alone, which is quick enough to repeat."""
+    contest, rows = Contest(folder, STEPS), []
+    for start in STARTS:
+        column = _against_cg(contest, start, 2)
+        seconds = (
+            f"{column['ours']:.4f}",
+            f"{column['cg']:.3f}",
+            f"{column['cg'] / column['ours']:.1f}",
+        )
+        shares = (
+            f"{column['traffic'][n] / column['traffic']['triad']:.0%}"
+            for n in ("iteration", "elements")
+        )
+        rows.append([start, *seconds, f"{column['iterations']:.1f}", *shares])
+    header = ["From", "pbouss, s a step", "DOLFINx", "Times faster", "Iterations a solve"]
+    yield markdown([*header, "Share of bandwidth: iteration", "Element loop"], rows)
+    yield f"The answers agree to {contest.disagreement:.0e}."
+
+
+def _against_cg(contest: Contest, start: str, ranks: int) -> dict[str, Any]:
+    """Before and after the rival, since a shared machine's speed drifts."""
+    before = contest.pbouss(start, ranks)
+    rival = contest.dolfinx(start, ranks, "cg")["seconds_per_step"]
+    after = contest.pbouss(start, ranks)
+    return after | {
+        "ours": (before["seconds_per_step"] + after["seconds_per_step"]) / 2,
+        "cg": rival,
+    }
+
+
 def peers(folder: Path) -> Iterator[str]:
     contest, brief = Contest(folder, STEPS), Contest(folder, FREEFEM_STEPS)
-    columns: dict[tuple[str, int], dict[str, Any]] = {}
-    for start in STARTS:
-        for ranks in (1, 2):
-            # Before and after its rival, since a shared machine's speed drifts.
-            before = contest.pbouss(start, ranks)
-            rival = contest.dolfinx(start, ranks, "cg")["seconds_per_step"]
-            after = contest.pbouss(start, ranks)
-            ours = (before["seconds_per_step"] + after["seconds_per_step"]) / 2
-            columns[start, ranks] = after | {"ours": ours, "cg": rival}
+    columns = {(start, n): _against_cg(contest, start, n) for start in STARTS for n in (1, 2)}
 
     direct = {}
     for ranks, packages in FACTORISATIONS.items():

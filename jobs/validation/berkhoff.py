@@ -19,7 +19,7 @@ INCIDENT_MM = 23.2  # the amplitude
 BOUND = 0.13
 
 
-def _sections(data: Path) -> dict[str, Array]:
+def read_sections(data: Path) -> dict[str, Array]:
     """[point, (x, y, height over the incident one)]"""
     sections = {}
     for number, x in enumerate((1, 3, 5, 7, 9), start=1):
@@ -33,11 +33,24 @@ def _sections(data: Path) -> dict[str, Array]:
     return sections
 
 
-def berkhoff(data: Path, folder: Path) -> Comparison:
-    sections = _sections(data)
-    gauges = {
-        f"{name} {n}": [x, y] for name, rows in sections.items() for n, (x, y, _) in enumerate(rows)
+def gauges_along(sections: dict[str, Array]) -> dict[str, list[float]]:
+    return {
+        f"{name} {n}": [x, y]
+        for name, rows in sections.items()
+        for n, (x, y, _) in enumerate(rows.tolist())
     }
+
+
+def heights(record: dict[str, Array], name: str, count: int) -> Array:
+    """Along a section, over the incident height."""
+    last_period = record["t"] > record["t"][-1] - 1.05
+    ranges = [np.ptp(record[f"{name} {n}"][last_period]) for n in range(count)]
+    return 1e3 * np.array(ranges) / (2 * INCIDENT_MM)
+
+
+def berkhoff(data: Path, folder: Path) -> Comparison:
+    sections = read_sections(data)
+    gauges = gauges_along(sections)
     figure, panels = style.panels(8, 2, (4.6, 1.9))
     rows, overall = [], {}
     for form, line in LINES.items():
@@ -45,11 +58,9 @@ def berkhoff(data: Path, folder: Path) -> Comparison:
         # The potential form's waves are slow, and take longer to settle.
         slow = {"time": {"step": 1 / 16, "end": 44}} if form == "potential" else {}
         record = simulated("berkhoff", settings | slow, folder / f"berkhoff-{form}").gauges
-        last_period = record["t"] > record["t"][-1] - 1.05
         errors = []
         for axes, (name, points) in zip(panels, sections.items(), strict=True):
-            heights = [np.ptp(record[f"{name} {n}"][last_period]) for n in range(len(points))]
-            ours = 1e3 * np.array(heights) / (2 * INCIDENT_MM)
+            ours = heights(record, name, len(points))
             errors.append(ours - points[:, 2])
             axes.plot(points[:, int(name[0] == "x")], ours, line, label=form)
         overall[form] = rms(np.concatenate(errors))
