@@ -123,7 +123,8 @@ class Mesh:
         return cls(cells, boundary[np.argsort(boundary["edge"])], info)
 
     def reordered(self, order: Array) -> "Mesh":
-        return replace(self, cells=self.cells.take(order))
+        words = np.ascontiguousarray(self.cells).view((np.int64, CELL.itemsize // 8))  # far quicker
+        return replace(self, cells=words.take(order, axis=0).ravel().view(CELL))
 
     def boundary_sides(self) -> tuple[Array, Array]:
         """For each boundary edge: the index of its cell, and which side of the cell it is."""
@@ -143,6 +144,10 @@ class Mesh:
 
     def areas(self) -> Array:
         """Of the cells, taken as straight-sided."""
+        return self._areas
+
+    @cached_property
+    def _areas(self) -> Array:
         a, b, c = self.cells["corners"].transpose(1, 0, 2)
         return cross(b - a, c - a) / 2
 

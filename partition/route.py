@@ -83,7 +83,11 @@ class BlockTable:
     def least(self, values: Array) -> Array:
         """For each of our ids, the least integer that any rank gives for it."""
         block = np.full(self.block.stop - self.block.start, np.iinfo(np.int64).max)
-        np.minimum.at(block, self.rows, self.route.send(values.astype(np.int64)))
+        rows, arrived = self.rows, self.route.send(values.astype(np.int64))
+        while len(rows):  # np.minimum.at is far slower; few rows have two claims
+            block[rows] = arrived
+            is_less = arrived < block[rows]
+            rows, arrived = rows[is_less], arrived[is_less]
         return self.fetch(block)
 
 

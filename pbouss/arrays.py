@@ -31,3 +31,15 @@ def renumber(ids: Array) -> tuple[Array, Array]:
         return np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[ids]
     distinct, index = np.unique(ids.ravel(), return_inverse=True)
     return distinct, index.astype(np.int32).reshape(ids.shape)
+
+
+def aligned_zeros(length: int, dtype: type) -> Array:
+    """Beginning on a cache line, so that no vector instruction straddles two."""
+    room = np.zeros(length + 64, dtype)
+    return room[-room.ctypes.data % 64 // room.itemsize :][:length]
+
+
+def inverse(permutation: Array) -> Array:
+    places = np.empty_like(permutation)
+    places[permutation] = np.arange(len(permutation))
+    return places

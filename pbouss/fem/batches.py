@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.fem.geometry import invert
 from pbouss.fem.quadrature import triangle_rule
 from pbouss.fem.space import Space, in_chunks
 from pbouss.kernels.cells import LANES, Cells
@@ -41,7 +40,7 @@ def batches(space: Space, chosen: Array | None = None) -> list[Batches]:
     own, curved = everything < space.own_cells, space.geometry.is_curved(everything)
 
     def geometry(cells: Array) -> Array:
-        inverses, determinants = invert(space.geometry.jacobians(cells, reference))
+        inverses, determinants = space.geometry.inverses(cells, reference)
         flat = inverses.reshape(*determinants.shape, 4)
         return Batches.pack(np.concatenate([flat, determinants[..., None]], axis=-1))
 

@@ -1,6 +1,6 @@
 """The Lagrange element on the triangle (0, 0), (1, 0), (0, 1), in coordinates r and s."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -38,7 +38,11 @@ class Lagrange:
 
     def tabulate(self, points: Array) -> Array:
         """[point, (value, d/dr, d/ds), node]"""
-        return self._monomials(points) @ self._coefficients
+        return self._table(np.asarray(points, float).tobytes())
+
+    @lru_cache(maxsize=32)  # noqa: B019
+    def _table(self, points: bytes) -> Array:
+        return self._monomials(np.frombuffer(points).reshape(-1, 2)) @ self._coefficients
 
     def subtriangles(self) -> Array:
         """The straight triangles between neighbouring nodes, anticlockwise."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from pbouss.arrays import Array, find
 from pbouss.fem.element import Lagrange, barycentric
+from pbouss.kernels.maps import invert_maps, map_points
 from pbouss.partition.mesh import Mesh
 
 
@@ -27,13 +28,21 @@ class Geometry:
 
     def points(self, cells: Array, reference: Array) -> Array:
         """[cell, point, (x, y)]"""
-        corners = self.corners[cells]
-        sides = (corners[:, 1:] - corners[:, :1]).transpose(0, 2, 1).reshape(-1, 2)
-        offsets = (sides @ reference.T).reshape(len(cells), 2, len(reference))
-        points = offsets.transpose(0, 2, 1) + corners[:, :1]
-        row = find(self.curved, cells)
-        points[row >= 0] += self.element.tabulate(reference)[:, 0] @ self.node_shifts[row[row >= 0]]
+        planes = np.empty((2, len(cells), len(reference)))
+        map_points(
+            self.corners, np.array(cells, np.int64), np.ascontiguousarray(reference, float), planes
+        )
+        points, row = planes.transpose(1, 2, 0), find(self.curved, cells)
+        if (bent := row >= 0).any():
+            points[bent] += self.element.tabulate(reference)[:, 0] @ self.node_shifts[row[bent]]
         return points
+
+    def inverses(self, cells: Array, reference: Array) -> tuple[Array, Array]:
+        """As `invert` gives them from the Jacobians."""
+        if self.is_curved(cells).any():
+            return invert(self.jacobians(cells, reference))
+        invert_maps(self.corners, np.array(cells, np.int64), rows := np.empty((5, len(cells))))
+        return rows[:4].reshape(2, 2, -1, 1).transpose(2, 3, 0, 1), rows[4, :, None]
 
     def jacobians(self, cells: Array, reference: Array) -> Array:
         """[cell, point, (d/dr, d/ds), (x, y)], with one point for all if no cell is curved."""

@@ -6,7 +6,6 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.fem.batches import working_degree
-from pbouss.fem.numbering import sparsity
 from pbouss.fem.patches import Patch, boundary_patches, patches
 from pbouss.fem.space import Space
 from pbouss.kernels.assembly import add_element_matrices
@@ -20,7 +19,7 @@ def assemble(
     boundary: Iterable[tuple[int, float]] = (),
 ) -> PETSc.Mat:
     """(mass p, q) + (stiffness ∇p, ∇q) + Σ weight ∮ pq, over (boundary group, weight) pairs."""
-    starts, columns = sparsity(space.cell_dofs, space.owned, space.size)
+    starts, columns = space.pattern
     values = np.zeros(len(columns))
     for patch in patches(space, working_degree(space)):
         matrices = patch.matrices(*(w(patch) if callable(w) else w for w in (mass, stiffness)))

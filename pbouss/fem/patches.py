@@ -7,7 +7,6 @@ import numpy as np
 
 from pbouss.arrays import Array, Function
 from pbouss.fem.element import CORNERS, along_side, lagrange
-from pbouss.fem.geometry import invert
 from pbouss.fem.quadrature import line_rule, triangle_rule
 from pbouss.fem.space import Space, in_chunks
 from pbouss.kernels.assembly import add_element_vectors
@@ -17,16 +16,16 @@ class Patch:
     """The quadrature points of some cells, or of one side of each. Arrays are [cell, point]."""
 
     def __init__(self, space: Space, cells: Array, degree: int, side: int | None = None) -> None:
-        self.space, self.cells, self.dofs = space, cells, space.cell_dofs[cells]
+        self.space, self.cells, self.dofs = space, cells, space.cell_dofs.take(cells, axis=0)
         if side is None:
             self.reference, weights = triangle_rule(degree)
         else:
             fractions, weights = line_rule(degree)
             self.reference = along_side(side, fractions)
         self.basis = space.element.tabulate(self.reference)
-        jacobians = space.geometry.jacobians(cells, self.reference)
-        self.inverses, stretch = invert(jacobians)
+        self.inverses, stretch = space.geometry.inverses(cells, self.reference)
         if side is not None:
+            jacobians = space.geometry.jacobians(cells, self.reference)
             t_x, t_y = np.moveaxis((CORNERS[(side + 1) % 3] - CORNERS[side]) @ jacobians, -1, 0)
             stretch = np.hypot(t_x, t_y)
             self.normal = t_y / stretch, -t_x / stretch
@@ -37,11 +36,11 @@ class Patch:
         return np.moveaxis(self.space.geometry.points(self.cells, self.reference), -1, 0)
 
     def value(self, field: Array) -> Array:
-        return field[self.dofs] @ self.basis[:, 0].T
+        return field.take(self.dofs) @ self.basis[:, 0].T
 
     def evaluate(self, field: Array) -> tuple[Array, Array, Array]:
         """A field of the space, and its x and y derivatives."""
-        return self._expand(field[self.dofs], self.basis)
+        return self._expand(field.take(self.dofs), self.basis)
 
     def gradients(self) -> Array:
         """[cell, point, axis, node] of the basis."""

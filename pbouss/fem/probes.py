@@ -1,6 +1,7 @@
 """The values of a field at given points."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -64,16 +65,23 @@ def in_water(space: Space, points: Array) -> Array:
 class _Finder:
     def __init__(self, space: Space) -> None:
         self.space, self.geometry = space, space.geometry
-        corners = space.geometry.corners[: space.own_cells]
-        self.first_corner = corners[:, 0].T.copy()
-        self.reach = 1.5 * np.abs(corners[:, 1:] - corners[:, :1]).sum(axis=(1, 2))
         cell, side = space.mesh.boundary_sides()
         own = cell < space.own_cells
         self.walls = cell[own], side[own], space.mesh.boundary_ends()[own]
 
+    @cached_property
+    def _neighbourhoods(self) -> tuple[Array, Array, Array]:
+        """Each cell's first corner, and a distance from it that holds the cell."""
+        first, *others = self.geometry.corners[: self.space.own_cells].transpose(1, 2, 0).copy()
+        return (
+            first[0].copy(),
+            first[1].copy(),
+            1.5 * sum(np.abs(c - first).sum(axis=0) for c in others),
+        )
+
     def nearest(self, point: Array) -> Location:
-        x, y = self.first_corner
-        near = np.flatnonzero(np.abs(x - point[0]) + np.abs(y - point[1]) <= self.reach)
+        x, y, reach = self._neighbourhoods
+        near = np.flatnonzero(np.abs(x - point[0]) + np.abs(y - point[1]) <= reach)
         a, b, c = (self.geometry.corners[near] - point).transpose(1, 0, 2)
         reference = np.column_stack([cross(c, a), cross(a, b)]) / cross(b - a, c - a)[:, None]
         for row in np.flatnonzero(self.geometry.is_curved(near)):

@@ -1,18 +1,19 @@
 """A rank's share of the finite-element space."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property, reduce
 
 import numpy as np
 
-from pbouss.arrays import Array, renumber
+from pbouss.arrays import Array, find, inverse, renumber
 from pbouss.errors import InputError, place
 from pbouss.fem import numbering
 from pbouss.fem.element import lagrange
 from pbouss.fem.geometry import Geometry, invert
 from pbouss.fem.halo import Halo
 from pbouss.fem.periodic import Periodicity
-from pbouss.partition.mesh import Mesh
-from pbouss.partition.route import BlockTable, send_cells
+from pbouss.partition.mesh import CELL, Mesh
+from pbouss.partition.route import BlockTable, as_bytes, send_cells
 from pbouss.system.collective import together
 from pbouss.system.libraries import MPI, require_countable
 
@@ -46,17 +47,22 @@ class Space:
         self.periodicity = Periodicity(comm, part, self.element, periodic)
         self.own_cells = len(part.cells)
 
-        mesh, owned_ids = self._with_overlap(part)
-        ids, cell_dofs = self._unknowns(mesh)
-        order = numbering.local_order(cell_dofs, np.isin(ids, owned_ids))
-        cell_dofs = np.argsort(order).astype(np.int32)[cell_dofs]
-        is_copy = np.arange(len(cell_dofs)) >= self.own_cells
-        cell_order = np.argsort(cell_dofs[:, :3].min(axis=1) + is_copy * len(ids), kind="stable")
+        mesh, owned_ids = part, None
+        ids, cell_dofs = self._unknowns(part)
+        if comm.size > 1:
+            mesh, owned_ids = self._with_overlap(part, ids, cell_dofs)
+            ids, cell_dofs = self._unknowns(mesh)
+        is_owned = np.ones(len(ids), bool) if owned_ids is None else find(owned_ids, ids) >= 0
+        order = numbering.local_order(cell_dofs, is_owned)
+        cell_dofs = inverse(order).astype(np.int32).take(cell_dofs)
+        keys = reduce(np.minimum, cell_dofs.T[:3]).astype(np.int64)
+        keys[self.own_cells :] += len(ids)
+        cell_order = np.argsort(keys, kind="stable")
 
         self.mesh = mesh.reordered(cell_order)
-        self.cell_dofs = cell_dofs[cell_order]
+        self.cell_dofs = cell_dofs.take(cell_order, axis=0)
         self.dof_ids = ids[order]
-        self.size, self.owned = len(ids), len(owned_ids)
+        self.size, self.owned = len(ids), int(is_owned.sum())
         self._connect_ranks()
 
         self.geometry = Geometry(self.mesh, self.element)
@@ -81,17 +87,14 @@ class Space:
         nodes = numbering.node_ids(mesh.cells, self.info, self.degree)
         return renumber(self.periodicity.dof_ids(nodes))
 
-    def _with_overlap(self, part: Mesh) -> tuple[Mesh, Array]:
+    def _with_overlap(self, part: Mesh, ids: Array, cell_dofs: Array) -> tuple[Mesh, Array]:
         """The lowest rank that has an unknown owns it, and gets every cell around it."""
         comm = self.comm
-        ids, cell_dofs = self._unknowns(part)
-        if comm.size == 1:
-            return part, ids
         owners = BlockTable(comm, ids, self.node_count).least(np.full(len(ids), comm.rank))
         cell, node = np.nonzero((owners != comm.rank)[cell_dofs])
         deliveries = np.unique(cell * comm.size + owners[cell_dofs[cell, node]])
         copies = send_cells(comm, part, *np.divmod(deliveries, comm.size))
-        cells = np.concatenate([part.cells, copies.cells])
+        cells = np.concatenate([as_bytes(part.cells), as_bytes(copies.cells)]).view(CELL)
         boundary = np.concatenate([part.boundary, copies.boundary])
         return Mesh.of(cells, boundary, self.info), ids[owners == comm.rank]
 
@@ -118,6 +121,11 @@ class Space:
                     f"mesh: the wall near {place(self.mesh.centroids()[tangled[0]])} curves too "
                     "sharply for the cell beside it; make the mesh finer there"
                 )
+
+    @cached_property
+    def pattern(self) -> tuple[Array, Array]:
+        """Of every matrix, in CSR form. `Solvers.release_matrices` frees it."""
+        return numbering.sparsity(self.cell_dofs, self.owned, self.size)
 
     def boundary_sides(self, groups: Sequence[int]) -> tuple[Array, Array]:
         """The cells along these groups of boundary edges, and the side that each turns to them."""

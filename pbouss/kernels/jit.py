@@ -10,13 +10,14 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import llvmlite
 import numba
 from numba.core import caching
+from numba.extending import overload
 
 from pbouss.kernels.types import numba_type
 
@@ -33,6 +34,10 @@ helper = numba.njit(forceinline=True, **OPTIONS)
 """For a function that kernels call."""
 allocating_helper = numba.njit(inline="always", **OPTIONS)
 """For one that returns a `stack_array`, which must lie in its caller's frame."""
+
+for_constants = partial(overload, prefer_literal=True, jit_options={"forceinline": True, **OPTIONS})
+"""For a function that makes a helper from constant arguments. A kernel that held such a helper in
+its closure could not be cached."""
 
 GENERAL: list[Any] = []
 """The kernels that are not made for one degree or model, of the modules imported so far."""
@@ -59,9 +64,20 @@ def compile_kernels(*kernels: Any) -> None:
     """Compile them, or load them from the cache. Other types of argument are then refused."""
     for dispatcher in kernels:
         if not dispatcher.signatures:
-            parameters = inspect.signature(dispatcher.py_func).parameters.values()
-            dispatcher.compile(tuple(numba_type(p.annotation) for p in parameters))
+            dispatcher.compile(_signature(dispatcher))
             dispatcher.disable_compile()
+
+
+def is_ready(dispatcher: Any) -> bool:
+    """Whether it is loaded, or in the cache."""
+    return bool(dispatcher.signatures) or dispatcher._cache.has(
+        _signature(dispatcher), dispatcher.targetctx.codegen()
+    )
+
+
+def _signature(dispatcher: Any) -> tuple[Any, ...]:
+    parameters = inspect.signature(dispatcher.py_func).parameters.values()
+    return tuple(numba_type(parameter.annotation) for parameter in parameters)
 
 
 @cache
@@ -120,6 +136,9 @@ class _Files(caching.CompileResultCacheImpl):
 
 class _Cache(caching.FunctionCache):
     _impl_class = _Files
+
+    def has(self, signature: tuple[Any, ...], codegen: Any) -> bool:
+        return self._index_key(signature, codegen) in self._cache_file._load_index()
 
 
 def _temporary_cache() -> str:

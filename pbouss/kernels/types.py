@@ -10,7 +10,9 @@ Vector = Annotated[Array, types.float64[::1]]
 Strided = Annotated[Array, types.float64[:]]
 Matrix = Annotated[Array, types.float64[:, ::1]]
 Array3 = Annotated[Array, types.float64[:, :, ::1]]
+Corners = Annotated[Array, types.float64[:, :, :]]
 Array4 = Annotated[Array, types.float64[:, :, :, ::1]]
+Singles = Annotated[Array, types.float32[::1]]
 SingleMatrix = Annotated[Array, types.float32[:, ::1]]
 Signs = Annotated[Array, types.int8[::1]]
 Indices = Annotated[Array, types.int64[::1]]
@@ -19,6 +21,8 @@ CellDofs = Annotated[Array, types.int32[:, ::1]]
 # An unsigned index is not tested for being negative.
 Unsigned = Annotated[Array, types.uint32[::1]]
 Unsigned3 = Annotated[Array, types.uint32[:, :, ::1]]
+Both = tuple[Vector, Vector]
+"""Of the first field and the last, which may be the same."""
 
 
 def numba_type(annotation: Any) -> Any:

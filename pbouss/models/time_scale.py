@@ -9,11 +9,11 @@ from pbouss.models.base import Model
 def fastest_wave(model: Model, state: Array | None = None) -> float:
     """An estimate of the highest frequency of waves on this mesh: on this state, or at rest."""
     space, height, speed = model.space, 0.0, 0.0
-    corners = space.cell_dofs[:, :3]
-    depth = model.depth[corners].min(axis=1)
+    corners = np.ascontiguousarray(space.cell_dofs[:, :3].T, int)
+    depth = model.depth[corners].min(axis=0)
     if state is not None:
-        height = np.abs(model.elevation(state))[corners].max(axis=1)
-        speed = np.hypot(*model.velocity(state).T)[corners].max(axis=1)
+        height = np.abs(model.elevation(state))[corners].max(axis=0)
+        speed = np.hypot(*model.velocity(state).T)[corners].max(axis=0)
     shortest = np.minimum(
         4 * space.degree**2 / np.sqrt(2 * space.mesh.areas()), model.shortest_wave
     )

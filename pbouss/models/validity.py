@@ -67,8 +67,9 @@ def assess(model: Model, state: Array) -> list[Finding]:
         return [*cautions, steepness(model, amplitude)]
 
     corners, worst = space.cell_dofs[:, :3], np.zeros(space.size)
-    by_cell = k[corners].mean(axis=1) * np.sqrt(2 * space.mesh.areas())
-    np.maximum.at(worst, corners, by_cell[:, None])
+    by_cell = sum(k.take(corners.T)) / 3 * np.sqrt(2 * space.mesh.areas())
+    if len(by_cell):
+        worst[corners[by_cell.argmax()]] = by_cell.max()
     kh, coarsest = space.argmax(worst)
     cells, fewest = 2 * np.pi / kh, FEWEST_CELLS[space.degree]
     return [
