@@ -1,33 +1,87 @@
 """Refreshing ghost values from their owners."""
 
+import weakref
+from collections.abc import Sequence
+
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.system.libraries import MPI, PETSc
+from pbouss.system.libraries import MPI
 
-_UNITS = {1: MPI.DOUBLE, 2: MPI.DOUBLE.Create_contiguous(2).Commit()}
+_TAG = 7
+_UNITS = {4: np.float32, 8: np.float64, 16: np.complex128}  # by their bytes, which are only copied
+
+
+class Channel:
+    """One message to each neighbour and one from it, set up once and sent again and again."""
+
+    def __init__(self, comm: MPI.Comm, to: Array, sources: Array, size: int, fields: int) -> None:
+        """`to` and `sources` are sorted, and have the rank for each entry of `size` bytes."""
+        self.unit, self.requests = _UNITS[size], []
+        incoming, outgoing = (np.zeros((len(ranks), fields), self.unit) for ranks in (sources, to))
+        for begin, ranks, buffer in (
+            (comm.Recv_init, sources, incoming),
+            (comm.Send_init, to, outgoing),
+        ):
+            for rank, first, count in zip(
+                *np.unique(ranks, return_index=True, return_counts=True), strict=True
+            ):
+                self.requests.append(begin([buffer[first : first + count], MPI.BYTE], rank, _TAG))
+        self.incoming, self.outgoing = list(incoming.T), list(outgoing.T)
+        weakref.finalize(self, _free, self.requests).atexit = False
+
+    def send(self, fields: Sequence[Array], places: Array) -> None:
+        for field, buffer in zip(fields, self.outgoing, strict=True):
+            buffer[:] = field.view(self.unit)[places]
+        MPI.Prequest.Startall(self.requests)
+
+    def receive(self, fields: Sequence[Array], places: Array) -> None:
+        MPI.Request.Waitall(self.requests)
+        for field, buffer in zip(fields, self.incoming, strict=True):
+            field.view(self.unit)[places] = buffer
+
+
+def _free(requests: list[MPI.Prequest]) -> None:
+    for request in () if MPI.Is_finalized() else requests:
+        request.Free()
 
 
 class Halo:
     def __init__(self, comm: MPI.Comm, owned: int, owners: Array, positions: Array) -> None:
         """Ghost i is a copy of unknown `positions[i]` on rank `owners[i]`."""
-        self.owned = owned
+        self.comm, self.alone = comm, comm.size == 1
         self.neighbours = len(np.unique(owners))
-        self.alone = comm.size == 1
-        self.forest = PETSc.SF().create(comm)
-        remote = np.column_stack([owners, positions]).astype(PETSc.IntType)
-        self.forest.setGraph(owned, np.arange(len(owners), dtype=PETSc.IntType), remote.ravel())
+        order = np.argsort(owners, kind="stable")
+        self.ghosts, self.owners = owned + order, owners[order]
+        ends = np.searchsorted(self.owners, np.arange(1, comm.size))
+        wanted = comm.alltoall(np.split(positions[order], ends))
+        self.shared = np.concatenate(wanted).astype(np.int64)
+        self.readers = np.repeat(np.arange(comm.size), list(map(len, wanted)))
+        self._channels: dict[tuple[int, int], Channel] = {}
+        self._backwards = Channel(comm, self.owners, self.readers, 8, 2)
+
+    def channel(self, size: int, fields: int) -> Channel:
+        if (size, fields) not in self._channels:
+            self._channels[size, fields] = Channel(
+                self.comm, self.readers, self.owners, size, fields
+            )
+        return self._channels[size, fields]
 
     def refresh(self, values: Array, width: int = 1) -> None:
         """`values` is flat, with `width` components for each unknown."""
-        if not self.alone:
-            ours, ghosts = values[: width * self.owned], values[width * self.owned :]
-            self.forest.bcastBegin(_UNITS[width], ours, ghosts, MPI.REPLACE)
-            self.forest.bcastEnd(_UNITS[width], ours, ghosts, MPI.REPLACE)
+        self.refresh_each((values,), width)
 
-    def add_to_owners(self, values: Array) -> None:
+    def refresh_each(self, fields: Sequence[Array], width: int = 1) -> None:
+        """In one message."""
+        if not self.alone:
+            channel = self.channel(width * fields[0].itemsize, len(fields))
+            channel.send(fields, self.shared)
+            channel.receive(fields, self.ghosts)
+
+    def add_to_owners(self, pair: tuple[Array, Array]) -> None:
         """The reverse: each ghost's value is added to the unknown that it copies."""
         if not self.alone:
-            ours, ghosts = values[: self.owned], values[self.owned :]
-            self.forest.reduceBegin(MPI.DOUBLE, ghosts, ours, MPI.SUM)
-            self.forest.reduceEnd(MPI.DOUBLE, ghosts, ours, MPI.SUM)
+            self._backwards.send(pair, self.ghosts)
+            MPI.Request.Waitall(self._backwards.requests)
+            for field, buffer in zip(pair, self._backwards.incoming, strict=True):
+                np.add.at(field, self.shared, buffer)

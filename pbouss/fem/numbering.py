@@ -4,9 +4,11 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from pbouss.arrays import Array
+from pbouss.arrays import Array, inverse
 from pbouss.kernels import assembly
 from pbouss.partition.mesh import MeshInfo
+
+WINDOW = 256  # rows that are sorted by their lengths
 
 
 def node_count(info: MeshInfo, degree: int) -> int:
@@ -16,6 +18,8 @@ def node_count(info: MeshInfo, degree: int) -> int:
 def node_ids(cells: Array, info: MeshInfo, degree: int) -> Array:
     """[cell, node]: vertices first, then nodes along edges, then those inside cells."""
     vertices, inner = cells["vertices"], degree - 1
+    if degree == 1:
+        return vertices.copy()
     backwards = (vertices > np.roll(vertices, -1, axis=1))[:, :, None]
     along = np.where(backwards, np.arange(inner)[::-1], np.arange(inner))
     on_edges = info.vertex_count + inner * cells["edges"][:, :, None] + along
@@ -32,18 +36,32 @@ def sparsity(cell_dofs: Array, rows: int, size: int) -> tuple[Array, Array]:
     cells = np.empty(cell_starts[-1], np.int32)
     assembly.list_cells_by_row(cell_dofs, cell_starts[:-1].copy(), cells)
     starts = np.zeros(rows + 1, np.int32)
-    for _ in ("count", "fill"):
-        columns, seen_in = np.empty(starts[-1], np.int32), np.full(size, -1, np.int32)
-        assembly.list_columns(cell_dofs, cell_starts, cells, seen_in, starts, columns)
-    return starts, columns
+    columns = np.empty(len(cells) * cell_dofs.shape[1], np.int32)  # unused pages cost nothing
+    assembly.list_columns(
+        cell_dofs, cell_starts, cells, np.full(size, -1, np.int32), starts, columns
+    )
+    return starts, columns[: starts[-1]]
 
 
 def local_order(cell_dofs: Array, owned: Array) -> Array:
-    """Owned unknowns in reverse Cuthill-McKee order, which keeps neighbours close; then ghosts."""
+    """Owned unknowns in reverse Cuthill-McKee order, which keeps neighbours close; then ghosts.
+
+    Nearby ones change places, to fill a matrix's slices or blocks; see `pbouss.kernels.sparse`.
+    """
     size = len(owned)
     if size == 0:
         return np.zeros(0, int)
     starts, columns = sparsity(cell_dofs, size, size)
     graph = csr_matrix((np.ones(len(columns), np.int8), columns, starts), shape=(size, size))
-    order = reverse_cuthill_mckee(graph, symmetric_mode=True)
-    return np.concatenate([order[owned[order]], order[~owned[order]]])
+    order = reverse_cuthill_mckee(graph, symmetric_mode=True).astype(np.int64)
+    ours = order[owned[order]]
+    if cell_dofs.shape[1] == 3:
+        windows = np.arange(len(ours)) // WINDOW
+        keys = windows * size + np.diff(starts)[ours] * (1 - windows % 2 * 2)
+    else:
+        ranks, is_vertex = inverse(order), np.zeros(size, bool)
+        is_vertex[cell_dofs[:, :3]] = True
+        seeds, leaders = np.append(ours[is_vertex[ours]], ours), np.where(owned, -1, -2)
+        assembly.form_groups(starts, columns, seeds, ranks, np.full(size, -1, np.int32), leaders)
+        keys = np.where(leaders[ours] < 0, size, ranks[leaders[ours]])
+    return np.concatenate([ours[np.argsort(keys, kind="stable")], order[~owned[order]]])

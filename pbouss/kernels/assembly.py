@@ -24,7 +24,7 @@ def list_columns(
     starts: Indices32,
     columns: Indices32,
 ) -> None:
-    """Fill a CSR pattern; with no room in `columns`, only count. `seen_in` comes in as -1."""
+    """Fill a CSR pattern. `seen_in` comes in as -1."""
     count = 0
     for row in range(len(starts) - 1):
         for entry in range(cell_starts[row], cell_starts[row + 1]):
@@ -32,8 +32,7 @@ def list_columns(
                 column = cell_dofs[cells[entry], node]
                 if seen_in[column] != row:
                     seen_in[column] = row
-                    if len(columns):
-                        columns[count] = column
+                    columns[count] = column
                     count += 1
         starts[row + 1] = count
 
@@ -58,3 +57,40 @@ def add_element_vectors(cell_dofs: CellDofs, vectors: Matrix, total: Vector) -> 
     for cell in range(len(cell_dofs)):
         for node in range(cell_dofs.shape[1]):
             total[cell_dofs[cell, node]] += vectors[cell, node]
+
+
+@kernel
+def form_groups(
+    starts: Indices32,
+    columns: Indices32,
+    seeds: Indices,
+    ranks: Indices,
+    seen_in: Indices32,
+    leaders: Indices,
+) -> None:
+    """Give each seed that is still free the three free neighbours that add fewest columns to it.
+
+    Of equals, those of lower rank go first. `leaders` is -1 for a free row, and then its seed.
+    """
+    size, none = len(ranks), 2**62
+    for seed in seeds:
+        if leaders[seed] != -1:
+            continue
+        for entry in range(starts[seed], starts[seed + 1]):
+            seen_in[columns[entry]] = seed
+        first = second = third = none  # the three least of (added, rank, row), as one number each
+        for entry in range(starts[seed], starts[seed + 1]):
+            row = columns[entry]
+            if row != seed and leaders[row] == -1:
+                added = 0
+                for other in range(starts[row], starts[row + 1]):
+                    added += seen_in[columns[other]] != seed
+                key = (min(added, 63) * size + ranks[row]) * size + row
+                first, second, third = (
+                    min(first, key),
+                    min(second, max(first, key)),
+                    min(third, max(second, key)),
+                )
+        if third < none:
+            for member in (seed, first % size, second % size, third % size):
+                leaders[member] = seed

@@ -12,6 +12,7 @@ from pbouss.arrays import Array
 from pbouss.kernels.jit import allocating_helper, helper
 from pbouss.kernels.plane import Vec, dot, vec
 from pbouss.kernels.scratch import rows, stack_array
+from pbouss.kernels.simd import store, take
 from pbouss.kernels.types import Array3, Array4, Unsigned3, Vector
 
 LANES = 16
@@ -52,6 +53,9 @@ def point(cells: Cells, batch: int, q: int, lane: int) -> Point:
 @helper
 def copy_in(dofs: Array, field: Array, local: Array, width: int, component: int) -> Array:
     for node in range(rows(local)):
+        if width == 1:  # plain loads, which beat the processor's own gather
+            store(local, node, take(field, dofs, node, LANES, 1, 1))
+            continue
         for lane in range(LANES):
             local[node, lane] = field[_entry(dofs[node, lane], width, component)]
     return local

@@ -9,12 +9,16 @@ from pbouss.kernels.types import Indices, Matrix, SingleMatrix, Strided, Vector
 @kernel
 def superpose(nodes: Indices, waves: SingleMatrix, weights: Matrix, fields: Matrix) -> None:
     """fields[f, nodes[i]] += Σⱼ weights[f, j] waves[i, j]"""
-    for i in range(len(nodes)):
-        for field in range(len(weights)):
-            total = 0.0
+    for field in range(0, len(weights), 2):  # two at a time, since reading the waves is the cost
+        last = min(field + 1, len(weights) - 1)
+        for i in range(len(nodes)):
+            total = other = 0.0
             for j in range(waves.shape[1]):
                 total += weights[field, j] * waves[i, j]
+                other += weights[last, j] * waves[i, j]
             fields[field, nodes[i]] += total
+            if last > field:
+                fields[last, nodes[i]] += other
 
 
 @kernel

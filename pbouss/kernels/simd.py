@@ -1,6 +1,6 @@
-"""Four doubles in one vector register, for a loop that the compiler cannot vectorise itself.
+"""Numbers side by side in a vector register, for loops that the compiler cannot vectorise itself.
 
-`quad(a, b, c, d)` makes one, `q[i]` reads one, and + - * act on all four at once.
++ - * act on all of a pack's lanes at once, and `pack[i]` reads one. Nothing checks bounds.
 """
 
 import operator
@@ -11,39 +11,158 @@ from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic, models, overload, register_model
 
-_DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(32)
+_INDEX = ir.IntType(32)
 
 
-class QuadType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Quad")
+class Pack(types.Type):
+    def __init__(self, dtype: Any, lanes: int) -> None:
+        self.dtype, self.lanes = dtype, lanes
+        super().__init__(name=f"Pack({dtype}, {lanes})")
 
 
-QUAD = QuadType()
-
-
-@register_model(QuadType)
+@register_model(Pack)
 class _Model(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, ir.VectorType(_DOUBLE, 4))
+    def __init__(self, manager: Any, kind: Pack) -> None:
+        number = manager.lookup(kind.dtype).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(number, kind.lanes))
+
+
+def _constant(*arguments: Any) -> bool:
+    return all(isinstance(argument, types.IntegerLiteral) for argument in arguments)
 
 
 def _vector(builder: Any, values: Any) -> Any:
-    vector = ir.Constant(ir.VectorType(_DOUBLE, len(values)), None)
+    vector = ir.Constant(ir.VectorType(values[0].type, len(values)), None)
     for position, value in enumerate(values):
         vector = builder.insert_element(vector, value, _INDEX(position))
     return vector
 
 
+def _data(context: Any, builder: Any, kind: Any, array: Any, element: Any = None) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(data, element.as_pointer()) if element else data
+
+
 def _quad(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
-    return QUAD(*[types.float64] * 4), lambda _, builder, __, values: _vector(builder, values)
+    """Four doubles."""
+    signature = Pack(types.float64, 4)(*[types.float64] * 4)
+    return signature, lambda _, builder, __, values: _vector(builder, values)
 
 
-def _element(_: Any, vector: Any, position: Any) -> Any:
+def _load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
+    """array[index * lanes :][:lanes]"""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = context.get_value_type(signature.return_type)
+        data = _data(context, builder, array, values[0], vector)
+        return builder.load(builder.gep(data, values[1:2]), align=4)
+
+    if not _constant(lanes):
+        return None
+    return Pack(array.dtype, lanes.literal_value)(array, types.intp, lanes), emit
+
+
+def _store(_: Any, array: Any, index: Any, pack: Any) -> Any:
+    """The reverse of `load`."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        data = _data(context, builder, array, values[0], values[2].type)
+        builder.store(values[2], builder.gep(data, values[1:2]), align=4)
+        return context.get_dummy_value()
+
+    return (types.void(array, types.intp, pack), emit) if pack.dtype == array.dtype else None
+
+
+def _take(_: Any, array: Any, indices: Any, index: Any, count: Any, width: Any, run: Any) -> Any:
+    """`run` rows of `width` entries, from each of the rows indices[index * count :][:count]."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        number, n = context.get_value_type(array.dtype), count.literal_value
+        data = _data(context, builder, array, values[0], ir.VectorType(number, width.literal_value))
+        first = builder.mul(values[2], values[2].type(n))
+        places = builder.gep(_data(context, builder, indices, values[1]), [first])
+        parts, part = [], ir.VectorType(number, width.literal_value * run.literal_value)
+        for k in range(n):
+            place = builder.zext(builder.load(builder.gep(places, [_INDEX(k)])), first.type)
+            start = builder.bitcast(builder.gep(data, [place]), part.as_pointer())
+            parts.append(builder.load(start, align=4))
+        while len(parts) > 1:
+            both = _vector_of_indices(range(2 * parts[0].type.count))
+            parts = [
+                builder.shuffle_vector(*parts[k : k + 2], both) for k in range(0, len(parts), 2)
+            ]
+        return parts[0]
+
+    if not _constant(count, width, run):
+        return None
+    pack = Pack(array.dtype, count.literal_value * width.literal_value * run.literal_value)
+    return pack(array, indices, types.intp, count, width, run), emit
+
+
+def _vector_of_indices(indices: Any) -> Any:
+    return ir.Constant(ir.VectorType(_INDEX, len(indices)), list(indices))
+
+
+def _repeat(_: Any, pack: Any, times: Any) -> Any:
+    """As NumPy's."""
+
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        lanes = [k for k in range(pack.lanes) for _ in range(times.literal_value)]
+        return builder.shuffle_vector(values[0], values[0], _vector_of_indices(lanes))
+
+    if not _constant(times):
+        return None
+    return Pack(pack.dtype, pack.lanes * times.literal_value)(pack, times), emit
+
+
+def _join(_: Any, first: Any, second: Any) -> Any:
+    """One pack after the other."""
+
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        return builder.shuffle_vector(*values, _vector_of_indices(range(2 * first.lanes)))
+
+    return Pack(first.dtype, 2 * first.lanes)(first, first), emit
+
+
+def _fold(_: Any, pack: Any, width: Any) -> Any:
+    """Half as many lanes: each group of `width` is added to the next."""
+
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        halves = (
+            [lane for lane in range(pack.lanes) if lane // width.literal_value % 2 == half]
+            for half in (0, 1)
+        )
+        return builder.fadd(
+            *(builder.shuffle_vector(values[0], values[0], _vector_of_indices(h)) for h in halves)
+        )
+
+    return (Pack(pack.dtype, pack.lanes // 2)(pack, width), emit) if _constant(width) else None
+
+
+def _zeros(_: Any, like: Any, lanes: Any) -> Any:
+    """Of an array's kind of number."""
+
+    def emit(context: Any, _: Any, signature: Any, __: Any) -> Any:
+        return ir.Constant(context.get_value_type(signature.return_type), None)
+
+    return (Pack(like.dtype, lanes.literal_value)(like, lanes), emit) if _constant(lanes) else None
+
+
+def _only_where(_: Any, weights: Any, pack: Any) -> Any:
+    """The pack, with zeros where the weights are not positive."""
+
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        zero = ir.Constant(values[0].type, None)
+        return builder.select(builder.fcmp_ordered(">", values[0], zero), values[1], zero)
+
+    return pack(pack, pack), emit
+
+
+def _element(_: Any, pack: Any, position: Any) -> Any:
     def read(_: Any, builder: Any, __: Any, values: Any) -> Any:
         return builder.extract_element(*values)
 
-    return types.float64(QUAD, types.intp), read
+    return pack.dtype(pack, types.intp), read
 
 
 def _add_pair(_: Any, array: Any, position: Any, first: Any, second: Any) -> Any:
@@ -51,9 +170,7 @@ def _add_pair(_: Any, array: Any, position: Any, first: Any, second: Any) -> Any
 
     def add(context: Any, builder: Any, _: Any, values: Any) -> Any:
         pair = _vector(builder, values[2:])
-        start = builder.gep(
-            context.make_array(array)(context, builder, values[0]).data, values[1:2]
-        )
+        start = builder.gep(_data(context, builder, array, values[0]), values[1:2])
         address = builder.bitcast(start, pair.type.as_pointer())
         builder.store(builder.fadd(builder.load(address, align=8), pair), address, align=8)
         return context.get_dummy_value()
@@ -63,6 +180,14 @@ def _add_pair(_: Any, array: Any, position: Any, first: Any, second: Any) -> Any
 
 quad: Any = intrinsic(_quad)
 add_pair: Any = intrinsic(_add_pair)
+store: Any = intrinsic(_store)
+join: Any = intrinsic(_join)
+only_where: Any = intrinsic(_only_where)
+load: Any = intrinsic(prefer_literal=True)(_load)
+take: Any = intrinsic(prefer_literal=True)(_take)
+fold: Any = intrinsic(prefer_literal=True)(_fold)
+zero_pack: Any = intrinsic(prefer_literal=True)(_zeros)
+repeat: Any = intrinsic(prefer_literal=True)(_repeat)
 
 
 def _define(operation: Callable[..., Any], implementation: Any) -> None:
@@ -71,21 +196,22 @@ def _define(operation: Callable[..., Any], implementation: Any) -> None:
         def apply(left: Any, right: Any) -> Any:
             return implementation(left, right)
 
-        return apply if left == QUAD else None
+        return apply if isinstance(left, Pack) else None
 
 
 def _arithmetic(instruction: str) -> Any:
     def typed(_: Any, left: Any, right: Any) -> Any:
         def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
-            other = values[1] if right == QUAD else _vector(builder, [values[1]] * 4)
+            other = values[1] if right == left else _vector(builder, [values[1]] * left.lanes)
             return getattr(builder, instruction)(values[0], other, flags=("contract",))
 
-        return QUAD(QUAD, QUAD if right == QUAD else types.float64), emit
+        return left(left, left if right == left else left.dtype), emit
 
     return intrinsic(typed)
 
 
 _define(operator.getitem, intrinsic(_element))
 _define(operator.add, _arithmetic("fadd"))
+_define(operator.iadd, _arithmetic("fadd"))
 _define(operator.sub, _arithmetic("fsub"))
 _define(operator.mul, _arithmetic("fmul"))

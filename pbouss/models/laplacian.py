@@ -7,7 +7,7 @@ from pbouss.fem.matrices import assemble
 from pbouss.fem.patches import boundary_patches
 from pbouss.kernels.vectors import combine
 from pbouss.models.base import Model
-from pbouss.solvers.symmetric import SymmetricRows
+from pbouss.solvers.rows import Rows
 from pbouss.system.libraries import PETSc
 
 
@@ -53,9 +53,7 @@ class Head:
         self.flux, self.g = flux, model.g
         self.weight = c * self.g * model.depth_scale**2
         robin = model.boundaries.robin(-self.weight)
-        self.operator = SymmetricRows(
-            space, assemble(space, stiffness=-self.weight, boundary=robin)
-        )
+        self.operator = Rows(space, assemble(space, stiffness=-self.weight, boundary=robin))
         if model.case.model.laplacian == "lumped" and space.degree == 1 and not flux:
             areas = space.mesh.areas().repeat(3)
             lumped = np.bincount(space.cell_dofs.ravel(), areas / 3, space.size)[: space.owned]

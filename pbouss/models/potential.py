@@ -1,5 +1,6 @@
 """The Bona-Smith system for irrotational flow."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -41,7 +42,10 @@ class PotentialForm(PotentialFlow):
         )
 
         m = assemble(space, 1.0, lambda patch: self.system.b * patch.value(self.depth) ** 2)
-        self.eta_solver, self.phi_solver = self.solvers.make("η", m), self.solvers.make("φ", m)
+        # At a wall that absorbs, φ's load depends on η_t, so there the two must be solved in turn.
+        self.is_in_turn = self.layers.walls is not None
+        names: list[Any] = ["η", "φ"] if self.is_in_turn else [("η", "φ")]
+        self.solvers_in_turn = [self.solvers.make(name, m) for name in names]
         self.loads = np.zeros(2 * space.size)
         self.sources = Sources(self, len(self.loads), self._residuals)
 
@@ -59,20 +63,35 @@ class PotentialForm(PotentialFlow):
         self.sources.add_to(loads, time)
         self.show_walls(state)
         self.layers.add_wall_terms(0, time, eta, loads[self.eta])
-        self.eta_solver.solve(loads[self.eta], out[self.eta])
-        self.layers.relax("eta", time, eta, out[self.eta])
-        self.layers.add_wall_terms(1, time, out[self.eta], loads[self.phi])
-        self.phi_solver.solve(loads[self.phi], out[self.phi])
+        if self.is_in_turn:
+            self.solvers_in_turn[0].solve(sums.eta, out[self.eta])
+            self.layers.relax("eta", time, eta, out[self.eta])
+            self.layers.add_wall_terms(1, time, out[self.eta], sums.phi)
+            self.solvers_in_turn[1].solve(sums.phi, out[self.phi])
+        else:
+            self._solve(sums, out)
+            self.layers.relax("eta", time, eta, out[self.eta])
+
+    def _solve(self, loads: Sequence[Array], out: Array) -> None:
+        outs = out[self.eta], out[self.phi]
+        if self.is_in_turn:
+            for solver, load, field in zip(self.solvers_in_turn, loads, outs, strict=True):
+                solver.solve(load, field)
+        else:
+            self.solvers_in_turn[0].solve_each(loads, outs)
 
     def initial_state(self) -> Array:
         state, space = np.zeros(self.layout.size), self.space
         fields = initial_fields(self.case, space.info.projection, self.system.line_wave)
-        for name, solver in (("eta", self.eta_solver), ("phi", self.phi_solver)):
-            if name in fields and self.case.initial.projection == "interpolation":
-                state[self.layout.slices[name]] = interpolate(space, fields[name])
-            elif name in fields:
-                load = elliptic_load(space, fields[name], self.system.b, self.depth)
-                solver.solve(load, state[self.layout.slices[name]])
+        given = [fields.get(name) for name in ("eta", "phi")]
+        if self.case.initial.projection == "interpolation":
+            for where, field in zip((self.eta, self.phi), given, strict=True):
+                state[where] = interpolate(space, field) if field else 0
+        else:
+            zero, b = np.zeros(space.size), self.system.b
+            self._solve(
+                [elliptic_load(space, f, b, self.depth) if f else zero for f in given], state
+            )
         if "u" in fields or "v" in fields:
             phi, current = nearest_potential(self.space, fields)
             state[self.phi] += phi

@@ -9,11 +9,11 @@ from pbouss.arrays import Array
 from pbouss.case import schema
 from pbouss.fem.space import Space
 from pbouss.solvers.chebyshev import Chebyshev, Polynomial
-from pbouss.solvers.fused import FusedCG
+from pbouss.solvers.fused import LARGEST_CONDITION, FusedCG
 from pbouss.solvers.krylov import Krylov
 from pbouss.solvers.options import has_solver_options
+from pbouss.solvers.rows import Rows
 from pbouss.solvers.sequence import Solver
-from pbouss.solvers.symmetric import SymmetricRows
 from pbouss.system.libraries import PETSc
 from pbouss.system.profiling import Timings
 
@@ -25,45 +25,54 @@ class Solvers:
         self.space, self.settings, self.timings = space, settings, timings
         self.tally: Counter[str] = Counter()
         self.description = ""
-        self._rows: dict[int, tuple[PETSc.Mat, SymmetricRows]] = {}
+        self._rows: dict[int, tuple[PETSc.Mat, Rows]] = {}
 
     def make(
         self,
-        name: str,
+        name: str | tuple[str, str],
         matrix: PETSc.Mat,
         fixed: Array | None = None,
         is_mass: bool = False,
         guesses: bool = True,
     ) -> Solver:
-        """`fixed[unknown, component]` marks the owned entries that are held at zero."""
+        """`fixed[unknown, component]` marks the owned entries that are held at zero.
+
+        Two names make a solver for two fields at once.
+        """
+        names = [name] if isinstance(name, str) else name
         space, settings = self.space, self.settings
         fixed = np.zeros((space.owned, 1), bool) if fixed is None else fixed
         # A mass matrix is well conditioned on any mesh, so multigrid has nothing to add.
         choice = "cg" if is_mass and settings.method == "multigrid" else settings.method
         method: FusedCG | Krylov
-        if choice in FUSED and not has_solver_options():
-            method = FUSED[choice](space, self.rows(matrix), fixed, settings)
+        if self._is_fused(choice, matrix):
+            method = FUSED[choice](self.rows(matrix), fixed, settings, len(names))
         else:
             method = Krylov(space, matrix, fixed, settings, choice, is_checked=has_solver_options())
         self.description = self.description or method.description
-        return Solver(name, space, method, fixed, guesses, self.tally, self.timings)
+        return Solver(names, space, method, fixed, guesses, self.tally, self.timings)
 
     def approximate(self, matrix: PETSc.Mat, reduction: float) -> Polynomial | Krylov:
-        """A rough inverse, whose `solve` cuts the residual by this factor."""
+        """A rough inverse, whose `apply` cuts the residual by this factor."""
+        if self._is_fused(self.settings.method, matrix):
+            return Polynomial(self.rows(matrix), reduction)
         free = np.zeros((self.space.owned, 1), bool)
         settings = self.settings.model_copy(update={"rtol": reduction})
-        if settings.method in FUSED and not has_solver_options():
-            return Polynomial(self.space, self.rows(matrix), free, settings)
         return Krylov(self.space, matrix, free, settings, settings.method)
 
-    def rows(self, matrix: PETSc.Mat) -> SymmetricRows:
+    def _is_fused(self, choice: str, matrix: PETSc.Mat) -> bool:
+        is_ours = choice in FUSED and not has_solver_options()
+        return is_ours and self.rows(matrix).condition() < LARGEST_CONDITION
+
+    def rows(self, matrix: PETSc.Mat) -> Rows:
         if id(matrix) not in self._rows:
-            self._rows[id(matrix)] = matrix, SymmetricRows(self.space, matrix)
+            self._rows[id(matrix)] = matrix, Rows(self.space, matrix)
         return self._rows[id(matrix)][1]
 
     def release_matrices(self) -> None:
         """After set-up: free the PETSc matrices that no KSP holds."""
         self._rows.clear()
+        vars(self.space).pop("pattern", None)
         PETSc.garbage_cleanup(self.space.comm)
 
     def counts(self) -> tuple[int, int]:

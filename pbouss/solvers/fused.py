@@ -1,86 +1,88 @@
-"""Jacobi-CG in fused passes over a PETSc matrix's rows: the same iterates as KSP's, sooner."""
+"""Jacobi-CG in fused passes, with one reduction an iteration and two fields at a time."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.case import schema
 from pbouss.errors import SolutionError
-from pbouss.fem.space import Space
-from pbouss.kernels import conjugate_gradients as kernels
-from pbouss.kernels.vectors import combine
-from pbouss.solvers.symmetric import SymmetricRows
-from pbouss.system.libraries import MPI
+from pbouss.solvers.correction import Correction
+from pbouss.solvers.rows import Rows
 
-SMALLEST = 1e-300  # a squared residual that counts as zero
+LARGEST_CONDITION = 1e5  # that single precision copes with
+# The rest are squares of residuals, in units of the tolerance.
+GOAL = 0.95  # leaves room for rounding
+DEEPEST = 1e-10  # the fall that one correction tries for
+TRUSTED = 4e10  # beyond this fall times the iterations squared, the true residual may differ
+FLOOR = 1e-10  # added to each entry, since arithmetic on subnormal numbers is slow
 
 
 class FusedCG:
-    """Stops when ‖b - A x‖ ≤ rtol ‖b‖, in the plain Euclidean norm."""
+    """Stops when ‖b - A x‖ ≤ rtol ‖b‖ for each field, in the plain Euclidean norm.
+
+    Solutions and their residuals are in double precision, and corrections in single. After a good
+    guess one correction is enough.
+    """
 
     description = "CG with Jacobi"
     iterative = True
 
-    def __init__(self, space: Space, matrix: SymmetricRows, fixed: Array, settings: schema.Solver):
-        self.space, self.matrix, self.settings = space, matrix, settings
-        self.width, self.fixed = fixed.shape[1], np.flatnonzero(fixed)
-        self.new_direction = kernels.new_direction(self.width)
-        self.new_residual = kernels.new_residual(self.width)
-        self.inverse = 1 / matrix.diagonal
-        self.r, self.q = np.zeros(fixed.size), np.zeros(fixed.size)
-        self.p = np.zeros(self.width * space.size)
-        self.sums = np.zeros(3)
-        self.steps: list[tuple[float, float]] = []  # the last solve's β and α
+    def __init__(self, matrix: Rows, fixed: Array, settings: schema.Solver, fields: int = 1):
+        self.matrix, self.settings, self.width = matrix, settings, fixed.shape[1]
+        self.correction = Correction(matrix, fixed, fields)
+        self.residuals = list(np.zeros((fields, fixed.size)))
+        self.rtol = max(settings.rtol, 1e-15)
+        self.iterations = 0
 
-    def solve(self, load: Array, x: Array) -> int:
-        """Improve the owned entries of `x` in place, and return the iterations taken."""
-        r_r, r_z, b_b = self._begin(load, x)
-        goal = max(self.settings.rtol**2 * b_b, SMALLEST)
-        while not self._converged(r_r, goal):
-            r_r, r_z = self._iterate(x, r_r / goal, r_z)
-        if self.steps:  # x takes each step in the next iteration's pass, so one is owed
-            owned = x[: len(self.r)]
-            combine(np.array([self.steps[-1][1]]), self.p[None], owned, owned)
-        return len(self.steps)
+    def solve(self, loads: Sequence[Array], norms: Sequence[float], xs: Sequence[Array]) -> int:
+        """Improve the owned entries of `xs`, whose ghosts must be fresh. Returns the iterations."""
+        correction, self.iterations, last = self.correction, 0, math.inf
+        units = [self.rtol * norm for norm in norms]
+        while True:
+            self.matrix.multiply_each(xs, self.residuals, self.width)
+            correction.begin(loads, self.residuals, units, FLOOR)
+            before = self.iterations
+            try:
+                start, end = self._correct()
+            finally:  # a failure is placed by its residual
+                correction.end(xs, self.residuals)
+            is_trusted = start * (self.iterations - before) ** 2 < TRUSTED
+            is_rounding = start > last / 4 and start * self.rtol**2 < 1e-20
+            if end <= GOAL and is_trusted or is_rounding:
+                return self.iterations
+            last = start
+            correction.halo.refresh_each(xs, self.width)
 
-    def _begin(self, load: Array, x: Array) -> list[float]:
-        self.steps, self.last_r_z = [], math.inf
-        self.space.halo.refresh(x, self.width)
-        self.matrix.multiply(x, self.q, self.width, self.fixed)
-        kernels.first_residual(self.width)(self.inverse, load, self.q, self.r, self.sums)
-        return self._total(3)
+    def _correct(self) -> tuple[float, float]:
+        """Returns the squared residual before and after."""
+        correction = self.correction
+        sums = correction.multiply()
+        start = correction.squared_residual(sums, 0.0)
+        goal = max(GOAL, DEEPEST * start)
+        while True:
+            alpha, beta = cg_coefficients(sums)
+            correction.step(alpha, beta)
+            end = correction.squared_residual(sums, alpha)
+            self._count(1, sums)
+            if end <= goal:
+                return start, end
+            sums = correction.multiply()
 
-    def _converged(self, r_r: float, goal: float) -> bool:
-        if r_r <= goal < math.inf:
-            return True
-        if not math.isfinite(r_r + goal) or len(self.steps) >= self.settings.max_iterations:
-            raise SolutionError(f"no convergence after {len(self.steps)} iterations")
-        return False
+    def _count(self, iterations: int, sums: Sequence[float]) -> None:
+        if self.iterations >= self.settings.max_iterations or not math.isfinite(sum(sums)):
+            raise SolutionError(f"no convergence after {self.iterations} iterations")
+        self.iterations += iterations
 
-    def _iterate(self, x: Array, excess: float, r_z: float) -> list[float]:
-        """Returns r·r and r·z, where z is r over the diagonal."""
-        beta, self.last_r_z = r_z / self.last_r_z, r_z
-        self.sums[0] = self._turn(beta, x)
-        (p_q,) = self._total(1)
-        self._descend(beta, r_z / p_q if p_q > 0 else math.nan)
-        return self._total(2)
+    def final_residual(self, field: int, load: Array, x: Array) -> Array:
+        return self.residuals[field]
 
-    def _turn(self, beta: float, x: Array) -> float:
-        """p = z + βp and q = Ap. Returns this rank's share of p·q."""
-        matrix, width, p, q = self.matrix, self.width, self.p, self.q
-        owed = self.steps[-1][1] if self.steps else 0.0
-        p_q = self.new_direction(matrix.half, self.inverse, owed, beta, (x, self.r, p, q))
-        self.space.halo.refresh(p, width)
-        return p_q + kernels.finish_product(width, matrix.to_ghosts, p, q, self.fixed)
 
-    def _descend(self, beta: float, alpha: float) -> None:
-        self.new_residual(self.inverse, alpha, self.q, self.r, self.sums)
-        self.steps.append((beta, alpha))
-
-    def _total(self, count: int) -> list[float]:
-        self.space.comm.Allreduce(MPI.IN_PLACE, (self.sums, count, MPI.DOUBLE))
-        return self.sums.tolist()[:count]
-
-    def final_residual(self, load: Array, x: Array) -> Array:
-        return self.r
+def cg_coefficients(sums: Sequence[float]) -> tuple[float, float]:
+    """α and β. The next r·r is expanded in this one's sums, which saves a reduction."""
+    p_q, r_r, r_q, q_q = sums[:4]
+    if not (p_q > 0 and r_r > 0):
+        return 0.0, 0.0
+    alpha = r_r / p_q
+    return alpha, max(1 - alpha * (2 * r_q - alpha * q_q) / r_r, 0.0)

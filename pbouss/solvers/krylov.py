@@ -1,7 +1,7 @@
 """Solves through PETSc's KSP, which takes PETSc's options."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -80,7 +80,11 @@ class Krylov:
             raise InputError(f"PETSc cannot set up this solver: {_cause(error)}") from None
         self.description = f"PETSc {ksp.getType()} with {ksp.pc.getType()}"
 
-    def solve(self, load: Array, x: Array) -> int:
+    def solve(self, loads: Sequence[Array], norms: Sequence[float], xs: Sequence[Array]) -> int:
+        """Returns the most iterations that a field took."""
+        return max(map(self.apply, loads, xs))
+
+    def apply(self, load: Array, x: Array) -> int:
         """Improve the owned entries of `x` in place, and return the iterations taken."""
         with self._holding(load, x):
             self.ksp.solve(self.b, self.x)
@@ -97,7 +101,7 @@ class Krylov:
 
     def _require_solved(self, load: Array, x: Array) -> None:
         """A preconditioned norm may differ from the true one, but not by this much."""
-        residual = self.final_residual(load, x)
+        residual = self.final_residual(0, load, x)
         left, whole = np.sqrt(self.comm.allreduce(np.array([residual @ residual, load @ load])))
         rtol = self.ksp.getTolerances()[0]
         if left > max(min(300 * rtol, 0.01), 3 * rtol, 1e-10) * whole + 1e-140:
@@ -106,7 +110,7 @@ class Krylov:
                 f"{rtol:g}; these PETSc options do not solve the system"
             )
 
-    def final_residual(self, load: Array, x: Array) -> Array:
+    def final_residual(self, field: int, load: Array, x: Array) -> Array:
         with self._holding(self.residual, x):
             self.operator.mult(self.x, self.b)
         return np.subtract(load, self.residual, out=self.residual)

@@ -1,6 +1,8 @@
-"""A solver for one field."""
+"""A solver for a long sequence of right-hand sides."""
 
+import math
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,11 +19,12 @@ class Solver:
     """Solves A x = load for a field of one or two components, zero where `fixed` says.
 
     The components share one residual norm, so that no result depends on the axes' directions.
+    With two `names`, it solves for two scalar fields at once, each to its own norm.
     """
 
     def __init__(
         self,
-        name: str,
+        names: Sequence[str],
         space: Space,
         method: FusedCG | Krylov,
         fixed: Array,
@@ -29,38 +32,60 @@ class Solver:
         tally: Counter[str],
         timings: Timings,
     ) -> None:
-        self.name, self.space, self.method = name, space, method
+        self.names, self.space, self.method = names, space, method
         self.width, self.length = fixed.shape[1], fixed.size
         self.fixed = np.flatnonzero(fixed)
-        self.history = History(space.comm, self.length) if guesses and method.iterative else None
+        self.history = None
+        if guesses and method.iterative:
+            self.history = History(space.comm, len(names), self.length, self.width * space.size)
         self.tally, self.timings = tally, timings
 
     def solve(self, load: Array, out: Array) -> None:
         """Sets all of `out`, ghosts too. Zeroes the fixed entries of `load`."""
+        self.solve_each([load], [out])
+
+    def solve_each(self, loads: Sequence[Array], outs: Sequence[Array]) -> None:
         with self.timings.phase("solves"):
-            self._solve(load, out)
+            loads = [load[: self.length] for load in loads]
+            self._zero_fixed(loads)
+            norms = self._guess(loads, outs)
+            iterations = self._improve(loads, norms, outs) if any(norms) else 0
+            self._zero_fixed(outs)  # multigrid leaves rounding errors there
+            self.space.halo.refresh_each(outs, self.width)
+            if self.history and iterations:
+                for field, (load, out) in enumerate(zip(loads, outs, strict=True)):
+                    self.history.remember(field, out, self.method.final_residual(field, load, out))
+            self.tally["solves"] += len(outs)
+            self.tally["iterations"] += len(outs) * iterations
 
-    def _solve(self, load: Array, out: Array) -> None:
-        load, owned = load[: self.length], out[: self.length]
-        load[self.fixed] = 0
+    def _zero_fixed(self, fields: Sequence[Array]) -> None:
+        for field in fields if len(self.fixed) else ():
+            field[self.fixed] = 0
+
+    def _guess(self, loads: Sequence[Array], outs: Sequence[Array]) -> list[float]:
+        """Returns the loads' norms."""
         if self.history:
-            self.history.guess(load, owned)
-        try:
-            iterations = self.method.solve(load, out)
-        except SolutionError as error:
-            where = self._worst_place(self.method.final_residual(load, out), load)
-            raise SolutionError(f"the solve for {self.name} failed ({error}); {where}") from None
-        owned[self.fixed] = 0  # multigrid leaves rounding errors there
-        if self.history and iterations:
-            self.history.remember(owned, self.method.final_residual(load, out))
-        self.space.halo.refresh(out, self.width)
-        self.tally["solves"] += 1
-        self.tally["iterations"] += iterations
+            return self.history.guess(loads, outs)
+        for out in outs:
+            out.fill(0)
+        return np.sqrt(self.space.sum([load @ load for load in loads])).tolist()
 
-    def _worst_place(self, residual: Array, load: Array) -> str:
+    def _improve(self, loads: Sequence[Array], norms: list[float], outs: Sequence[Array]) -> int:
+        try:
+            if not math.isfinite(sum(norms)):
+                raise SolutionError("no convergence after 0 iterations")
+            return self.method.solve(loads, norms, outs)
+        except SolutionError as error:
+            field = int(math.isfinite(norms[0]) and not math.isfinite(norms[-1]))
+            name = " and ".join(self.names) if math.isfinite(sum(norms)) else self.names[field]
+            where = self._worst_place(loads[field], norms[field], outs[field])
+            raise SolutionError(f"the solve for {name} failed ({error}); {where}") from None
+
+    def _worst_place(self, load: Array, norm: float, out: Array) -> str:
         if self.space.max(~np.isfinite(load) * 1.0) > 0:
             what, badness = "a value is not finite", ~np.isfinite(load) * 1.0
         else:
-            what, badness = "the residual is largest", np.nan_to_num(np.abs(residual))
+            left = self.method.final_residual(0, load, out) if math.isfinite(norm) else load
+            what, badness = "the residual is largest", np.nan_to_num(np.abs(left))
         _, point = self.space.argmax(badness.reshape(-1, self.width).max(axis=1))
         return f"{what} at {place(point)}"

@@ -8,7 +8,7 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.errors import SolutionError
 from pbouss.fem.space import Space
-from pbouss.kernels.vectors import combine
+from pbouss.kernels.vectors import combine, inner
 
 Operator = Callable[[Array, Array], object]
 """Sets its second argument from its first. Both are [field, node]."""
@@ -37,7 +37,7 @@ class VaryingCG:
         p_q = math.inf
         for iteration in range(self.limit + 1):
             self._precondition()
-            r_z, b_x, q_z = self.space.sum([np.vdot(r, z), np.vdot(load, x), np.vdot(q, z)])
+            r_z, b_x, q_z = self.space.sum([_dot(r, z), _dot(load, x), _dot(q, z)])
             if r_z <= max(self.rtol**2 * (b_x + floor), 1e-300):
                 return iteration
             if not math.isfinite(r_z):
@@ -45,7 +45,7 @@ class VaryingCG:
             p *= -q_z / p_q
             p += z
             self._apply(multiply, p)
-            p_q, p_r = self.space.sum([np.vdot(p, q), np.vdot(p, r)])
+            p_q, p_r = self.space.sum([_dot(p, q), _dot(p, r)])
             if not p_q > 0:
                 break
             _add(p_r / p_q, p, x)
@@ -59,9 +59,12 @@ class VaryingCG:
     def _precondition(self) -> None:
         self.z.fill(0)
         self.precondition(self.r, self.z)
-        for field in self.z:
-            self.space.halo.refresh(field)
+        self.space.halo.refresh_each(list(self.z))
 
 
 def _add(factor: float, term: Array, total: Array) -> None:
     combine(np.array([factor]), term.reshape(1, -1), total.ravel(), total.ravel())
+
+
+def _dot(left: Array, right: Array) -> float:
+    return inner(left.ravel(), right.ravel())

@@ -7,10 +7,14 @@ from scipy.sparse.linalg import spsolve
 from support import BASIN, SHAPES, cli, solve, summary, write_case
 
 from pbouss import SolutionError, load_case
+from pbouss.case import schema
 from pbouss.fem.matrices import assemble
 from pbouss.postproc import Results
 from pbouss.runner.simulation import Simulation
+from pbouss.solvers import Solvers
+from pbouss.solvers.rows import Rows
 from pbouss.system.libraries import MPI, PETSc
+from pbouss.system.profiling import Timings
 
 
 @pytest.fixture(params=["cg", "ksp", "chebyshev", "multigrid", "cholesky"])
@@ -32,7 +36,7 @@ def system(degree, width, **solver):
     return simulation.model.solvers.make("x", matrix, fixed), full[free][:, free], free
 
 
-@pytest.mark.parametrize(("degree", "width"), [(1, 1), (1, 2), (3, 2)])
+@pytest.mark.parametrize(("degree", "width"), [(1, 1), (1, 2), (2, 1), (3, 2)])
 def test_the_true_residual_meets_the_tolerance_solve_after_solve(method, degree, width):
     solver, matrix, free = system(degree, width, method=method)
     phases, x = np.random.default_rng(0).random(len(free)), np.zeros(len(free))
@@ -45,6 +49,48 @@ def test_the_true_residual_meets_the_tolerance_solve_after_solve(method, degree,
         assert not x[~free].any()
     exact = spsolve(matrix, load[free])
     assert np.linalg.norm(x[free] - exact) < 1e-6 * np.linalg.norm(exact)
+
+
+@pytest.mark.parametrize(("rtol", "bound"), [(1e-3, 1e-3), (1e-13, 1e-13), (1e-20, 1e-13)])
+@pytest.mark.parametrize("degree", [1, 2])
+@pytest.mark.parametrize("name", ["cg", "chebyshev"])
+def test_two_fields_of_any_sizes_each_meet_the_tolerance(name, degree, rtol, bound):
+    space = system(degree, 1)[0].space
+    matrix = assemble(space, 1.0, 0.003)
+    solver = Solvers(space, schema.Solver(method=name, rtol=rtol), Timings()).make(
+        ("a", "b"), matrix
+    )
+    full, xs = csr_matrix(matrix.getValuesCSR()[::-1]), np.zeros((2, space.size))
+    for seed, sizes in enumerate([(1, 1e-60), (0, 1e60), (1, 1)]):
+        loads = np.random.default_rng(seed).normal(size=xs.shape) * np.array(sizes)[:, None]
+        solver.solve_each(list(loads), list(xs))
+        for load, x in zip(loads, xs, strict=True):
+            assert np.linalg.norm(load - full @ x) <= bound * np.linalg.norm(load)
+
+
+@pytest.mark.parametrize(("stiffness", "solver"), [(30, "CG with"), (3000, "PETSc cg")])
+def test_an_ill_conditioned_matrix_is_solved_to_the_tolerance(stiffness, solver):
+    space = system(1, 1)[0].space
+    matrix, solvers = assemble(space, 1.0, stiffness), Solvers(space, schema.Solver(), Timings())
+    load, x = np.cos(5 * space.points[:, 0]) + 1, np.zeros(space.size)
+    solvers.make("x", matrix).solve(load, x)
+    assert solvers.description.startswith(solver)
+    residual = load - csr_matrix(matrix.getValuesCSR()[::-1]) @ x
+    assert np.linalg.norm(residual) <= 1.01e-7 * np.linalg.norm(load)
+
+
+@pytest.mark.parametrize("cells", [[1, 1], [2, 1], [3, 2], [9, 7]])
+@pytest.mark.parametrize("degree", [1, 2, 3])
+def test_both_layouts_multiply_as_scipy_does(degree, cells):
+    mesh = {"rectangle": {"x": [0, 3], "y": [0, 2], "cells": cells}, "degree": degree}
+    space = Simulation(load_case(BASIN, {"mesh": mesh}), MPI.COMM_SELF).space
+    matrix = assemble(space, 1.0, 0.3)
+    padded = np.append(np.random.default_rng(0).random(2 * space.size), [np.nan] * 8)
+    x, out = padded[:-8], np.zeros(2 * space.size)
+    Rows(space, matrix).multiply(x, out, 2)
+    assert out == pytest.approx(
+        (csr_matrix(matrix.getValuesCSR()[::-1]) @ x.reshape(-1, 2)).ravel()
+    )
 
 
 def test_a_load_that_is_not_finite_is_reported_with_its_place(method):
@@ -62,8 +108,9 @@ def test_the_fused_cg_takes_the_iterations_of_petscs(here):
         "CG with Jacobi",
         "PETSc cg with jacobi",
     )
-    assert fused.summary["iterations_per_solve"] == summary("ksp")["iterations_per_solve"]
-    assert fused.snapshot().eta == pytest.approx(Results("ksp").snapshot().eta, abs=1e-12)
+    # It aims a little lower, and always takes one.
+    assert 0 <= fused.summary["iterations_per_solve"] - summary("ksp")["iterations_per_solve"] < 0.5
+    assert fused.snapshot().eta == pytest.approx(Results("ksp").snapshot().eta, abs=2e-8)
 
 
 def test_guesses_save_most_iterations_at_small_steps(tmp_path):

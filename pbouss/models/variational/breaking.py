@@ -7,7 +7,9 @@ from pbouss.fem.batches import Batches
 from pbouss.fem.compiled import load_kernels
 from pbouss.fem.matrices import assemble
 from pbouss.kernels import breaking as kernels
+from pbouss.kernels.vectors import inner
 from pbouss.models.base import Model
+from pbouss.system.libraries import PETSc
 
 
 class Breaking:
@@ -21,29 +23,38 @@ class Breaking:
         r_t = (2 max(r* - r, 0) - r/5) √(g/d)
     """
 
-    def __init__(self, model: Model, cells: list[Batches], wave_depth: Array) -> None:
+    def __init__(
+        self, model: Model, cells: list[Batches], wave_depth: Array, mass: PETSc.Mat
+    ) -> None:
         self.model, self.cells, self.wave_depth = model, cells, wave_depth
         self.space = space = model.space
         self.where = model.layout.add_field("breaking")
         self.pace = np.sqrt(model.g / wave_depth)
         smoothing = assemble(space, 1.0, lambda patch: patch.value(wave_depth) ** 2)
         self.smoother = model.solvers.approximate(smoothing, 0.01)
-        self.trigger, self.smoothed = np.zeros((2, space.size))
+        self.solver = model.solvers.make("the pressure of breaking", mass, is_mass=True)
+        self.loads = kernels.Loads(*np.zeros((2, space.size)))
+        self.smoothed, self.pressure = np.zeros((2, space.size))
         self.add_loads, self.set_rate = load_kernels(
             space.comm, kernels.loads(space.degree), kernels.intensity_rate()
         )
 
-    def add_to(self, state: Array, rate: Array, phi_load: Array) -> None:
+    def add_to(self, state: Array, rate: Array, phi_rate: Array) -> None:
         """Given the rate of η. Also sets that of r."""
         model, space, r = self.model, self.space, state[self.where]
         surface = kernels.Surface(self.wave_depth, state[model.eta], rate[model.eta], r)
-        self.trigger.fill(0)
-        self.smoothed.fill(0)
+        phi_load, trigger = self.loads
+        for field in (phi_load, trigger, self.smoothed):
+            field.fill(0)
         with model.timings.phase("elements"):
             for part in self.cells:
-                self.add_loads(part.arrays, model.g, surface, kernels.Loads(phi_load, self.trigger))
-        if space.sum([np.count_nonzero(self.trigger)])[0]:
+                self.add_loads(part.arrays, model.g, surface, self.loads)
+        is_breaking, is_triggered = space.sum([inner(load, load) for load in self.loads])
+        if is_breaking:
+            self.solver.solve(phi_load, self.pressure)
+            phi_rate += self.pressure
+        if is_triggered:
             with model.timings.phase("solves"):
-                self.smoother.solve(self.trigger[: space.owned], self.smoothed)
+                self.smoother.apply(trigger[: space.owned], self.smoothed)
                 space.halo.refresh(self.smoothed)
         self.set_rate(self.pace, self.smoothed, r, rate[self.where])

@@ -23,9 +23,8 @@ def initial_state(model: "VariationalForm") -> Array:
     if "eta" in fields and interpolates:
         state[model.eta] = interpolate(space, fields["eta"])
     elif "eta" in fields:
-        model.eta_solver.solve(
-            elliptic_load(space, fields["eta"], 0.0, model.depth), state[model.eta]
-        )
+        loads = elliptic_load(space, fields["eta"], 0.0, model.depth), np.zeros(space.size)
+        model.solver.solve_each(loads, (state[model.eta], state[model.phi]))
 
     if "u" in fields or "v" in fields:
         state[model.phi], current = nearest_potential(space, fields)

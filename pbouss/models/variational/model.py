@@ -54,8 +54,7 @@ class VariationalForm(PotentialFlow):
         wave_depth = self._wave_depth()
 
         mass = assemble(space, 1.0)
-        self.eta_solver = self.solvers.make("η", mass, is_mass=True)
-        self.phi_solver = self.solvers.make("φ", mass, is_mass=True)
+        self.solver = self.solvers.make(("η", "φ"), mass, is_mass=True)
         self.vertical = VerticalStructure(self, settings.modes)
         self.shortest = ShortestWaves(self, self.theory, wave_depth)
         self.noise = self.breaking = self.manufactured = None
@@ -64,7 +63,9 @@ class VariationalForm(PotentialFlow):
                 space, self.shortest.k, self.shortest.noise_decay, self.in_layer
             )
         if settings.breaking:
-            self.breaking = Breaking(self, [region.cells for region in self.regions], wave_depth)
+            self.breaking = Breaking(
+                self, [region.cells for region in self.regions], wave_depth, mass
+            )
             self.breaking_field = self.breaking.where
         if walls := self.layers.walls:
             self.carried_out = self.theory.carried_out(walls.k, walls.depth)
@@ -140,14 +141,13 @@ class VariationalForm(PotentialFlow):
         if self.noise:
             with self.timings.phase("elements"):
                 self.noise.add_to(eta, state[self.phi], *loads)
-        self.eta_solver.solve(loads.eta, out[self.eta])
-        if self.breaking:
-            self.breaking.add_to(state, out, loads.phi)
-        self.layers.relax("eta", time, eta, out[self.eta])
         if self.layers.walls:  # ∂K/∂η has a flux, which crosses a wall wherever water does
             for factors, psi in zip(self.carried_out, self.vertical.psi, strict=True):
                 self.layers.walls.add_carried(loads.phi, eta, factors, psi)
-        self.phi_solver.solve(loads.phi, out[self.phi])
+        self.solver.solve_each(loads, (out[self.eta], out[self.phi]))
+        if self.breaking:
+            self.breaking.add_to(state, out, out[self.phi])
+        self.layers.relax("eta", time, eta, out[self.eta])
 
     def initial_state(self) -> Array:
         return initial_state(self)

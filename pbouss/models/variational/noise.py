@@ -27,10 +27,7 @@ class NoiseDamping:
         (self.penalty,) = load_kernels(space.comm, jumps.penalty(space.degree))
 
     def add_to(self, eta: Array, phi: Array, eta_load: Array, phi_load: Array) -> None:
-        for weights, field, load in (
-            (self.eta_weights, eta, eta_load),
-            (self.phi_weights, phi, phi_load),
-        ):
-            load[self.space.owned :] = 0
-            self.penalty(self.edges, weights, field, load)
-            self.space.halo.add_to_owners(load)
+        eta_load[self.space.owned :] = phi_load[self.space.owned :] = 0
+        weights, loads = (self.eta_weights, self.phi_weights), (eta_load, phi_load)
+        self.penalty(self.edges, weights, (eta, phi), loads)
+        self.space.halo.add_to_owners(loads)

@@ -50,7 +50,7 @@ class VerticalStructure:
         is_tightened = settings.rtol < schema.Solver().rtol
         rtol = settings.vertical_rtol or (settings.rtol if is_tightened else DEFAULT_RTOL)
         self.cg = VaryingCG(space, modes, self._precondition, rtol, settings.max_iterations)
-        self.history = History(space.comm, self.psi.size)
+        self.history = History(space.comm, 1, self.psi.size, self.psi.size)
         self.add_product, self.add_gradient, self.set_scales = load_kernels(
             space.comm,
             *(kernels.vertical_loads(space.degree, modes, flow) for flow in (False, True)),
@@ -77,7 +77,7 @@ class VerticalStructure:
         np.subtract(source, load, out=load)
         load[:, self.space.owned :] = 0
         self.set_scales(self.model.depth, eta, self.mass_shares, self.scales)
-        self.history.guess(load.ravel(), psi.ravel())
+        self.history.guess([load.ravel()], [psi.ravel()])
         try:
             iterations = self.cg.solve(
                 lambda x, out: self._sum(self.add_product, waters(x), out), load, psi
@@ -89,7 +89,7 @@ class VerticalStructure:
                 f"the solve for ψ failed ({error}); its load is largest at {where}"
             ) from None
         if iterations:
-            self.history.remember(psi.ravel(), self.cg.r.ravel())
+            self.history.remember(0, psi.ravel(), self.cg.r.ravel())
         self.model.solvers.tally.update(vertical_solves=1, vertical_iterations=iterations)
 
     def _sum(
@@ -104,5 +104,5 @@ class VerticalStructure:
         with self.model.timings.phase("solves"):
             for m, (solver, scale) in enumerate(zip(self.still_water, self.scales, strict=True)):
                 np.multiply(residual[m, : len(scale)], scale, out=self.scaled)
-                solver.solve(self.scaled, out[m])
+                solver.apply(self.scaled, out[m])
                 out[m, : len(scale)] *= scale

@@ -1,0 +1,128 @@
+"""Fitting a load by earlier ones, on sketches of them; see `pbouss.solvers.guess`."""
+
+import numpy as np
+
+from pbouss.kernels.jit import helper, kernel
+from pbouss.kernels.types import Indices, Matrix, Signs, Vector
+
+ALWAYS_KEPT = 3  # of the newest solutions
+Fit = tuple[Matrix, Indices, Matrix, Matrix, Vector, Matrix]
+"""By slot, the sketch of A x; the slots, newest first and then -1; room to work in; the last fit's
+triangle; its weights, by slot; and the sketches of the load and of the last residual."""
+
+
+@kernel
+def sketch(vector: Vector, signs: Signs, out: Vector) -> None:
+    """Deal the entries, with random signs, into a few buckets. Norms survive this, roughly.
+
+    The last entry of `out` gets the exact squared norm.
+    """
+    buckets, square = len(out) - 1, 0.0
+    for i in range(buckets):
+        out[i] = 0.0
+    for start in range(0, len(vector), buckets):
+        part, sign = vector[start : start + buckets], signs[start : start + buckets]
+        for i in range(len(part)):
+            out[i] += sign[i] * part[i]
+            square += part[i] * part[i]
+    out[buckets] = square
+
+
+@helper
+def _least_squares(rows: Matrix, count: int, triangle: Matrix, weights: Vector) -> None:
+    """Fit a row by the `count` before it, with modified Gram-Schmidt. Destroys `rows`.
+
+    A row that depends on those before it gets no weight.
+    """
+    length = rows.shape[1]
+    for j in range(count):
+        norm = 0.0
+        for i in range(length):
+            norm += rows[j, i] * rows[j, i]
+        removed = 0.0
+        for earlier in range(j):
+            removed += triangle[earlier, j] ** 2
+        triangle[j, j] = np.sqrt(norm) if norm > 1e-28 * removed else 0.0
+        scale = 1 / triangle[j, j] if triangle[j, j] > 0 else 0.0
+        for i in range(length):
+            rows[j, i] *= scale
+        for later in range(j + 1, count + 1):
+            overlap = 0.0
+            for i in range(length):
+                overlap += rows[j, i] * rows[later, i]
+            for i in range(length):
+                rows[later, i] -= overlap * rows[j, i]
+            triangle[j, later] = overlap
+    for j in range(count - 1, -1, -1):
+        rest = triangle[j, count]
+        for later in range(j + 1, count):
+            rest -= triangle[j, later] * weights[later]
+        weights[j] = rest / triangle[j, j] if triangle[j, j] > 0 else 0.0
+
+
+@helper
+def _least_useful(triangle: Matrix, weights: Vector, row: Vector) -> int:
+    """Which row, other than the newest, the last least-squares fit would miss least.
+
+    Dropping row j adds weights[j]² / ‖row j of the triangle's inverse‖² to the squared residual.
+    """
+    count = len(triangle)
+    for j in range(count - 1, -1, -1):
+        if triangle[j, j] == 0:
+            return j
+    chosen, least = count - 1, np.inf
+    for j in range(ALWAYS_KEPT, count):
+        squares = 0.0
+        for k in range(j, count):
+            rest = 1.0 if k == j else 0.0
+            for i in range(j, k):
+                rest -= row[i] * triangle[i, k]
+            row[k] = rest / triangle[k, k]
+            squares += row[k] ** 2
+        if weights[j] ** 2 < least * squares:
+            chosen, least = j, weights[j] ** 2 / squares
+    return chosen
+
+
+@helper
+def _count(slots: Indices) -> int:
+    count = 0
+    for slot in slots:
+        count += slot >= 0
+    return count
+
+
+@kernel
+def find_weights(fit: Fit) -> None:
+    images, slots, rows, triangle, weights, sketches = fit
+    count, buckets = _count(slots), images.shape[1]
+    for i in range(buckets):  # the residual's sketch has only now been summed over the ranks
+        images[max(slots[0], 0), i] -= sketches[1, i]
+        sketches[1, i] = 0.0
+    sketches[1, buckets] = 0.0
+    for j in range(count + 1):
+        source = images[slots[j]] if j < count else sketches[0]
+        for i in range(buckets):
+            rows[j, i] = source[i]
+    _least_squares(rows, count, triangle, rows[-1])
+    for j in range(count):
+        weights[slots[j]] = rows[-1, j]
+
+
+@kernel
+def make_room(fit: Fit) -> int:
+    """The slot for the newest solution.
+
+    Dropping the least useful spreads those kept over a longer time, so a fit amplifies less noise.
+    """
+    images, slots, rows, triangle, _, sketches = fit
+    slot = dropped = _count(slots)
+    if dropped == len(slots):
+        dropped = _least_useful(triangle, rows[-1], rows[0])
+        slot = slots[dropped]
+    for j in range(dropped, 0, -1):
+        slots[j] = slots[j - 1]
+    slots[0] = slot
+    for i in range(images.shape[1]):
+        images[slot, i] = sketches[0, i]
+    return slot
