@@ -166,5 +166,5 @@ def assert_same_results(folder, expected, tolerance):
 
 
 def is_hydra():
-    """MPICH's launcher gives ranks no terminal, and reports 0 once it has passed on a signal."""
+    """MPICH's launcher gives ranks no terminal, and may report 0 once it has passed on a signal."""
     return "HYDRA" in subprocess.getoutput(f"{on_ranks(1)[0]} --version")

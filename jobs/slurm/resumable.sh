@@ -22,7 +22,7 @@ run_resumably() {
 
     # A warning during start-up kills the ranks before they can checkpoint: status 128 + USR1.
     if [ -n "$warned" ] && [ "$status" -eq $((128 + $(kill -l USR1))) ]; then status=75; fi
-    # MPICH's mpiexec reports 0 once it has passed a signal on. A run that was done only ends again.
+    # MPICH's mpiexec may report 0 once it has passed a signal on. A run that was done only ends again.
     if [ -n "$warned" ] && [ "$status" -eq 0 ] && "${launcher[0]}" --version 2>&1 | grep -q HYDRA; then
         status=75
     fi
