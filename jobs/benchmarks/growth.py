@@ -36,11 +36,8 @@ def set_up(folder: Path) -> Iterator[str]:
     old, new = versions(folder)
     rectangle, stored = scaling.channel(1_000_000, 0), new.folder / "rectangle.h5"
     sets = (f"--set={key}={value}" for key, value in rectangle.items())
-    output_of(
-        on_ranks(
-            2, *pbouss_command("partition", scaling.CHANNEL, *sets, "-o", stored, "--overwrite")
-        )
-    )
+    partition = pbouss_command("partition", scaling.CHANNEL, *sets, "-o", stored, "--overwrite")
+    output_of(on_ranks(2, *old.starting(), *partition))  # in the format that both read
 
     def seconds(version: Version, settings: Settings, ranks: int) -> float:
         return min(version.run(scaling.CHANNEL, settings, ranks)["timings"]["setup"] for _ in "12")

@@ -24,10 +24,12 @@ class Version:
     def results(self) -> Path:
         return self.folder / "run"
 
+    def starting(self) -> list[str]:
+        """What goes before a command. It leaves the checkout, whose package would come first."""
+        return ["env", f"--chdir={self.folder}", *self.variables]
+
     def command(self, case: object, settings: Settings) -> list[str]:
-        """For each rank. It starts outside the checkout, whose package would come first."""
-        run = run_command(case, self.results, settings)
-        return ["env", f"--chdir={self.folder}", *self.variables, *run, "--overwrite"]
+        return [*self.starting(), *run_command(case, self.results, settings), "--overwrite"]
 
     def run(self, case: object, settings: Settings, ranks: int = 2) -> dict[str, Any]:
         output_of(on_ranks(ranks, *self.command(case, settings)))

@@ -124,7 +124,7 @@ def _without_probe(locator: type) -> type:
     """Numba tries a folder with a temporary file, for each kernel on each rank."""
 
     def ensure_cache_path(self: Any) -> None:
-        if not os.access(os.path.join(self.get_cache_path(), "."), os.W_OK):
+        if not os.access(f"{self.get_cache_path()}/.", os.W_OK):  # the dot rules out a file
             locator.ensure_cache_path(self)  # type: ignore[attr-defined]
 
     return type(locator.__name__, (locator,), {"ensure_cache_path": ensure_cache_path})
