@@ -1,6 +1,7 @@
 """Claiming a folder for one run, without losing what is in it."""
 
 import fcntl
+import json
 import os
 from itertools import chain
 from pathlib import Path
@@ -73,13 +74,20 @@ class Folder:
         """Without one, a run that had hardly begun starts again; any other is not thrown away."""
         if (self.path / formats.CHECKPOINT).exists():
             return True
-        if (self.path / formats.SUMMARY).exists():
+        if (self.path / formats.SUMMARY).exists() and not self._failed_before_a_step():
             raise InputError(f"{self.path} has results but no checkpoint; --overwrite starts again")
         if self.results() and not (self.path / formats.CASE).exists():
             raise InputError(
                 f"results would replace your own {self.results()[0]}; choose another folder"
             )
         return False
+
+    def _failed_before_a_step(self) -> bool:
+        try:
+            summary = json.loads((self.path / formats.SUMMARY).read_bytes())
+            return summary["status"] == "failed" and summary["steps"] == 0
+        except (OSError, ValueError, KeyError, TypeError):
+            return False
 
     def release(self) -> None:
         if self.lock is not None:
