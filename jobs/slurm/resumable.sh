@@ -11,6 +11,7 @@ run_resumably() {
     trap 'cancelled=1; kill -USR1 $pid 2>/dev/null' TERM
     # Where SLURM_NTASKS is not set, both launchers fill the job's nodes.
     # If a rank dies, srun must end the others, which would wait for it.
+    export PBOUSS_RESUMABLE=1
     SLURM_KILL_BAD_EXIT=1 "${launcher[@]}" ${SLURM_NTASKS:+-n "$SLURM_NTASKS"} "$PBOUSS" run --resume "$@" &
     pid=$!
     while true; do  # a signal ends `wait` early
@@ -29,8 +30,10 @@ run_resumably() {
     if [ "$status" -eq 75 ] && [ -z "$cancelled" ]; then
         local job=$SLURM_JOB_ID
         [ -z "${SLURM_ARRAY_TASK_ID:-}" ] || job=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
-        echo "Requeueing job $job."
+        echo "Requeueing job $job. It will go on by itself."
         scontrol requeue "$job"
+    elif [ "$status" -eq 75 ]; then
+        echo "Cancelled. Submit the same job again to go on from the checkpoint."
     fi
     return "$status"
 }

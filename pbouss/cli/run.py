@@ -1,5 +1,6 @@
 """pbouss run"""
 
+import os
 import time
 from pathlib import Path
 
@@ -64,10 +65,11 @@ def run(
         summary, _ = loop.run_until_stopped(loaded, output, overwrite, resume, left)
 
     if summary["status"] == "stopped":
-        again = options.same_command(summary["ranks"], "--resume")
-        log.info(
-            f"stopped by {summary['reason']} at t = {summary['time']:.6g}. To go on:\n    {again}"
-        )
+        stop = f"stopped by {summary['reason']} at t = {summary['time']:.6g}."
+        if os.environ.get("PBOUSS_RESUMABLE"):  # the job's script says what happens next
+            log.info(stop)
+        else:
+            log.info(f"{stop} To go on:\n    {options.same_command(summary['ranks'], '--resume')}")
         return StoppedEarly.status
     for name, gauge in summary["gauges"].items():
         log.info(f"{name}: largest η {gauge['max']:.6g} at t = {gauge['time_of_max']:.5g}")

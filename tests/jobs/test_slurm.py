@@ -73,7 +73,10 @@ def test_a_job_on_two_nodes_is_requeued_and_ends_as_one_hosts_run(
     )
     assert summary(folder)["status"] == "stopped"
     assert 0 < summary(folder)["time"] < 60
-    assert log_of_finished(cluster, job).count("on 4 rank(s)") == 2
+    log = log_of_finished(cluster, job)
+    assert log.count("on 4 rank(s)") == 2
+    assert "go on by itself" in log
+    assert "To go on" not in log
     assert summary(folder)["hosts"] == 2
     assert_same_results(folder, solve("whole", BASIN, LONG), 1e-8)
     assert not Path("x").exists()
