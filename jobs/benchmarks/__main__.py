@@ -14,7 +14,8 @@ from pbouss.system.files import write_text
 PARTS = {
     "harbour": harbours.harbour,
     "shoal": harbours.shoal,
-    "network": harbours.network,
+    "waits": harbours.waits,
+    "hosts": harbours.hosts,
     "paper": speed.paper,
     "peers": speed.peers,
     "whole": speed.whole_runs,

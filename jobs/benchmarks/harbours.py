@@ -1,7 +1,6 @@
 """Speed on the cases that people run, against the first release."""
 
 import os
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
@@ -9,7 +8,9 @@ from statistics import mean
 import numpy as np
 
 from pbouss import cases
+from pbouss.arrays import Array
 from pbouss.errors import PboussError
+from pbouss.jobs.benchmarks.contest import PEERS
 from pbouss.jobs.benchmarks.rivals import RELEASE, Settings, Version, stepping, versions
 from pbouss.jobs.two_hosts import two_hosts
 from pbouss.jobs.validation.berkhoff import gauges_along, heights, read_sections
@@ -79,34 +80,42 @@ def shoal(folder: Path) -> Iterator[str]:
     yield markdown(["", "Steps", "Seconds", "Ratio", "RMS misfit"], rows)
 
 
-def _messages_a_step(version: Version, case: Path, settings: Settings) -> float:
-    """From rank 0 to rank 1, by Open MPI's own count, over steps 500 to 750."""
-    counts = []
-    for end in (200, 300):
-        monitor = {"enable": 1, "enable_output": 3, "filename": version.folder / "messages"}
-        variables = (f"OMPI_MCA_pml_monitoring_{key}={value}" for key, value in monitor.items())
-        command = version.command(case, {**settings, "time.end": end, "maps.start": 100})
-        output_of(on_ranks(2, "env", *variables, *command))
-        found = re.search(
-            r"^E\s+0\s+1\s.*?(\d+) msgs", (version.folder / "messages.0.prof").read_text(), re.M
-        )
-        assert found
-        counts.append(int(found[1]))
-    return (counts[1] - counts[0]) / 250
-
-
-def network(folder: Path) -> Iterator[str]:
+def _contestants(folder: Path) -> tuple[Path, list[tuple[str, Version, Settings]]]:
     old, new = versions(folder)
-    case, rows = its_harbour(old), []
-    trials = [(RELEASE, old, {}), *((name, new, keys) for name, keys in SOLVERS.items())]
-    counts = [_messages_a_step(version, case, keys) for _, version, keys in trials]
+    return its_harbour(old), [(RELEASE, old, {}), *((n, new, keys) for n, keys in SOLVERS.items())]
+
+
+def waits(folder: Path) -> Iterator[str]:
+    """A step's, from the 250th to the 375th."""
+    (case, trials), counter = _contestants(folder), folder.absolute() / "waits.so"
+    output_of(["mpicc", "-shared", "-fPIC", "-o", counter, PEERS / "waits.c"])
+
+    def until(end: float, version: Version, keys: Settings) -> Array:
+        command = version.command(case, {**keys, "time.end": end, "maps.start": 50})
+        said = output_of(on_ranks(2, "env", f"LD_PRELOAD={counter}", *command))
+        return np.array(said.rpartition("waits:")[2].split(), float)
+
+    counts = {name: (until(150, v, keys) - until(100, v, keys)) / 125 for name, v, keys in trials}
+    yield markdown(
+        ["", "Reductions", "Exchanges", "Exchanges during a reduction", "Waits, as a share"],
+        [
+            [
+                name,
+                *(f"{n:.0f}" for n in count),
+                f"{count[:2].sum() / counts[RELEASE][:2].sum():.2f}",
+            ]
+            for name, count in counts.items()
+        ],
+    )
+
+
+def hosts(folder: Path) -> Iterator[str]:
+    (case, trials), rows = _contestants(folder), []
     with two_hosts() as cluster:
-        for (name, version, keys), count in zip(trials, counts, strict=True):
+        for name, version, keys in trials:
             seconds = []
-            for hosts in (1, 2):
-                cluster.on_each(hosts, *version.command(case, {**keys, "time.end": 300}))
+            for count in (1, 2):
+                cluster.on_each(count, *version.command(case, {**keys, "time.end": 300}))
                 seconds.append(stepping(version.summary()))
-            ratios = count / counts[0], *seconds, seconds[0] / seconds[1]
-            rows.append([name, f"{count:.0f}", *(f"{value:.2f}" for value in ratios)])
-    header = ["", "Messages a step", "Share", "750 steps on 1 rank, s", "On 2 hosts", "Speed-up"]
-    yield markdown(header, rows)
+            rows.append([name, *(f"{value:.2f}" for value in (*seconds, seconds[0] / seconds[1]))])
+    yield markdown(["750 steps, s", "1 rank", "2 hosts", "Speed-up"], rows)
