@@ -27,6 +27,8 @@ class Form:
     """Those of [model] that are its own, with their defaults. The schema must have them."""
     dissipation: tuple[str, ...] = ()
     """Those of its keys that take energy out. They are off where a case needs exact equations."""
+    memory: float = 1.0
+    """That it takes for a cell, over the potential form's."""
 
     @property
     def has_open_boundaries(self) -> bool:

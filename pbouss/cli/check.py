@@ -39,7 +39,7 @@ def check(
             simulation.observers(default_folder(loaded))
             simulation.begin()
         space, model, step = simulation.space, simulation.model, simulation.stepper.step
-        memory = estimates.memory_needed(space.info.cell_count, space.degree, comm.size)
+        memory = estimates.memory_needed(loaded, space.info.cell_count, comm.size)
         memory += space.sum([sum(maker.nbytes for maker in model.layers.makers)])[0]
         lines = [
             f"mesh     {space.info.cell_count:,} triangles of degree {space.degree}, "

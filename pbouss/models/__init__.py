@@ -29,6 +29,7 @@ register(
         variable_depth=True,
         conserves_energy=True,
         has_steady_waves=True,
+        memory=2.0,
         keys={"modes": 2, "breaking": True, "noise_damping": 1.0},
         dissipation=("breaking", "noise_damping"),
     )

@@ -8,11 +8,15 @@ from pbouss.errors import InputError
 from pbouss.system import memory
 
 START_UP = 200e6  # bytes a rank
-BYTES_A_CELL = {1: 1000, 2: 3100, 3: 8200}  # at the peak, by degree
+BYTES_A_CELL = {1: 1000, 2: 4300, 3: 8200}  # at the peak, by degree
 
 
-def memory_needed(cells: float, degree: int, ranks: int) -> float:
-    return ranks * START_UP + cells * BYTES_A_CELL[degree]
+def bytes_a_cell(case: Case) -> int:
+    return round(BYTES_A_CELL[case.mesh.degree] * case.form.memory)
+
+
+def memory_needed(case: Case, cells: float, ranks: int) -> float:
+    return ranks * START_UP + cells * bytes_a_cell(case)
 
 
 def disk_needed(

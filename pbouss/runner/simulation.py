@@ -61,7 +61,7 @@ class Simulation:
                     f"{self.partitioner}, with the layers shared out",
                 )
             del kept, shared_out
-            part = fully_refined(comm, part, case.mesh, estimates.BYTES_A_CELL[case.mesh.degree])
+            part = fully_refined(comm, part, case.mesh, estimates.bytes_a_cell(case))
         boundaries = Boundaries(case, part.info)
         self.space = space = Space(comm, part, case.mesh.degree, boundaries.of_type("periodic"))
         del part
