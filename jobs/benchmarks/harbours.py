@@ -31,7 +31,8 @@ def its_harbour(release: Version) -> Path:
 
 def harbour(folder: Path) -> Iterator[str]:
     old, new = versions(folder)
-    case, trials = its_harbour(old), SOLVERS | {"cg, with tuned layers": {}}
+    case = its_harbour(old)
+    trials: dict[str, Settings] = SOLVERS | {"cg, with tuned layers": {}}
     before, rows = old.run(case, {}), []
     expected = np.array(list(Results(old.results).gauges.values())[1:])
     for name, settings in trials.items():
