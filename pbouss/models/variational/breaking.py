@@ -39,8 +39,8 @@ class Breaking:
             space.comm, kernels.loads(space.degree), kernels.intensity_rate()
         )
 
-    def add_to(self, state: Array, rate: Array, phi_rate: Array) -> None:
-        """Given the rate of η. Also sets that of r."""
+    def add_to(self, state: Array, rate: Array) -> None:
+        """Given the rate of η, adds to that of φ and sets that of r."""
         model, space, r = self.model, self.space, state[self.where]
         surface = kernels.Surface(self.wave_depth, state[model.eta], rate[model.eta], r)
         phi_load, trigger = self.loads
@@ -52,7 +52,7 @@ class Breaking:
         is_breaking, is_triggered = space.sum([inner(load, load) for load in self.loads])
         if is_breaking:
             self.solver.solve(phi_load, self.pressure)
-            phi_rate += self.pressure
+            rate[model.layout.slices["phi"]] += self.pressure
         if is_triggered:
             with model.timings.phase("solves"):
                 self.smoother.apply(trigger[: space.owned], self.smoothed)

@@ -146,7 +146,7 @@ class VariationalForm(PotentialFlow):
                 self.layers.walls.add_carried(loads.phi, eta, factors, psi)
         self.solver.solve_each(loads, (out[self.eta], out[self.phi]))
         if self.breaking:
-            self.breaking.add_to(state, out, out[self.phi])
+            self.breaking.add_to(state, out)
         self.layers.relax("eta", time, eta, out[self.eta])
 
     def initial_state(self) -> Array:
