@@ -36,7 +36,7 @@ test-long: setup test-tools
 	$(BIN)/python -m pytest $(SIDE_BY_SIDE) -m long
 
 benchmark: setup test-tools
-	@scripts/debian-install python3-dolfinx python3-dolfinx-real freefem++ libfreefem++
+	@scripts/debian-install python3-dolfinx python3-dolfinx-real freefem++ libfreefem++ libopenmpi-dev
 	LAB=$(LAB) $(BIN)/python -m pbouss.jobs.benchmarks $(PARTS)
 
 # The paper at full resolution, every convergence study, the storms, and the tanks in LAB.
