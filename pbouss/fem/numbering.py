@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from pbouss.arrays import Array, inverse
+from pbouss.arrays import Array
 from pbouss.kernels import assembly
 from pbouss.partition.mesh import MeshInfo
 
@@ -46,7 +46,7 @@ def sparsity(cell_dofs: Array, rows: int, size: int) -> tuple[Array, Array]:
 def local_order(cell_dofs: Array, owned: Array) -> Array:
     """Owned unknowns in reverse Cuthill-McKee order, which keeps neighbours close; then ghosts.
 
-    Nearby ones change places, to fill a matrix's slices or blocks; see `pbouss.kernels.sparse`.
+    Nearby ones change places, so that each slice of `kernels.sparse` has rows of one length.
     """
     size = len(owned)
     if size == 0:
@@ -55,13 +55,6 @@ def local_order(cell_dofs: Array, owned: Array) -> Array:
     graph = csr_matrix((np.ones(len(columns), np.int8), columns, starts), shape=(size, size))
     order = reverse_cuthill_mckee(graph, symmetric_mode=True).astype(np.int64)
     ours = order[owned[order]]
-    if cell_dofs.shape[1] == 3:
-        windows = np.arange(len(ours)) // WINDOW
-        keys = windows * size + np.diff(starts)[ours] * (1 - windows % 2 * 2)
-    else:
-        ranks, is_vertex = inverse(order), np.zeros(size, bool)
-        is_vertex[cell_dofs[:, :3]] = True
-        seeds, leaders = np.append(ours[is_vertex[ours]], ours), np.where(owned, -1, -2)
-        assembly.form_groups(starts, columns, seeds, ranks, np.full(size, -1, np.int32), leaders)
-        keys = np.where(leaders[ours] < 0, size, ranks[leaders[ours]])
+    windows = np.arange(len(ours)) // WINDOW
+    keys = windows * size + np.diff(starts)[ours] * (1 - windows % 2 * 2)
     return np.concatenate([ours[np.argsort(keys, kind="stable")], order[~owned[order]]])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.kernels.jit import allocating_helper, helper
+from pbouss.kernels.jit import helper, inlined_helper
 from pbouss.kernels.plane import Vec, dot, vec
 from pbouss.kernels.scratch import rows, stack_array
 from pbouss.kernels.simd import store, take
@@ -54,7 +54,7 @@ def point(cells: Cells, batch: int, q: int, lane: int) -> Point:
 def copy_in(dofs: Array, field: Array, local: Array, width: int, component: int) -> Array:
     for node in range(rows(local)):
         if width == 1:  # plain loads, which beat the processor's own gather
-            store(local, node, take(field, dofs, node, LANES, 1, 1))
+            store(local, node, take(field, dofs, node, LANES, 1))
             continue
         for lane in range(LANES):
             local[node, lane] = field[_entry(dofs[node, lane], width, component)]
@@ -74,13 +74,13 @@ def cleared(local: Array) -> Array:
     return local
 
 
-@allocating_helper
+@inlined_helper
 def gather(n: int, dofs: Array, field: Array, width: int = 1, component: int = 0) -> Array:
     """A batch's values of a field, or of one of its `width` components, at `n` nodes a cell."""
     return copy_in(dofs, field, stack_array((n, LANES)), width, component)
 
 
-@allocating_helper
+@inlined_helper
 def zeros(n: int) -> Array:
     return cleared(stack_array((n, LANES)))
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from pbouss.kernels.jit import specialised
 from pbouss.kernels.simd import load, only_where, store, zero_pack
-from pbouss.kernels.sparse import BLOCK, PIECE, Scaled, times
+from pbouss.kernels.sparse import PIECE, Scaled, times
 from pbouss.kernels.types import Both, Indices, Singles, Vector
 
 Iterates = tuple[Singles, Singles, Singles, Singles, Singles]
@@ -20,19 +20,18 @@ Pair = tuple[float, float]
 
 
 @specialised
-def product_and_sums(width: int, in_blocks: int) -> Any:
+def product_and_sums(width: int) -> Any:
     lanes = PIECE * width
-    groups = PIECE // BLOCK if in_blocks else 1
 
     def multiply(matrix: Scaled, now: Iterates, sums: Vector, sent: Border) -> None:
         """q = A p. Sums p·q, r·r, r·q, q·q; and the last three weighted, for each parity."""
         _, rs, ps, qs, weights = now
         p_q = r_r = r_q = q_q = w_r_r = w_r_q = w_q_q = zero_pack(rs, lanes)
-        for piece in range((len(matrix[0]) - 1) // groups):
+        for piece in range(len(matrix[0]) - 1):
             p, w = load(ps, piece, lanes), load(weights, piece, lanes)
             r, q = (
                 only_where(w, load(rs, piece, lanes)),
-                only_where(w, p + times(matrix, piece, ps, width, in_blocks)),
+                only_where(w, times(matrix, piece, ps, p, width)),
             )
             store(qs, piece, q)
             p_q += p * q
@@ -72,18 +71,15 @@ def step(width: int) -> Any:
 
 
 @specialised
-def known_step(width: int, in_blocks: int) -> Any:
+def known_step(width: int) -> Any:
     lanes = PIECE * width
-    groups = PIECE // BLOCK if in_blocks else 1
 
     def iterate(matrix: Scaled, alpha: float, beta: float, now: Iterates) -> None:
         """A product and a step in one pass. The new direction goes in q's place."""
         xs, rs, ps, new_ps, weights = now
-        for piece in range((len(matrix[0]) - 1) // groups):
+        for piece in range(len(matrix[0]) - 1):
             p = load(ps, piece, lanes)
-            q = only_where(
-                load(weights, piece, lanes), p + times(matrix, piece, ps, width, in_blocks)
-            )
+            q = only_where(load(weights, piece, lanes), times(matrix, piece, ps, p, width))
             r = load(rs, piece, lanes) - q * alpha
             store(xs, piece, load(xs, piece, lanes) + p * alpha)
             store(rs, piece, r)

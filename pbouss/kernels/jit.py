@@ -10,14 +10,13 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import llvmlite
 import numba
 from numba.core import caching
-from numba.extending import overload
 
 from pbouss.kernels.types import numba_type
 
@@ -32,12 +31,8 @@ _SETTINGS = ("OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO
 
 helper = numba.njit(forceinline=True, **OPTIONS)
 """For a function that kernels call."""
-allocating_helper = numba.njit(inline="always", **OPTIONS)
-"""For one that returns a `stack_array`, which must lie in its caller's frame."""
-
-for_constants = partial(overload, prefer_literal=True, jit_options={"forceinline": True, **OPTIONS})
-"""For a function that makes a helper from constant arguments. A kernel that held such a helper in
-its closure could not be cached."""
+inlined_helper = numba.njit(inline="always", **OPTIONS)
+"""For one that needs its caller's constants, or its frame for a `stack_array` that it returns."""
 
 GENERAL: list[Any] = []
 """The kernels that are not made for one degree or model, of the modules imported so far."""

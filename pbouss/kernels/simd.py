@@ -4,6 +4,7 @@
 """
 
 import operator
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -11,7 +12,7 @@ from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic, models, overload, register_model
 
-_INDEX = ir.IntType(32)
+_INDEX, _PAIR = ir.IntType(32), ir.IntType(64)
 
 
 class Pack(types.Type):
@@ -73,19 +74,22 @@ def _store(_: Any, array: Any, index: Any, pack: Any) -> Any:
     return (types.void(array, types.intp, pack), emit) if pack.dtype == array.dtype else None
 
 
-def _take(_: Any, array: Any, indices: Any, index: Any, count: Any, width: Any, run: Any) -> Any:
-    """`run` rows of `width` entries, from each of the rows indices[index * count :][:count]."""
+def _take(_: Any, array: Any, indices: Any, index: Any, count: Any, width: Any) -> Any:
+    """The rows indices[index * count :][:count], of `width` entries each."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        number, n = context.get_value_type(array.dtype), count.literal_value
-        data = _data(context, builder, array, values[0], ir.VectorType(number, width.literal_value))
-        first = builder.mul(values[2], values[2].type(n))
-        places = builder.gep(_data(context, builder, indices, values[1]), [first])
-        parts, part = [], ir.VectorType(number, width.literal_value * run.literal_value)
-        for k in range(n):
-            place = builder.zext(builder.load(builder.gep(places, [_INDEX(k)])), first.type)
-            start = builder.bitcast(builder.gep(data, [place]), part.as_pointer())
-            parts.append(builder.load(start, align=4))
+        row = ir.VectorType(context.get_value_type(array.dtype), width.literal_value)
+        data = _data(context, builder, array, values[0], row)
+        pairs = _data(context, builder, indices, values[1], _PAIR)
+        first, parts = builder.mul(values[2], _PAIR(count.literal_value // 2)), []
+        for k in range(count.literal_value // 2):
+            # Loads are the cost, so one brings two indices. Unless it is atomic, LLVM splits it.
+            pair = builder.load_atomic(
+                builder.gep(pairs, [builder.add(first, _PAIR(k))]), "monotonic", align=8
+            )
+            places = builder.and_(pair, _PAIR(2**32 - 1)), builder.lshr(pair, _PAIR(32))
+            for place in places if sys.byteorder == "little" else places[::-1]:
+                parts.append(builder.load(builder.gep(data, [place]), align=4))
         while len(parts) > 1:
             both = _vector_of_indices(range(2 * parts[0].type.count))
             parts = [
@@ -93,10 +97,10 @@ def _take(_: Any, array: Any, indices: Any, index: Any, count: Any, width: Any, 
             ]
         return parts[0]
 
-    if not _constant(count, width, run):
+    if not _constant(count, width) or indices.dtype != types.uint32:
         return None
-    pack = Pack(array.dtype, count.literal_value * width.literal_value * run.literal_value)
-    return pack(array, indices, types.intp, count, width, run), emit
+    pack = Pack(array.dtype, count.literal_value * width.literal_value)
+    return pack(array, indices, types.intp, count, width), emit
 
 
 def _vector_of_indices(indices: Any) -> Any:
@@ -113,30 +117,6 @@ def _repeat(_: Any, pack: Any, times: Any) -> Any:
     if not _constant(times):
         return None
     return Pack(pack.dtype, pack.lanes * times.literal_value)(pack, times), emit
-
-
-def _join(_: Any, first: Any, second: Any) -> Any:
-    """One pack after the other."""
-
-    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
-        return builder.shuffle_vector(*values, _vector_of_indices(range(2 * first.lanes)))
-
-    return Pack(first.dtype, 2 * first.lanes)(first, first), emit
-
-
-def _fold(_: Any, pack: Any, width: Any) -> Any:
-    """Half as many lanes: each group of `width` is added to the next."""
-
-    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
-        halves = (
-            [lane for lane in range(pack.lanes) if lane // width.literal_value % 2 == half]
-            for half in (0, 1)
-        )
-        return builder.fadd(
-            *(builder.shuffle_vector(values[0], values[0], _vector_of_indices(h)) for h in halves)
-        )
-
-    return (Pack(pack.dtype, pack.lanes // 2)(pack, width), emit) if _constant(width) else None
 
 
 def _zeros(_: Any, like: Any, lanes: Any) -> Any:
@@ -181,11 +161,9 @@ def _add_pair(_: Any, array: Any, position: Any, first: Any, second: Any) -> Any
 quad: Any = intrinsic(_quad)
 add_pair: Any = intrinsic(_add_pair)
 store: Any = intrinsic(_store)
-join: Any = intrinsic(_join)
 only_where: Any = intrinsic(_only_where)
 load: Any = intrinsic(prefer_literal=True)(_load)
 take: Any = intrinsic(prefer_literal=True)(_take)
-fold: Any = intrinsic(prefer_literal=True)(_fold)
 zero_pack: Any = intrinsic(prefer_literal=True)(_zeros)
 repeat: Any = intrinsic(prefer_literal=True)(_repeat)
 

@@ -32,8 +32,8 @@ class Correction:
         self.received = self.halo.ghosts, channel.incoming[0].view(np.float32)
         self._multiply, self._known_step, self._step, self._enter, self._leave = load_kernels(
             space.comm,
-            kernels.product_and_sums(width, matrix.in_blocks),
-            kernels.known_step(width, matrix.in_blocks),
+            kernels.product_and_sums(width),
+            kernels.known_step(width),
             kernels.step(width),
             kernels.entering(fields),
             kernels.leaving(fields),

@@ -81,7 +81,7 @@ def test_an_ill_conditioned_matrix_is_solved_to_the_tolerance(stiffness, solver)
 
 @pytest.mark.parametrize("cells", [[1, 1], [2, 1], [3, 2], [9, 7]])
 @pytest.mark.parametrize("degree", [1, 2, 3])
-def test_both_layouts_multiply_as_scipy_does(degree, cells):
+def test_slices_multiply_as_scipy_does(degree, cells):
     mesh = {"rectangle": {"x": [0, 3], "y": [0, 2], "cells": cells}, "degree": degree}
     space = Simulation(load_case(BASIN, {"mesh": mesh}), MPI.COMM_SELF).space
     matrix = assemble(space, 1.0, 0.3)
