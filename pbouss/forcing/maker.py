@@ -1,7 +1,6 @@
 """One train of a wave maker: the waves that its layer relaxes towards, and its boundary lets in."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from pbouss.forcing.components import Site
 from pbouss.forcing.refraction import Bed, Rays, Train
 from pbouss.forcing.small_waves import SmallWaves
 from pbouss.forcing.spectra import components
+from pbouss.forcing.superposition import Table, wave_tables
 from pbouss.forcing.walls import Walls
 from pbouss.forcing.zone import Zone
 from pbouss.kernels.nodal import superpose
@@ -22,15 +22,6 @@ from pbouss.system.hosts import require_memory
 from pbouss.system.log import log
 
 HIGHEST = 0.6  # of the depth: shoaled waves are made no higher, since they would have broken
-
-
-class _Table(NamedTuple):
-    """Each of some `outputs` is, at these rows, Re Σ factor × wave × the present amplitude."""
-
-    rows: Array
-    waves: Array  # [row, component], conjugated, as pairs of singles
-    factors: Array  # [output, component]
-    outputs: slice
 
 
 class Maker:
@@ -84,8 +75,8 @@ class Maker:
         self.headings = _fitted_to_seam(zone, k, heading + waves.turns)
         self.rays = Rays(bed, theory, waves.frequencies, k, self.headings, depth, origin)
         self.significant_height = None if is_sudden else 4 * float(np.sqrt(waves.energies.sum()))
-        self.targets: list[_Table] = []
-        self.inflows: list[_Table] = []
+        self.targets: list[Table] = []
+        self.inflows: list[Table] = []
 
     def tabulate(
         self, share: Array, wall_share: Array, fields: Sequence[str], walls: Walls | None
@@ -100,7 +91,7 @@ class Maker:
                 self._fields(train, fields) for train in self._trains(space.points[nodes])
             )
 
-        self.targets = _tables(zone.nodes, targets, len(fields), count)
+        self.targets = wave_tables(zone.nodes, targets, len(fields), count)
         if walls:
             weights = walls.value(wall_share)
 
@@ -111,7 +102,7 @@ class Maker:
                 )
 
             ours = np.flatnonzero(np.isin(walls.groups, zone.groups))
-            self.inflows = _tables(ours, inflows, len(walls.weights), count)
+            self.inflows = wave_tables(ours, inflows, len(walls.weights), count)
         del self.rays
 
     def _trains(self, points: Array) -> list[Train]:
@@ -173,32 +164,6 @@ class Maker:
     @property
     def nbytes(self) -> int:
         return sum(table.waves.nbytes for table in (*self.targets, *self.inflows))
-
-
-def _tables(
-    rows: Array, waves_at: Callable[[Array], Array], outputs: int, count: int
-) -> list[_Table]:
-    """`waves_at` gives [output, row, component]. Outputs that differ by a factor share a table."""
-    if len(rows) == 0:
-        return []
-    sample = waves_at(rows[:: 1 + len(rows) // 64])
-    factors = (sample * sample[0].conj()).sum(axis=1) / np.maximum(
-        (np.abs(sample[0]) ** 2).sum(axis=0), 1e-300
-    )
-    is_shared = np.abs(sample - factors[:, None] * sample[0]).max() <= 1e-12 * np.abs(sample).max()
-    tables = np.empty((1 if is_shared else outputs, len(rows), count), np.complex64)
-    chunk = 1 + 100_000 // count
-    for start in range(0, len(rows), chunk):
-        tables[:, start : start + chunk] = waves_at(rows[start : start + chunk])[
-            : len(tables)
-        ].conj()
-    # As pairs of reals, a dot product with the conjugate is the real part of the complex one.
-    if is_shared:
-        return [_Table(rows, tables[0].view(np.float32), factors, slice(None))]
-    return [
-        _Table(rows, table.view(np.float32), np.ones((1, count)), slice(n, n + 1))
-        for n, table in enumerate(tables)
-    ]
 
 
 def _fitted_to_seam(zone: Zone, k: Array, headings: Array) -> Array:
