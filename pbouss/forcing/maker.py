@@ -12,7 +12,7 @@ from pbouss.forcing.components import Site
 from pbouss.forcing.refraction import Bed, Rays, Train
 from pbouss.forcing.small_waves import SmallWaves
 from pbouss.forcing.spectra import components
-from pbouss.forcing.superposition import Table, wave_tables
+from pbouss.forcing.superposition import Outlook, Table, wave_tables
 from pbouss.forcing.walls import Walls
 from pbouss.forcing.zone import Zone
 from pbouss.kernels.nodal import superpose
@@ -77,6 +77,7 @@ class Maker:
         self.significant_height = None if is_sudden else 4 * float(np.sqrt(waves.energies.sum()))
         self.targets: list[Table] = []
         self.inflows: list[Table] = []
+        self.outlook = Outlook()
 
     def tabulate(
         self, share: Array, wall_share: Array, fields: Sequence[str], walls: Walls | None
@@ -145,11 +146,16 @@ class Maker:
         )
 
     def add_to(self, targets: Array, inflows: Array, time: float) -> None:
-        if time < self.waves.duration:
-            now = self._now(time)
-            for tables, out in ((self.targets, targets), (self.inflows, inflows)):
-                for rows, waves, factors, outputs in tables:
-                    superpose(rows, waves, (factors * now).view(float), out[outputs])
+        if time >= self.waves.duration:
+            return
+        outlook = self.outlook
+        if outlook.move_to(time):
+            amplitudes = np.array([self._now(moment) for moment in outlook.times])
+            for table in (*self.targets, *self.inflows):
+                table.prepare(amplitudes)
+        for tables, out in ((self.targets, targets), (self.inflows, inflows)):
+            for table in tables:
+                table.add_to(out, outlook.moment)
 
     def elevation(self, time: float) -> float:
         """Of the incident waves, where their phases count from."""

@@ -1,20 +1,58 @@
 """Sums of many waves at fixed places."""
 
+import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from pbouss.arrays import Array
+from pbouss.kernels.nodal import superpose
+
+AHEAD = 8  # times that one pass over a table serves
 
 
-class Table(NamedTuple):
+class Table:
     """Each of some `outputs` is, at these rows, Re Σ factor × wave × the present amplitude."""
 
-    rows: Array
-    waves: Array  # [row, component], conjugated, as pairs of singles
-    factors: Array  # [output, component]
-    outputs: slice
+    def __init__(self, rows: Array, waves: Array, factors: Array, outputs: slice) -> None:
+        self.rows, self.outputs = rows, outputs
+        self.waves = waves  # [row, component], conjugated, as pairs of singles
+        self.factors = factors  # [output, component]
+        self.sums = np.zeros((AHEAD, len(factors), len(rows)))
+
+    def prepare(self, amplitudes: Array) -> None:
+        """From [time, component]."""
+        weights = (amplitudes[:, None] * self.factors).reshape(-1, self.factors.shape[1])
+        superpose(self.waves, weights.view(float), self.sums.reshape(-1, len(self.rows)))
+
+    def add_to(self, out: Array, moment: int) -> None:
+        for field, sums in zip(out[self.outputs], self.sums[moment], strict=True):
+            field[self.rows] += sums
+
+
+class Outlook:
+    """The times that tables are prepared for.
+
+    Reading a table is the cost, so once the times asked for are evenly spaced, it serves the next
+    ones too.
+    """
+
+    def __init__(self) -> None:
+        self.times = np.zeros(0)
+        self.last = self.spacing = math.nan
+        self.moment = 0
+        """Which of the times is the present."""
+
+    def move_to(self, time: float) -> bool:
+        """Returns whether the times are new."""
+        spacing, rounding = time - self.last, 2e-13 * time
+        is_even = abs(spacing - self.spacing) <= rounding
+        self.last, self.spacing, self.moment = time, spacing, self.moment + 1
+        if self.moment < len(self.times) and abs(self.times[self.moment] - time) <= rounding:
+            return False
+        self.times = time + spacing * np.arange(AHEAD) if is_even else np.array([time])
+        self.moment = 0
+        return True
 
 
 def wave_tables(

@@ -7,18 +7,22 @@ from pbouss.kernels.types import Indices, Matrix, SingleMatrix, Strided, Vector
 
 
 @kernel
-def superpose(nodes: Indices, waves: SingleMatrix, weights: Matrix, fields: Matrix) -> None:
-    """fields[f, nodes[i]] += Σⱼ weights[f, j] waves[i, j]"""
-    for field in range(0, len(weights), 2):  # two at a time, since reading the waves is the cost
-        last = min(field + 1, len(weights) - 1)
-        for i in range(len(nodes)):
-            total = other = 0.0
+def superpose(waves: SingleMatrix, weights: Matrix, sums: Matrix) -> None:
+    """sums[k, i] = Σⱼ weights[k, j] waves[i, j], in tiles that fill the registers."""
+    for first in range(0, len(waves), 4):
+        last = min(first + 3, len(waves) - 1)
+        a, b, c, d = first, min(first + 1, last), min(first + 2, last), last
+        for k in range(0, len(weights), 2):
+            m = min(k + 1, len(weights) - 1)
+            k_a = k_b = k_c = k_d = m_a = m_b = m_c = m_d = 0.0
             for j in range(waves.shape[1]):
-                total += weights[field, j] * waves[i, j]
-                other += weights[last, j] * waves[i, j]
-            fields[field, nodes[i]] += total
-            if last > field:
-                fields[last, nodes[i]] += other
+                u, v = weights[k, j], weights[m, j]
+                k_a, m_a = k_a + u * waves[a, j], m_a + v * waves[a, j]
+                k_b, m_b = k_b + u * waves[b, j], m_b + v * waves[b, j]
+                k_c, m_c = k_c + u * waves[c, j], m_c + v * waves[c, j]
+                k_d, m_d = k_d + u * waves[d, j], m_d + v * waves[d, j]
+            sums[k, a], sums[k, b], sums[k, c], sums[k, d] = k_a, k_b, k_c, k_d
+            sums[m, a], sums[m, b], sums[m, c], sums[m, d] = m_a, m_b, m_c, m_d
 
 
 @kernel
