@@ -2,16 +2,24 @@
 
 import numpy as np
 
-from pbouss.kernels.jit import kernel
+from pbouss.kernels.jit import helper, kernel
 from pbouss.kernels.types import Matrix, Vector
 
 STRIP = 2048  # entries summed at a time, so that the sum stays in the first-level cache
 
 
+@helper
+def _next(weights: Vector, j: int) -> int:
+    """The next weight that is not zero, or a place beyond the last."""
+    j += 1
+    while j < len(weights) and weights[j] == 0.0:
+        j += 1
+    return j
+
+
 @kernel
 def combine(weights: Vector, rows: Matrix, base: Vector, out: Vector) -> None:
     """out = base + Σ weights[j] rows[j]. An empty base is zero, and `out` may be `base`."""
-    grouped = len(weights) // 4 * 4  # four streams at a time keep the memory busy
     for start in range(0, len(out), STRIP):
         total, first = out[start : start + STRIP], base[start : start + STRIP]
         if len(base) == 0:
@@ -20,21 +28,30 @@ def combine(weights: Vector, rows: Matrix, base: Vector, out: Vector) -> None:
         elif base.ctypes.data != out.ctypes.data:
             for i in range(len(total)):
                 total[i] = first[i]
-        for j in range(0, grouped, 4):
-            a, b, c, d = (
-                rows[j, start:],
-                rows[j + 1, start:],
-                rows[j + 2, start:],
-                rows[j + 3, start:],
-            )
-            w_a, w_b, w_c, w_d = weights[j], weights[j + 1], weights[j + 2], weights[j + 3]
-            for i in range(len(total)):
-                total[i] += w_a * a[i] + w_b * b[i] + w_c * c[i] + w_d * d[i]
-        for j in range(grouped, len(weights)):
-            weight, row = weights[j], rows[j, start:]
-            if weight != 0.0:
+        j = _next(weights, -1)
+        while j < len(weights):
+            k = _next(weights, j)
+            m = _next(weights, k)
+            n = _next(weights, m)
+            if n < len(weights):  # four streams at a time keep the memory busy
+                a, b, c, d = rows[j, start:], rows[k, start:], rows[m, start:], rows[n, start:]
+                w_a, w_b, w_c, w_d = weights[j], weights[k], weights[m], weights[n]
+                for i in range(len(total)):
+                    total[i] += w_a * a[i] + w_b * b[i] + w_c * c[i] + w_d * d[i]
+                j = _next(weights, n)
+            else:
+                weight, row = weights[j], rows[j, start:]
                 for i in range(len(total)):
                     total[i] += weight * row[i]
+                j = k
+
+
+@kernel
+def squared_distance(left: Vector, right: Vector) -> float:
+    total = 0.0
+    for i in range(len(left)):
+        total += (left[i] - right[i]) ** 2
+    return total
 
 
 @kernel
