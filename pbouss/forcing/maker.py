@@ -15,7 +15,6 @@ from pbouss.forcing.spectra import components
 from pbouss.forcing.superposition import Outlook, Table, wave_tables
 from pbouss.forcing.walls import Walls
 from pbouss.forcing.zone import Zone
-from pbouss.kernels.nodal import superpose
 from pbouss.reading.reference_systems import to_metres
 from pbouss.system.collective import on_root
 from pbouss.system.hosts import require_memory

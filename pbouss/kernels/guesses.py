@@ -61,12 +61,11 @@ def _least_squares(rows: Matrix, count: int, triangle: Matrix, weights: Vector) 
 
 
 @helper
-def _least_useful(triangle: Matrix, weights: Vector, row: Vector) -> int:
+def _least_useful(triangle: Matrix, weights: Vector, row: Vector, count: int) -> int:
     """Which row, other than the newest, the last least-squares fit would miss least.
 
     Dropping row j adds weights[j]² / ‖row j of the triangle's inverse‖² to the squared residual.
     """
-    count = len(triangle)
     for j in range(count - 1, -1, -1):
         if triangle[j, j] == 0:
             return j
@@ -93,7 +92,8 @@ def _count(slots: Indices) -> int:
 
 
 @kernel
-def find_weights(fit: Fit) -> None:
+def find_weights(fit: Fit) -> float:
+    """Returns about the square of the residual that they leave."""
     images, slots, rows, triangle, weights, sketches = fit
     count, buckets = _count(slots), images.shape[1]
     for i in range(buckets):  # the residual's sketch has only now been summed over the ranks
@@ -107,22 +107,49 @@ def find_weights(fit: Fit) -> None:
     _least_squares(rows, count, triangle, rows[-1])
     for j in range(count):
         weights[slots[j]] = rows[-1, j]
+    square = 0.0
+    for i in range(buckets):
+        square += rows[count, i] ** 2
+    return square
 
 
 @kernel
-def make_room(fit: Fit) -> int:
-    """The slot for the newest solution.
+def make_room(fit: Fit, spread: int) -> int:
+    """The slot for the newest solution, which replaces the oldest once all are in use.
 
-    Dropping the least useful spreads those kept over a longer time, so a fit amplifies less noise.
+    Given a `spread`, it keeps only so many, and drops the least useful. Those kept then span a
+    longer time, so a fit amplifies less noise.
     """
-    images, slots, rows, triangle, _, sketches = fit
-    slot = dropped = _count(slots)
-    if dropped == len(slots):
-        dropped = _least_useful(triangle, rows[-1], rows[0])
-        slot = slots[dropped]
-    for j in range(dropped, 0, -1):
+    images, slots, rows, triangle, weights, sketches = fit
+    count = _count(slots)
+    if count == len(slots) or 0 < spread <= count:
+        dropped = _least_useful(triangle, rows[-1], rows[0], count) if spread else count - 1
+        count = _drop(slots, weights, dropped, count)
+        if 0 < spread <= count:
+            count = _drop(slots, weights, count - 1, count)
+    slot = 0
+    while _is_among(slot, slots):
+        slot += 1
+    for j in range(count, 0, -1):
         slots[j] = slots[j - 1]
     slots[0] = slot
     for i in range(images.shape[1]):
         images[slot, i] = sketches[0, i]
     return slot
+
+
+@helper
+def _drop(slots: Indices, weights: Vector, place: int, count: int) -> int:
+    weights[slots[place]] = 0.0
+    for j in range(place, count - 1):
+        slots[j] = slots[j + 1]
+    slots[count - 1] = -1
+    return count - 1
+
+
+@helper
+def _is_among(slot: int, slots: Indices) -> bool:
+    matches = 0
+    for other in slots:
+        matches += other == slot
+    return matches > 0

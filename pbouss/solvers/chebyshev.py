@@ -10,7 +10,7 @@ from scipy.linalg import eigvalsh_tridiagonal
 from pbouss.arrays import Array
 from pbouss.case import schema
 from pbouss.solvers.correction import Correction
-from pbouss.solvers.fused import DEEPEST, GOAL, FusedCG, cg_coefficients
+from pbouss.solvers.fused import FusedCG, cg_coefficients, goal_from
 from pbouss.solvers.rows import Rows
 
 
@@ -62,14 +62,14 @@ class Chebyshev(FusedCG):
         correction, steps = self.correction, self.spectrum.steps()
         sums = correction.multiply()
         start = correction.squared_residual(sums, 0.0)
-        goal = max(GOAL, DEEPEST * start)
+        goal = goal_from(start)
         self._count(1, sums)
         wanted = self.spectrum.steps_to_fall(math.sqrt(start / goal))
         while True:
             alpha, beta = next(steps)
             correction.step(alpha, beta)
             end, wanted = correction.squared_residual(sums, alpha), wanted - 1
-            if end <= goal:
+            if self._is_enough(end, goal):
                 return start, end
             if wanted < 1:
                 wanted = math.ceil(math.log(end / goal) / 2 / self.spectrum.decay)

@@ -8,12 +8,14 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.case import schema
 from pbouss.errors import SolutionError
+from pbouss.kernels.vectors import squared_distance
 from pbouss.solvers.correction import Correction
 from pbouss.solvers.rows import Rows
 
 LARGEST_CONDITION = 1e5  # that single precision copes with
 # The rest are squares of residuals, in units of the tolerance.
 GOAL = 0.95  # leaves room for rounding
+SHALLOWEST = 0.04  # the least fall that is worth a correction: it serves the next guesses too
 DEEPEST = 1e-10  # the fall that one correction tries for
 TRUSTED = 4e10  # beyond this fall times the iterations squared, the true residual may differ
 FLOOR = 1e-10  # added to each entry, since arithmetic on subnormal numbers is slow
@@ -34,14 +36,21 @@ class FusedCG:
         self.correction = Correction(matrix, fixed, fields)
         self.residuals = list(np.zeros((fields, fixed.size)))
         self.rtol = max(settings.rtol, 1e-15)
-        self.iterations = 0
+        self.fixed, self.iterations = np.flatnonzero(fixed), 0
 
-    def solve(self, loads: Sequence[Array], norms: Sequence[float], xs: Sequence[Array]) -> int:
-        """Improve the owned entries of `xs`, whose ghosts must be fresh. Returns the iterations."""
+    def solve(
+        self, loads: Sequence[Array], norms: Sequence[float], xs: Sequence[Array], is_near: bool
+    ) -> int:
+        """Improve the owned entries of `xs`, whose ghosts must be fresh. Returns the iterations.
+
+        If they may be near enough already, that is tested first.
+        """
         correction, self.iterations, last = self.correction, 0, math.inf
         units = [self.rtol * norm for norm in norms]
+        self.matrix.multiply_each(xs, self.residuals, self.width)
+        if is_near and self._is_solved(loads, units):
+            return 0
         while True:
-            self.matrix.multiply_each(xs, self.residuals, self.width)
             correction.begin(loads, self.residuals, units, FLOOR)
             before = self.iterations
             try:
@@ -54,21 +63,31 @@ class FusedCG:
                 return self.iterations
             last = start
             correction.halo.refresh_each(xs, self.width)
+            self.matrix.multiply_each(xs, self.residuals, self.width)
+
+    def _is_solved(self, loads: Sequence[Array], units: Sequence[float]) -> bool:
+        for image in self.residuals if len(self.fixed) else ():
+            image[self.fixed] = 0
+        squares = self.matrix.space.sum(list(map(squared_distance, loads, self.residuals)))
+        return all(square <= unit**2 for square, unit in zip(squares, units, strict=True))
 
     def _correct(self) -> tuple[float, float]:
         """Returns the squared residual before and after."""
         correction = self.correction
         sums = correction.multiply()
         start = correction.squared_residual(sums, 0.0)
-        goal = max(GOAL, DEEPEST * start)
+        goal = goal_from(start)
         while True:
             alpha, beta = cg_coefficients(sums)
             correction.step(alpha, beta)
             end = correction.squared_residual(sums, alpha)
             self._count(1, sums)
-            if end <= goal:
+            if self._is_enough(end, goal):
                 return start, end
             sums = correction.multiply()
+
+    def _is_enough(self, square: float, goal: float) -> bool:
+        return square <= (goal if self.iterations < self.settings.max_iterations else GOAL)
 
     def _count(self, iterations: int, sums: Sequence[float]) -> None:
         if self.iterations >= self.settings.max_iterations or not math.isfinite(sum(sums)):
@@ -77,6 +96,10 @@ class FusedCG:
 
     def final_residual(self, field: int, load: Array, x: Array) -> Array:
         return self.residuals[field]
+
+
+def goal_from(start: float) -> float:
+    return max(min(GOAL, SHALLOWEST * max(start, 1.0)), DEEPEST * start)
 
 
 def cg_coefficients(sums: Sequence[float]) -> tuple[float, float]:

@@ -10,7 +10,9 @@ from pbouss.kernels import guesses
 from pbouss.kernels.vectors import combine
 from pbouss.system.libraries import MPI
 
-DEPTH = 16  # solutions kept
+DEPTH = 24  # solutions kept
+SPREAD = 12  # and kept once guesses are near, when more would save less than they cost
+NEAR = 10  # times the tolerance
 BUCKETS = 128
 _NOTHING = np.zeros(0)
 
@@ -22,8 +24,12 @@ class History:
     small reduction, and allows a QR factorisation, which such nearly dependent vectors need.
     """
 
-    def __init__(self, comm: MPI.Comm, fields: int, length: int, with_ghosts: int) -> None:
-        self.comm = comm
+    def __init__(
+        self, comm: MPI.Comm, fields: int, length: int, with_ghosts: int, rtol: float
+    ) -> None:
+        self.comm, self.rtol = comm, rtol
+        self.is_near = False
+        """Whether the last guess was near the tolerance."""
         self.signs = np.random.default_rng(comm.rank).integers(0, 2, length, np.int8) * 2 - 1
         self.solutions = list(np.zeros((fields, DEPTH, with_ghosts)))
         # The latest load and the last solve's residual, each followed by its squared norm.
@@ -45,12 +51,14 @@ class History:
         for load, sketches in zip(loads, self.sketches, strict=True):
             guesses.sketch(load, self.signs, sketches[0])
         self.comm.Allreduce(MPI.IN_PLACE, self.sketches)
-        for fit, solutions, out in zip(self.fits, self.solutions, outs, strict=True):
-            guesses.find_weights(fit)
+        norms = list(map(math.sqrt, self.sketches[:, 0, -1].tolist()))
+        self.is_near = True
+        for fit, solutions, norm, out in zip(self.fits, self.solutions, norms, outs, strict=True):
+            self.is_near &= math.sqrt(guesses.find_weights(fit)) <= NEAR * self.rtol * norm
             combine(fit[4], solutions, _NOTHING, out)
-        return list(map(math.sqrt, self.sketches[:, 0, -1].tolist()))
+        return norms
 
     def remember(self, field: int, solution: Array, residual: Array) -> None:
         """The outcome of the solve that the last guess began."""
-        self.solutions[field][guesses.make_room(self.fits[field])] = solution
+        self.solutions[field][guesses.make_room(self.fits[field], SPREAD * self.is_near)] = solution
         guesses.sketch(residual, self.signs, self.sketches[field, 1])

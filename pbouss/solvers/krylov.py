@@ -78,9 +78,12 @@ class Krylov:
             ksp.setUp()
         except PETSc.Error as error:
             raise InputError(f"PETSc cannot set up this solver: {_cause(error)}") from None
+        self.rtol = ksp.getTolerances()[0]
         self.description = f"PETSc {ksp.getType()} with {ksp.pc.getType()}"
 
-    def solve(self, loads: Sequence[Array], norms: Sequence[float], xs: Sequence[Array]) -> int:
+    def solve(
+        self, loads: Sequence[Array], norms: Sequence[float], xs: Sequence[Array], is_near: bool
+    ) -> int:
         """Returns the most iterations that a field took."""
         return max(map(self.apply, loads, xs))
 
@@ -103,7 +106,7 @@ class Krylov:
         """A preconditioned norm may differ from the true one, but not by this much."""
         residual = self.final_residual(0, load, x)
         left, whole = np.sqrt(self.comm.allreduce(np.array([residual @ residual, load @ load])))
-        rtol = self.ksp.getTolerances()[0]
+        rtol = self.rtol
         if left > max(min(300 * rtol, 0.01), 3 * rtol, 1e-10) * whole + 1e-140:
             raise SolutionError(
                 f"{self.description} leaves a residual of {left / max(whole, 1e-300):.2g}, not "

@@ -37,7 +37,9 @@ class Solver:
         self.fixed = np.flatnonzero(fixed)
         self.history = None
         if guesses and method.iterative:
-            self.history = History(space.comm, len(names), self.length, self.width * space.size)
+            self.history = History(
+                space.comm, len(names), self.length, self.width * space.size, method.rtol
+            )
         self.tally, self.timings = tally, timings
 
     def solve(self, load: Array, out: Array) -> None:
@@ -74,7 +76,9 @@ class Solver:
         try:
             if not math.isfinite(sum(norms)):
                 raise SolutionError("no convergence after 0 iterations")
-            return self.method.solve(loads, norms, outs)
+            return self.method.solve(
+                loads, norms, outs, bool(self.history and self.history.is_near)
+            )
         except SolutionError as error:
             field = int(math.isfinite(norms[0]) and not math.isfinite(norms[-1]))
             name = " and ".join(self.names) if math.isfinite(sum(norms)) else self.names[field]

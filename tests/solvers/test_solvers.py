@@ -108,7 +108,7 @@ def test_the_fused_cg_takes_the_iterations_of_petscs(here):
         "CG with Jacobi",
         "PETSc cg with jacobi",
     )
-    # It aims a little lower, and always takes one.
+    # It aims a little lower.
     assert 0 <= fused.summary["iterations_per_solve"] - summary("ksp")["iterations_per_solve"] < 0.5
     assert fused.snapshot().eta == pytest.approx(Results("ksp").snapshot().eta, abs=2e-8)
 
@@ -119,6 +119,19 @@ def test_guesses_save_most_iterations_at_small_steps(tmp_path):
         return solve(tmp_path / str(end), BASIN, settings).summary["iterations_per_solve"]
 
     assert iterations(1) < iterations(0.01) / 8
+
+
+@pytest.mark.parametrize("name", ["cg", "chebyshev"])
+def test_a_guess_is_taken_as_it_is_only_if_it_meets_the_tolerance(name):
+    solver, matrix, free = system(1, 2, method=name)
+    phases, x, untouched = np.random.default_rng(0).random(len(free)), np.zeros(len(free)), 0
+    for time in np.arange(300) / 500:
+        load, before = np.cos(6 * phases * (1 + time)), solver.tally["iterations"]
+        solver.solve(load.copy(), x)
+        untouched += solver.tally["iterations"] == before
+        residual = load[free] - matrix @ x[free]
+        assert np.linalg.norm(residual) <= 1.0001e-7 * np.linalg.norm(load[free])
+    assert untouched > 100
 
 
 def test_a_solve_that_does_not_converge_stops_the_run(tmp_path):

@@ -50,7 +50,7 @@ class VerticalStructure:
         is_tightened = settings.rtol < schema.Solver().rtol
         rtol = settings.vertical_rtol or (settings.rtol if is_tightened else DEFAULT_RTOL)
         self.cg = VaryingCG(space, modes, self._precondition, rtol, settings.max_iterations)
-        self.history = History(space.comm, 1, self.psi.size, self.psi.size)
+        self.history = History(space.comm, 1, self.psi.size, self.psi.size, rtol)
         self.add_product, self.add_gradient, self.set_scales = load_kernels(
             space.comm,
             *(kernels.vertical_loads(space.degree, modes, flow) for flow in (False, True)),
