@@ -16,6 +16,15 @@ from pbouss.errors import InputError, suggest
 MAX_LENGTH = 2000
 MAX_NESTING = 30
 
+
+def _power(base: Any, exponent: Any) -> Any:
+    """NumPy's own is a hundred times slower where the base is negative, as in most squares."""
+    if np.ndim(exponent) == 0 and exponent in (2, 3, 4):
+        square = np.square(base)
+        return square if exponent == 2 else square * (base if exponent == 3 else square)
+    return np.power(base, exponent)
+
+
 CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e}
 FUNCTIONS: dict[str, tuple[int, Callable[..., Any]]] = {
     **{name: (1, getattr(np, name)) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
@@ -34,7 +43,7 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
     "Sub": np.subtract,
     "Mult": np.multiply,
     "Div": np.divide,
-    "Pow": np.power,
+    "Pow": _power,
     "Mod": np.mod,
     "USub": np.negative,
     "UAdd": np.positive,
