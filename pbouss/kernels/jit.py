@@ -17,6 +17,7 @@ from typing import Any
 import llvmlite
 import numba
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 from pbouss.kernels.types import numba_type
 
@@ -131,6 +132,12 @@ class _Files(caching.CompileResultCacheImpl):
 
 class _Cache(caching.FunctionCache):
     _impl_class = _Files
+
+    def load_overload(self, signature: tuple[Any, ...], context: Any) -> Any:
+        """Numba's own first readies the whole compiler, which takes longer than all the loading."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
     def has(self, signature: tuple[Any, ...], codegen: Any) -> bool:
         return self._index_key(signature, codegen) in self._cache_file._load_index()
