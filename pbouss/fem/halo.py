@@ -8,7 +8,9 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.system.libraries import MPI
 
+FEW = 4  # ranks, up to which each sends its terms of a sum to all, along with the ghosts
 _TAG = 7
+_start, _wait = MPI.Prequest.Startall, MPI.Request.Waitall
 _UNITS = {4: np.float32, 8: np.float64, 16: np.complex128}  # by their bytes, which are only copied
 
 
@@ -33,12 +35,48 @@ class Channel:
     def send(self, fields: Sequence[Array], places: Array) -> None:
         for field, buffer in zip(fields, self.outgoing, strict=True):
             buffer[:] = field.view(self.unit)[places]
-        MPI.Prequest.Startall(self.requests)
+        _start(self.requests)
 
     def receive(self, fields: Sequence[Array], places: Array) -> None:
-        MPI.Request.Waitall(self.requests)
+        _wait(self.requests)
         for field, buffer in zip(fields, self.incoming, strict=True):
             field.view(self.unit)[places] = buffer
+
+
+class SummingChannel:
+    """Sends one field's shared entries, and sums some numbers over all ranks, in a single wait."""
+
+    def __init__(self, comm: MPI.Comm, to: Array, sources: Array, size: int, count: int) -> None:
+        self.comm, self.is_direct = comm, comm.size <= FEW
+        self.terms = np.zeros((comm.size if self.is_direct else 1, count))
+        self.own = self.terms[comm.rank if self.is_direct else 0]
+        if not self.is_direct:
+            self.channel = Channel(comm, to, sources, size, 1)
+            self.requests = self.channel.requests
+            (self.incoming,), (self.outgoing,) = self.channel.incoming, self.channel.outgoing
+            return
+        self.incoming, self.outgoing = (np.zeros(len(r), _UNITS[size]) for r in (sources, to))
+        self.requests = []
+        for rank in sorted(set(range(comm.size)) - {comm.rank}):
+            for begin, ranks, buffer, terms in (
+                (comm.Recv_init, sources, self.incoming, self.terms[rank]),
+                (comm.Send_init, to, self.outgoing, self.own),
+            ):
+                parts = terms, buffer[slice(*np.searchsorted(ranks, [rank, rank + 1]))]
+                both = MPI.BYTE.Create_hindexed(
+                    [part.nbytes for part in parts], list(map(MPI.Get_address, parts))
+                ).Commit()
+                self.requests.append(begin([MPI.BOTTOM, 1, both], rank, _TAG))
+                both.Free()
+        weakref.finalize(self, _free, self.requests).atexit = False
+
+    def trade(self) -> list[float]:
+        """Returns the sums of each rank's `own` terms, the same to the last bit on all."""
+        _start(self.requests)
+        if not self.is_direct:
+            self.comm.Allreduce(MPI.IN_PLACE, self.own)
+        _wait(self.requests)
+        return list(map(sum, self.terms.T.tolist()))
 
 
 def _free(requests: list[MPI.Prequest]) -> None:
@@ -67,6 +105,9 @@ class Halo:
             )
         return self._channels[size, fields]
 
+    def summing_channel(self, size: int, count: int) -> SummingChannel:
+        return SummingChannel(self.comm, self.readers, self.owners, size, count)
+
     def refresh(self, values: Array, width: int = 1) -> None:
         """`values` is flat, with `width` components for each unknown."""
         self.refresh_each((values,), width)
@@ -82,6 +123,6 @@ class Halo:
         """The reverse: each ghost's value is added to the unknown that it copies."""
         if not self.alone:
             self._backwards.send(pair, self.ghosts)
-            MPI.Request.Waitall(self._backwards.requests)
+            _wait(self._backwards.requests)
             for field, buffer in zip(pair, self._backwards.incoming, strict=True):
                 np.add.at(field, self.shared, buffer)

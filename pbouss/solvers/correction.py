@@ -9,27 +9,24 @@ from pbouss.fem.compiled import load_kernels
 from pbouss.kernels import conjugate_gradients as kernels
 from pbouss.kernels.sparse import PIECE
 from pbouss.solvers.rows import Rows
-from pbouss.system.libraries import MPI
 
 Fields = Sequence[Array]
-_start, _wait, _IN_PLACE = MPI.Prequest.Startall, MPI.Request.Waitall, MPI.IN_PLACE
 
 
 class Correction:
     """Of one field of one or two components, or of two fields of one, which it interleaves."""
 
     def __init__(self, matrix: Rows, fixed: Array, fields: int = 1) -> None:
-        self.comm, self.halo = (space := matrix.space).comm, space.halo
+        space, self.halo = matrix.space, matrix.space.halo
         self.matrix, self.fields = matrix.scaled, fields
         self.width = width = fields * fixed.shape[1]
         self.scales = (matrix.diagonal[:, None] ** -0.5 * ~fixed).ravel()
         self.now = tuple(aligned_zeros(width * (space.size + PIECE), np.float32) for _ in range(5))
         self.now[4][: width * space.owned] = (matrix.diagonal[:, None] * ~fixed).repeat(fields)
-        self.pieces, self.sums = -(-space.size // PIECE), np.zeros(10)
-        channel, self.has_ghosts = self.halo.channel(4 * width, 1), False
-        self.requests, self.summed = channel.requests, (self.sums, MPI.DOUBLE)
-        self.sent = self.halo.shared, channel.outgoing[0].view(np.float32)
-        self.received = self.halo.ghosts, channel.incoming[0].view(np.float32)
+        self.pieces, self.has_ghosts = -(-space.size // PIECE), False
+        self.channel = channel = self.halo.summing_channel(4 * width, 10)
+        self.sent = self.halo.shared, channel.outgoing.view(np.float32)
+        self.received = self.halo.ghosts, channel.incoming.view(np.float32)
         self._multiply, self._known_step, self._step, self._enter, self._leave = load_kernels(
             space.comm,
             kernels.product_and_sums(width),
@@ -63,12 +60,8 @@ class Correction:
         if not self.has_ghosts:
             self.halo.refresh_each(self.now[1:3], self.width)
             self.has_ghosts = True
-        self._multiply(self.matrix, self.now, self.sums, self.sent)
-        if not self.halo.alone:
-            _start(self.requests)
-            self.comm.Allreduce(_IN_PLACE, self.summed)
-            _wait(self.requests)
-        return self.sums.tolist()
+        self._multiply(self.matrix, self.now, self.channel.own, self.sent)
+        return self.channel.trade()
 
     def step(self, alpha: float, beta: float) -> None:
         self._step(self.pieces, alpha, beta, self.now, self.received)
