@@ -41,6 +41,7 @@ LEAVES = st.floats(-3, 3).map(lambda v: (repr(v), v)) | st.sampled_from([("x", X
 @seeded(300)
 @given(st.recursive(LEAVES, larger, max_leaves=8))
 @example(("-x^2 + 2^3^2 + 2^-1", -(X**2) + 512.5))
+@example(("(x - 2)^3 + (x - 2)^4 + (x - 2)^5", sum((X - 2) ** n for n in (3, 4, 5))))
 @example(("where(0 < x <= 1 and x > 0.5, 1, 2) + (x > 1 or x < 0)", 1))
 def test_a_formula_means_what_arithmetic_says(pair):
     assert Formula(pair[0], "x", {"lambda": 2.0})(X) == pytest.approx(pair[1], abs=1e-9)
