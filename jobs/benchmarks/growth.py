@@ -2,10 +2,13 @@
 
 import shutil
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 from pbouss.jobs import scaling
 from pbouss.jobs.benchmarks.rivals import RELEASE, Settings, Version, versions
+from pbouss.jobs.benchmarks.turns import in_turns, ratio
 from pbouss.system.launching import on_ranks, output_of, pbouss_command
 from pbouss.system.markdown import markdown
 
@@ -32,7 +35,7 @@ def efficiency(folder: Path) -> Iterator[str]:
 
 
 def set_up(folder: Path) -> Iterator[str]:
-    """Of a million triangles, with the kernels cached: the faster of two runs."""
+    """Of a million triangles, with the kernels cached."""
     old, new = versions(folder)
     rectangle, stored = scaling.channel(1_000_000, 0), new.folder / "rectangle.h5"
     sets = (f"--set={key}={value}" for key, value in rectangle.items())
@@ -40,17 +43,15 @@ def set_up(folder: Path) -> Iterator[str]:
     output_of(on_ranks(2, *old.starting(), *partition))  # in the format that both read
 
     def seconds(version: Version, settings: Settings, ranks: int) -> float:
-        return min(version.run(scaling.CHANNEL, settings, ranks)["timings"]["setup"] for _ in "12")
+        return version.run(scaling.CHANNEL, settings, ranks)["timings"]["setup"]
 
     rows = []
     from_file = {"mesh": f'{{ file = "{stored}" }}', "time.end": 0}
     for name, settings in (("Rectangle", rectangle), ("Stored mesh", from_file)):
-        theirs, one, two = (
-            seconds(old, settings, 2),
-            seconds(new, settings, 1),
-            seconds(new, settings, 2),
-        )
-        rows.append([name, *(f"{x:.2f}" for x in (theirs, one, two, theirs / two, one / two))])
+        trials = (old, settings, 2), (new, settings, 2), (new, settings, 1)
+        theirs, two, one = in_turns(7, *(partial(seconds, *trial) for trial in trials))
+        medians = (f"{median(each):.2f}" for each in (theirs, one, two))
+        rows.append([name, *medians, ratio(theirs, two), ratio(one, two)])
     yield markdown(
         ["Set-up, s", f"{RELEASE}, 2 ranks", "1 rank", "2 ranks", "Times faster", "2 ranks over 1"],
         rows,

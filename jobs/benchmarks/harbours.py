@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
-from statistics import mean
+from statistics import median
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from pbouss.arrays import Array
 from pbouss.errors import PboussError
 from pbouss.jobs.benchmarks.contest import PEERS
 from pbouss.jobs.benchmarks.rivals import RELEASE, Settings, Version, stepping, versions
+from pbouss.jobs.benchmarks.turns import in_turns, ratio
 from pbouss.jobs.two_hosts import two_hosts
 from pbouss.jobs.validation.berkhoff import gauges_along, heights, read_sections
 from pbouss.jobs.validation.comparison import rms
@@ -20,6 +22,7 @@ from pbouss.system.launching import on_ranks, output_of
 from pbouss.system.markdown import markdown
 
 CLASSIC: Settings = {"model.layers": "classic"}  # the only kind that the release has
+EARLY: Settings = {"maps.start": 50}  # for a shortened run
 SOLVERS: dict[str, Settings] = {
     name: {**CLASSIC, "solver.method": name} for name in ("cg", "chebyshev")
 }
@@ -33,30 +36,25 @@ def harbour(folder: Path) -> Iterator[str]:
     old, new = versions(folder)
     case = its_harbour(old)
     trials: dict[str, Settings] = SOLVERS | {"cg, with tuned layers": {}}
-    before, rows = old.run(case, {}), []
-    expected = np.array(list(Results(old.results).gauges.values())[1:])
-    for name, settings in trials.items():
-        summary = new.run(case, settings)
-        gauges = np.array(list(Results(new.results).gauges.values())[1:])
-        gap = np.abs(gauges - expected).max() / np.abs(expected).max()
-        if settings and gap > 1e-4:
+    gauges, iterations = {}, {}
+
+    def seconds(name: str, version: Version, settings: Settings) -> float:
+        summary = version.run(case, settings)
+        gauges[name] = np.array(list(Results(version.results).gauges.values())[1:])
+        iterations[name] = summary["iterations_per_solve"]
+        return stepping(summary)
+
+    ours = (partial(seconds, name, new, settings) for name, settings in trials.items())
+    times = in_turns(3, partial(seconds, RELEASE, old, {}), *ours)
+    rows = []
+    for name, each in zip((RELEASE, *trials), times, strict=True):
+        gap = np.abs(gauges[name] - gauges[RELEASE]).max() / np.abs(gauges[RELEASE]).max()
+        if name in SOLVERS and gap > 1e-4:
             raise PboussError(f"with {name}, the gauges differ by {gap:.1e}")
-        rows.append((name, summary, f"{gap:.0e}"))
-    after = old.run(case, {})  # since a shared machine's speed drifts
-    theirs = mean(map(stepping, (before, after)))
-    yield f"{RELEASE} took {stepping(before):.1f} s before, and {stepping(after):.1f} s after."
+        figures = f"{median(each):.1f}", ratio(times[0], each), f"{iterations[name]:.1f}"
+        rows.append([name, *figures, f"{gap:.0e}"])
     yield markdown(
-        ["Solver", "Stepping, s", "Times faster", "Iterations a solve", "Gauges differ by"],
-        [
-            [
-                n,
-                f"{stepping(s):.1f}",
-                f"{theirs / stepping(s):.2f}",
-                f"{s['iterations_per_solve']:.1f}",
-                gap,
-            ]
-            for n, s, gap in rows
-        ],
+        ["Solver", "Stepping, s", "Times faster", "Iterations a solve", "Gauges differ by"], rows
     )
 
 
@@ -65,20 +63,28 @@ def shoal(folder: Path) -> Iterator[str]:
     old, new = versions(folder)
     sections = read_sections(Path(os.environ.get("LAB", "../shared/lab")) / "berkhoff_shoal")
     gauges = ", ".join(f'"{name}" = {at}' for name, at in gauges_along(sections).items())
-    case, rows, seconds = Path(cases.__file__).with_name("berkhoff.toml"), [], []
+    case, misfits = Path(cases.__file__).with_name("berkhoff.toml"), {}
     trials: list[tuple[str, Version, Settings]] = [
-        (f"{RELEASE}, potential", old, {"model.form": "potential", "time.step": 1 / 16}),
         ("Variational", new, {}),
+        (f"{RELEASE}, potential", old, {"model.form": "potential", "time.step": 1 / 16}),
         ("Variational, 92 × 67", new, {"mesh.rectangle.cells": [92, 67]}),
     ]
-    for name, version, settings in trials:
+
+    def seconds(name: str, version: Version, settings: Settings) -> float:
         summary = version.run(case, {**settings, "gauges": f"{{ {gauges} }}"})
         record = Results(version.results).gauges
         errors = [heights(record, n, len(at)) - at[:, 2] for n, at in sections.items()]
-        seconds.append(sum(summary["timings"][phase] for phase in ("setup", "stepping", "output")))
-        figures = f"{seconds[-1]:.1f}", f"{seconds[-1] / seconds[0]:.2f}"
-        rows.append([name, summary["steps"], *figures, f"{rms(np.concatenate(errors)):.3f}"])
-    yield markdown(["", "Steps", "Seconds", "Ratio", "RMS misfit"], rows)
+        misfits[name] = rms(np.concatenate(errors))
+        return sum(summary["timings"][phase] for phase in ("setup", "stepping", "output"))
+
+    times = in_turns(3, *(partial(seconds, *trial) for trial in trials))
+    yield markdown(
+        ["", "Seconds", "Ratio", "RMS misfit"],
+        [
+            [name, f"{median(each):.1f}", ratio(each, times[1]), f"{misfits[name]:.3f}"]
+            for (name, _, _), each in zip(trials, times, strict=True)
+        ],
+    )
 
 
 def _contestants(folder: Path) -> tuple[Path, list[tuple[str, Version, Settings]]]:
@@ -92,7 +98,7 @@ def waits(folder: Path) -> Iterator[str]:
     output_of(["mpicc", "-shared", "-fPIC", "-o", counter, PEERS / "waits.c"])
 
     def until(end: float, version: Version, keys: Settings) -> Array:
-        command = version.command(case, {**keys, "time.end": end, "maps.start": 50})
+        command = version.command(case, {**keys, "time.end": end, **EARLY})
         said = output_of(on_ranks(2, "env", f"LD_PRELOAD={counter}", *command))
         return np.array(said.rpartition("waits:")[2].split(), float)
 
@@ -113,10 +119,12 @@ def waits(folder: Path) -> Iterator[str]:
 def hosts(folder: Path) -> Iterator[str]:
     (case, trials), rows = _contestants(folder), []
     with two_hosts() as cluster:
+
+        def seconds(version: Version, keys: Settings, count: int) -> float:
+            cluster.on_each(count, *version.command(case, {**keys, "time.end": 150, **EARLY}))
+            return stepping(version.summary())
+
         for name, version, keys in trials:
-            seconds = []
-            for count in (1, 2):
-                cluster.on_each(count, *version.command(case, {**keys, "time.end": 300}))
-                seconds.append(stepping(version.summary()))
-            rows.append([name, *(f"{value:.2f}" for value in (*seconds, seconds[0] / seconds[1]))])
-    yield markdown(["750 steps, s", "1 rank", "2 hosts", "Speed-up"], rows)
+            one, two = in_turns(5, *(partial(seconds, version, keys, count) for count in (1, 2)))
+            rows.append([name, f"{median(one):.2f}", f"{median(two):.2f}", ratio(one, two)])
+    yield markdown(["375 steps, s", "1 rank", "2 hosts", "Speed-up"], rows)

@@ -3,10 +3,12 @@
 import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 from pbouss.errors import PboussError
 from pbouss.jobs.benchmarks.contest import STARTS, Contest
+from pbouss.jobs.benchmarks.turns import ratio
 from pbouss.jobs.scaling import summary_of
 from pbouss.studies.paper import EXPERIMENTS
 from pbouss.system.markdown import markdown
@@ -17,20 +19,17 @@ FACTORISATIONS = {1: ("petsc", "cholmod"), 2: ("mumps",)}
 
 
 def paper(folder: Path) -> Iterator[str]:
-    """The headline of `peers` alone, which is quick enough to repeat."""
+    """The headline of `peers` alone, three times over."""
     contest, rows = Contest(folder, STEPS), []
     for start in STARTS:
-        column = _against_cg(contest, start, 2)
-        seconds = (
-            f"{column['ours']:.4f}",
-            f"{column['cg']:.3f}",
-            f"{column['cg'] / column['ours']:.1f}",
-        )
+        rounds = [_against_cg(contest, start, 2) for _ in range(3)]
+        ours, theirs = ([each[name] for each in rounds] for name in ("ours", "cg"))
+        seconds = f"{median(ours):.4f}", f"{median(theirs):.3f}", ratio(theirs, ours, 1)
         shares = (
-            f"{column['traffic'][n] / column['traffic']['triad']:.0%}"
+            f"{median(each['traffic'][n] / each['traffic']['triad'] for each in rounds):.0%}"
             for n in ("iteration", "elements")
         )
-        rows.append([start, *seconds, f"{column['iterations']:.1f}", *shares])
+        rows.append([start, *seconds, f"{rounds[0]['iterations']:.1f}", *shares])
     header = ["From", "pbouss, s a step", "DOLFINx", "Times faster", "Iterations a solve"]
     yield markdown([*header, "Share of bandwidth: iteration", "Element loop"], rows)
     yield f"The answers agree to {contest.disagreement:.0e}."
