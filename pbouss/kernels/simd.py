@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba.core import types
+from numba.core import cgutils, types
 from numba.extending import intrinsic, models, overload, register_model
 
 _INDEX, _PAIR = ir.IntType(32), ir.IntType(64)
@@ -72,6 +72,20 @@ def _store(_: Any, array: Any, index: Any, pack: Any) -> Any:
         return context.get_dummy_value()
 
     return (types.void(array, types.intp, pack), emit) if pack.dtype == array.dtype else None
+
+
+def _prefetch(_: Any, array: Any, position: Any) -> Any:
+    """Ask for this entry of the flattened array, which may lie beyond its end."""
+
+    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        entry = builder.gep(_data(context, builder, array, values[0]), values[1:])
+        address = builder.bitcast(entry, cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, _INDEX(0), _INDEX(3), _INDEX(1)])  # data, to read and keep
+        return context.get_dummy_value()
+
+    return types.void(array, types.intp), emit
 
 
 def _take(_: Any, array: Any, indices: Any, index: Any, count: Any, width: Any) -> Any:
@@ -161,6 +175,7 @@ def _add_pair(_: Any, array: Any, position: Any, first: Any, second: Any) -> Any
 quad: Any = intrinsic(_quad)
 add_pair: Any = intrinsic(_add_pair)
 store: Any = intrinsic(_store)
+prefetch: Any = intrinsic(_prefetch)
 only_where: Any = intrinsic(_only_where)
 load: Any = intrinsic(prefer_literal=True)(_load)
 take: Any = intrinsic(prefer_literal=True)(_take)

@@ -7,10 +7,11 @@ rows. Vectors are flat, with `width` components for each row. Fetching their ent
 from typing import Any
 
 from pbouss.kernels.jit import inlined_helper, kernel, specialised
-from pbouss.kernels.simd import load, repeat, store, take, zero_pack
+from pbouss.kernels.simd import load, prefetch, repeat, store, take, zero_pack
 from pbouss.kernels.types import Both, Indices, Indices32, Singles, Unsigned, Vector
 
 PIECE = 8
+AHEAD = 24  # slots between asking for values and using them
 Doubles = tuple[Indices, Unsigned, Vector]
 """The first slot of each slice, the columns, and the values."""
 Scaled = tuple[Indices, Unsigned, Singles]
@@ -42,6 +43,7 @@ def times(matrix: Doubles, piece: int, x: Vector, total: Any, width: int) -> Any
     """`total` plus one piece of the product with x, in either precision."""
     slots, columns, values = matrix
     for slot in range(slots[piece], slots[piece + 1]):
+        prefetch(values, PIECE * (slot + AHEAD))
         total += repeat(load(values, slot, PIECE), width) * take(x, columns, slot, PIECE, width)
     return total
 

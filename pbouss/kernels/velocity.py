@@ -17,7 +17,7 @@ from pbouss.kernels.cells import (
 )
 from pbouss.kernels.jit import helper, specialised
 from pbouss.kernels.plane import dot, vec
-from pbouss.kernels.simd import add_pair, quad
+from pbouss.kernels.simd import add_pair, prefetch, quad
 from pbouss.kernels.types import Vector
 
 
@@ -73,6 +73,8 @@ def _add_linear(cells: Cells, water: Water, head: Vector, out: Loads) -> None:
     for batch in range(len(cells.dofs)):
         dofs, geometry = cells.dofs[batch], cells.geometry[batch, 0]
         for lane in range(LANES):  # with so little arithmetic, vectors run over fields, not cells
+            prefetch(cells.geometry, 5 * (LANES * (batch + 2) + lane))
+            prefetch(cells.dofs, 3 * (LANES * (batch + 2) + lane))
             i, j, k = dofs[0, lane], dofs[1, lane], dofs[2, lane]
             first = _fields(i, water, head)
             second = _fields(j, water, head)
