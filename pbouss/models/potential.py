@@ -43,9 +43,8 @@ class PotentialForm(PotentialFlow):
 
         m = assemble(space, 1.0, lambda patch: self.system.b * patch.value(self.depth) ** 2)
         # At a wall that absorbs, φ's load depends on η_t, so there the two must be solved in turn.
-        self.is_in_turn = self.layers.walls is not None
-        names: list[Any] = ["η", "φ"] if self.is_in_turn else [("η", "φ")]
-        self.solvers_in_turn = [self.solvers.make(name, m) for name in names]
+        self.solver = self.solvers.make("η" if self.layers.walls else ("η", "φ"), m)
+        self.phi_solver = self.solvers.make("φ", m) if self.layers.walls else None
         self.loads = np.zeros(2 * space.size)
         self.sources = Sources(self, len(self.loads), self._residuals)
 
@@ -63,22 +62,21 @@ class PotentialForm(PotentialFlow):
         self.sources.add_to(loads, time)
         self.show_walls(state)
         self.layers.add_wall_terms(0, time, eta, loads[self.eta])
-        if self.is_in_turn:
-            self.solvers_in_turn[0].solve(sums.eta, out[self.eta])
+        if self.phi_solver:
+            self.solver.solve(sums.eta, out[self.eta])
             self.layers.relax("eta", time, eta, out[self.eta])
             self.layers.add_wall_terms(1, time, out[self.eta], sums.phi)
-            self.solvers_in_turn[1].solve(sums.phi, out[self.phi])
+            self.phi_solver.solve(sums.phi, out[self.phi])
         else:
-            self._solve(sums, out)
+            self.solver.solve_each(sums, (out[self.eta], out[self.phi]))
             self.layers.relax("eta", time, eta, out[self.eta])
 
-    def _solve(self, loads: Sequence[Array], out: Array) -> None:
-        outs = out[self.eta], out[self.phi]
-        if self.is_in_turn:
-            for solver, load, field in zip(self.solvers_in_turn, loads, outs, strict=True):
-                solver.solve(load, field)
+    def _project(self, loads: Sequence[Array], state: Array) -> None:
+        if self.phi_solver:
+            self.solver.solve(loads[0], state[self.eta])
+            self.phi_solver.solve(loads[1], state[self.phi])
         else:
-            self.solvers_in_turn[0].solve_each(loads, outs)
+            self.solver.solve_each(loads, (state[self.eta], state[self.phi]))
 
     def initial_state(self) -> Array:
         state, space = np.zeros(self.layout.size), self.space
@@ -89,7 +87,7 @@ class PotentialForm(PotentialFlow):
                 state[where] = interpolate(space, field) if field else 0
         else:
             zero, b = np.zeros(space.size), self.system.b
-            self._solve(
+            self._project(
                 [elliptic_load(space, f, b, self.depth) if f else zero for f in given], state
             )
         if "u" in fields or "v" in fields:
