@@ -124,8 +124,11 @@ class Space:
 
     @cached_property
     def pattern(self) -> tuple[Array, Array]:
-        """Of every matrix, in CSR form. `Solvers.release_matrices` frees it."""
+        """Of every matrix, in CSR form."""
         return numbering.sparsity(self.cell_dofs, self.owned, self.size)
+
+    def release_pattern(self) -> None:
+        vars(self).pop("pattern", None)
 
     def boundary_sides(self, groups: Sequence[int]) -> tuple[Array, Array]:
         """The cells along these groups of boundary edges, and the side that each turns to them."""

@@ -72,7 +72,7 @@ class Solvers:
     def release_matrices(self) -> None:
         """After set-up: free the PETSc matrices that no KSP holds."""
         self._rows.clear()
-        vars(self.space).pop("pattern", None)
+        self.space.release_pattern()
         PETSc.garbage_cleanup(self.space.comm)
 
     def counts(self) -> tuple[int, int]:
