@@ -27,17 +27,18 @@ def cost_model(folder: Path) -> Iterator[str]:
     seconds = np.array([run["timings"]["stepping"] / run["steps"] for run in runs])
     work, overhead = np.polyfit(cells, seconds, 1, w=1 / seconds)
     misfit = np.abs((overhead + work * cells) / seconds - 1).max()
-    # Heun's step has four solves. Each takes a reduction and two exchanges of ghosts, and each
+    # Heun's step has four solves. Each takes two reductions and an exchange of ghosts, and each
     # iteration one of each. Checks, gauges and the Laplacian take the rest.
     iterations = runs[-1]["iterations_per_solve"]
-    reductions, exchanges = 4 * (1 + iterations) + 4, 4 * (2 + iterations) + 2
+    reductions, exchanges = 4 * (2 + iterations) + 4, 4 * (1 + iterations) + 2
     yield (
         f"Fitted from {cells[0]:,.0f} to {cells[-1]:,.0f} triangles a rank, within {misfit:.0%}: "
         f"t₀ = {1e3 * overhead:.2f} ms and w = {1e9 * work:.0f} ns. At {iterations:.1f} iterations "
         f"a solve, R = {reductions:.0f} and E = {exchanges:.0f}."
     )
 
-    yield from _on_two_hosts(folder, overhead + work * cells, reductions + exchanges)
+    messages = reductions + exchanges - 4 * iterations  # on two ranks, an iteration sends one
+    yield from _on_two_hosts(folder, overhead + work * cells, messages)
 
     rows = []
     for total, ranks in ((1e7, 1_000), (1e8, 1_000), (1e8, 10_000), (1e9, 10_000)):
