@@ -55,9 +55,10 @@ class PotentialForm(PotentialFlow):
         eta, loads = state[self.eta], self.loads
         sums = Loads(loads[self.eta], loads[self.phi])
         loads.fill(0)
-        for region in self.regions:
-            water, layer = self._water(region, state), self.layer(region, time, out)
-            with self.timings.phase("elements"):
+        layers = self.layer_parts(time, out)
+        with self.timings.phase("elements"):
+            for region, layer in zip(self.regions, layers, strict=True):
+                water = self._water(region, state)
                 self.add_loads(region.cells.arrays, self.coefficients, water, layer, sums)
         self.sources.add_to(loads, time)
         self.show_walls(state)

@@ -81,8 +81,10 @@ class PotentialFlow(Model):
         if self.layers.walls:
             self.layers.walls.follow(state[self.phi], self.constants["current"])
 
-    def layer(self, region: Region, time: float, rate: Array) -> Layer:
-        return Layer(region.damping, self.layers.target("phi", time), region.absorbed(rate))
+    def layer_parts(self, time: float, rate: Array) -> list[Layer]:
+        """For each region."""
+        target = self.layers.target("phi", time)
+        return [Layer(region.damping, target, region.absorbed(rate)) for region in self.regions]
 
     @cached_property
     def _projection(self) -> Solver:

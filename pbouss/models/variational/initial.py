@@ -52,10 +52,9 @@ def _match_mean_velocity(model: "VariationalForm", state: Array) -> None:
     def flux_load(trial: Array, out: Array) -> None:
         loads, unused = Loads(out, np.zeros(space.size)), np.zeros_like(trial)
         out.fill(0)
-        for region, water in model.solved(None, trial):
-            model.add_loads(
-                region.cells.arrays, model.g, water, model.layer(region, 0.0, unused), loads
-            )
+        waters, layers = model.solved(None, trial), model.layer_parts(0.0, unused)
+        for (region, water), layer in zip(waters, layers, strict=True):
+            model.add_loads(region.cells.arrays, model.g, water, layer, loads)
 
     def multiply(phi: Array, out: Array) -> None:
         trial = state.copy()

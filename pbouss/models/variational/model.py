@@ -130,9 +130,9 @@ class VariationalForm(PotentialFlow):
     def rate(self, time: float, state: Array, out: Array) -> None:
         eta, loads = state[self.eta], Loads(self.loads[self.eta], self.loads[self.phi])
         self.loads.fill(0)
-        for region, water in self.solved(time, state):
-            layer = self.layer(region, time, out)
-            with self.timings.phase("elements"):
+        waters, layers = self.solved(time, state), self.layer_parts(time, out)
+        with self.timings.phase("elements"):
+            for (region, water), layer in zip(waters, layers, strict=True):
                 self.add_loads(region.cells.arrays, self.g, water, layer, loads)
         if self.manufactured:
             self.loads += self.manufactured.at(time)[:2].ravel()
