@@ -2,8 +2,6 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cache
 
 from pbouss.system.libraries import PETSc
@@ -15,13 +13,20 @@ class Timings:
     def __init__(self) -> None:
         self.seconds: dict[str, float] = defaultdict(float, setup=0.0, stepping=0.0, output=0.0)
 
-    @contextmanager
-    def phase(self, name: str) -> Iterator[None]:
-        """Phases may nest, and an outer one's time includes the inner's."""
-        stage, began = _stage(name), time.perf_counter()
-        stage.push()
-        try:
-            yield
-        finally:
-            stage.pop()
-            self.seconds[name] += time.perf_counter() - began
+    def phase(self, name: str) -> "_Phase":
+        """A context. Phases may nest, and an outer one's time includes the inner's."""
+        return _Phase(self.seconds, name)
+
+
+class _Phase:
+    """A class, since a step enters dozens and a generator's context costs three times as much."""
+
+    def __init__(self, seconds: dict[str, float], name: str) -> None:
+        self.seconds, self.name, self.began = seconds, name, time.perf_counter()
+
+    def __enter__(self) -> None:
+        _stage(self.name).push()
+
+    def __exit__(self, *_: object) -> None:
+        _stage(self.name).pop()
+        self.seconds[self.name] += time.perf_counter() - self.began
