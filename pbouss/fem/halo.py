@@ -70,12 +70,14 @@ class SummingChannel:
                 both.Free()
         weakref.finalize(self, _free, self.requests).atexit = False
 
-    def trade(self) -> list[float]:
-        """Returns the sums of each rank's `own` terms, the same to the last bit on all."""
+    def trade(self) -> None:
         _start(self.requests)
         if not self.is_direct:
             self.comm.Allreduce(MPI.IN_PLACE, self.own)
         _wait(self.requests)
+
+    def sums(self) -> list[float]:
+        """Of each rank's `own` terms, after a trade: the same to the last bit on all."""
         return list(map(sum, self.terms.T.tolist()))
 
 

@@ -7,10 +7,13 @@ are held fixed.
 
 from typing import Any
 
-from pbouss.kernels.jit import specialised
+import numpy as np
+
+from pbouss.kernels.jit import helper, inlined_helper, specialised
+from pbouss.kernels.scratch import stack_array
 from pbouss.kernels.simd import load, only_where, store, zero_pack
 from pbouss.kernels.sparse import PIECE, Scaled, times
-from pbouss.kernels.types import Both, Indices, Singles, Vector
+from pbouss.kernels.types import Both, Indices, Matrix, Singles, Vector
 
 Iterates = tuple[Singles, Singles, Singles, Singles, Singles]
 """The correction x, the residual r, the direction p, q = A p, and the weights."""
@@ -19,34 +22,78 @@ Border = tuple[Indices, Singles]
 Pair = tuple[float, float]
 
 
+SUMS = 10
+
+
+@helper
+def coefficients(sums: Any) -> Pair:
+    """CG's α and β. The next r·r is expanded in this one's sums, which saves a reduction."""
+    p_q, r_r, r_q, q_q = sums[0], sums[1], sums[2], sums[3]
+    if not (p_q > 0 and r_r > 0):
+        return 0.0, 0.0
+    alpha = r_r / p_q
+    return alpha, max(1 - alpha * (2 * r_q - alpha * q_q) / r_r, 0.0)
+
+
+@helper
+def squared_residual(sums: Any, alpha: float, fields: int) -> float:
+    """Of r - αq, in the field where it is largest. Rounding hides a fall beyond 10⁻⁵."""
+    even = max(sums[4] - alpha * (2 * sums[5] - alpha * sums[6]), 1e-5 * sums[4])
+    odd = max(sums[7] - alpha * (2 * sums[8] - alpha * sums[9]), 1e-5 * sums[7])
+    return max(even, odd) if fields == 2 and even + odd < np.inf else even + odd
+
+
+@inlined_helper
+def _multiply(
+    matrix: Scaled, now: Iterates, sums: Vector, sent: Border, width: int, lanes: int
+) -> None:
+    """q = A p. Sums p·q, r·r, r·q, q·q; and the last three weighted, for each parity."""
+    _, rs, ps, qs, weights = now
+    p_q = r_r = r_q = q_q = w_r_r = w_r_q = w_q_q = zero_pack(rs, lanes)
+    for piece in range(len(matrix[0]) - 1):
+        p, w = load(ps, piece, lanes), load(weights, piece, lanes)
+        r = only_where(w, load(rs, piece, lanes))
+        q = only_where(w, times(matrix, piece, ps, p, width))
+        store(qs, piece, q)
+        p_q += p * q
+        r_r, r_q, q_q = r_r + r * r, r_q + r * q, q_q + q * q
+        w_r_r, w_r_q, w_q_q = w_r_r + w * r * r, w_r_q + w * r * q, w_q_q + w * q * q
+    rows, message = sent
+    for j in range(len(rows)):
+        for k in range(width):
+            message[width * j + k] = qs[width * rows[j] + k]
+    for k in range(len(sums)):
+        sums[k] = 0.0
+    for lane in range(lanes):
+        for k, pack in enumerate((p_q, r_r, r_q, q_q)):
+            sums[k] += pack[lane]
+        for k, pack in enumerate((w_r_r, w_r_q, w_q_q)):
+            sums[4 + 3 * (lane % 2) + k] += pack[lane]
+
+
+@inlined_helper
+def _descend(
+    alpha: float, beta: float, now: Iterates, received: Border, width: int, lanes: int
+) -> None:
+    """x += α p;  r -= α q;  p = r + β p."""
+    (xs, rs, ps, qs, _), (rows, message) = now, received
+    for j in range(len(rows)):
+        for k in range(width):
+            qs[width * rows[j] + k] = message[width * j + k]
+    for piece in range(len(xs) // lanes):
+        p = load(ps, piece, lanes)
+        r = load(rs, piece, lanes) - load(qs, piece, lanes) * alpha
+        store(xs, piece, load(xs, piece, lanes) + p * alpha)
+        store(rs, piece, r)
+        store(ps, piece, r + p * beta)
+
+
 @specialised
 def product_and_sums(width: int) -> Any:
     lanes = PIECE * width
 
     def multiply(matrix: Scaled, now: Iterates, sums: Vector, sent: Border) -> None:
-        """q = A p. Sums p·q, r·r, r·q, q·q; and the last three weighted, for each parity."""
-        _, rs, ps, qs, weights = now
-        p_q = r_r = r_q = q_q = w_r_r = w_r_q = w_q_q = zero_pack(rs, lanes)
-        for piece in range(len(matrix[0]) - 1):
-            p, w = load(ps, piece, lanes), load(weights, piece, lanes)
-            r, q = (
-                only_where(w, load(rs, piece, lanes)),
-                only_where(w, times(matrix, piece, ps, p, width)),
-            )
-            store(qs, piece, q)
-            p_q += p * q
-            r_r, r_q, q_q = r_r + r * r, r_q + r * q, q_q + q * q
-            w_r_r, w_r_q, w_q_q = w_r_r + w * r * r, w_r_q + w * r * q, w_q_q + w * q * q
-        rows, message = sent
-        for j in range(len(message)):
-            message[j] = qs[width * rows[j // width] + j % width]
-        for k in range(len(sums)):
-            sums[k] = 0.0
-        for lane in range(lanes):
-            for k, pack in enumerate((p_q, r_r, r_q, q_q)):
-                sums[k] += pack[lane]
-            for k, pack in enumerate((w_r_r, w_r_q, w_q_q)):
-                sums[4 + 3 * (lane % 2) + k] += pack[lane]
+        _multiply(matrix, now, sums, sent, width, lanes)
 
     return multiply
 
@@ -55,19 +102,44 @@ def product_and_sums(width: int) -> Any:
 def step(width: int) -> Any:
     lanes = PIECE * width
 
-    def descend(pieces: int, alpha: float, beta: float, now: Iterates, received: Border) -> None:
-        """x += α p;  r -= α q;  p = r + β p."""
-        (xs, rs, ps, qs, _), (rows, message) = now, received
-        for j in range(len(message)):
-            qs[width * rows[j // width] + j % width] = message[j]
-        for piece in range(pieces):
-            p = load(ps, piece, lanes)
-            r = load(rs, piece, lanes) - load(qs, piece, lanes) * alpha
-            store(xs, piece, load(xs, piece, lanes) + p * alpha)
-            store(rs, piece, r)
-            store(ps, piece, r + p * beta)
+    def descend(alpha: float, beta: float, now: Iterates, received: Border) -> None:
+        _descend(alpha, beta, now, received, width, lanes)
 
     return descend
+
+
+@specialised
+def cg_iteration(width: int) -> Any:
+    lanes = PIECE * width
+
+    def iterate(
+        matrix: Scaled,
+        now: Iterates,
+        terms: Matrix,
+        own: Vector,
+        sent: Border,
+        received: Border,
+        fields: int,
+        goal: float,
+    ) -> float:
+        """All that lies between two waits. Returns the squared residual after the step.
+
+        The rows of `terms` add up to the last product's sums. Short of the goal, it makes the next.
+        """
+        sums = stack_array((SUMS,))
+        for k in range(SUMS):
+            sums[k] = 0.0
+        for rank in range(len(terms)):
+            for k in range(SUMS):
+                sums[k] += terms[rank, k]
+        alpha, beta = coefficients(sums)
+        _descend(alpha, beta, now, received, width, lanes)
+        square = squared_residual(sums, alpha, fields)
+        if square > goal:
+            _multiply(matrix, now, own, sent, width, lanes)
+        return square
+
+    return iterate
 
 
 @specialised

@@ -71,6 +71,12 @@ def is_ready(dispatcher: Any) -> bool:
     )
 
 
+def unchecked(dispatcher: Any) -> Callable[..., Any]:
+    """A loaded kernel, without the test of its arguments' types. For those that have passed it."""
+    (compiled,) = dispatcher.overloads.values()
+    return compiled.entry_point
+
+
 def _signature(dispatcher: Any) -> tuple[Any, ...]:
     parameters = inspect.signature(dispatcher.py_func).parameters.values()
     return tuple(numba_type(parameter.annotation) for parameter in parameters)

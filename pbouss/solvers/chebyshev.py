@@ -9,8 +9,9 @@ from scipy.linalg import eigvalsh_tridiagonal
 
 from pbouss.arrays import Array
 from pbouss.case import schema
+from pbouss.kernels.conjugate_gradients import coefficients
 from pbouss.solvers.correction import Correction
-from pbouss.solvers.fused import FusedCG, cg_coefficients, goal_from
+from pbouss.solvers.fused import FusedCG, goal_from
 from pbouss.solvers.rows import Rows
 
 
@@ -27,7 +28,7 @@ class Spectrum:
         probe.begin([load], [np.zeros_like(load)], [1.0])
         steps = []
         while (sums := probe.multiply())[1] > 1e-20 * space.total and sums[0] > 0:
-            steps.append(cg_coefficients(sums))
+            steps.append(coefficients.py_func(sums))
             probe.step(*steps[-1])
         alpha, beta = np.transpose(steps or [(1.0, 0.0)])
         values = 1 / alpha + np.append(0, (beta / alpha)[:-1])
@@ -62,22 +63,23 @@ class Chebyshev(FusedCG):
         correction, steps = self.correction, self.spectrum.steps()
         sums = correction.multiply()
         start = correction.squared_residual(sums, 0.0)
-        goal = goal_from(start)
-        self._count(1, sums)
+        goal, most = goal_from(start), self.settings.max_iterations
+        self._require_progress(start)
+        self.iterations += 1
         wanted = self.spectrum.steps_to_fall(math.sqrt(start / goal))
         while True:
             alpha, beta = next(steps)
             correction.step(alpha, beta)
             end, wanted = correction.squared_residual(sums, alpha), wanted - 1
-            if self._is_enough(end, goal):
+            if not goal < end < math.inf or self.iterations >= most:
                 return start, end
             if wanted < 1:
                 wanted = math.ceil(math.log(end / goal) / 2 / self.spectrum.decay)
-            wanted = min(wanted, max(self.settings.max_iterations - self.iterations, 1))
+            wanted = min(wanted, most - self.iterations)
             for alpha, beta in islice(steps, wanted - 1):
                 correction.known_step(alpha, beta)
             sums = correction.multiply()
-            self._count(wanted, sums)
+            self.iterations += wanted
             wanted = 1
 
 

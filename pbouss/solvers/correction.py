@@ -1,12 +1,15 @@
 """The system for a correction to a solution, which single precision is enough for."""
 
+import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from pbouss.arrays import Array, aligned_zeros
 from pbouss.fem.compiled import load_kernels
 from pbouss.kernels import conjugate_gradients as kernels
+from pbouss.kernels.jit import unchecked
 from pbouss.kernels.sparse import PIECE
 from pbouss.solvers.rows import Rows
 
@@ -23,17 +26,16 @@ class Correction:
         self.scales = (matrix.diagonal[:, None] ** -0.5 * ~fixed).ravel()
         self.now = tuple(aligned_zeros(width * (space.size + PIECE), np.float32) for _ in range(5))
         self.now[4][: width * space.owned] = (matrix.diagonal[:, None] * ~fixed).repeat(fields)
-        self.pieces, self.has_ghosts = -(-space.size // PIECE), False
-        self.channel = channel = self.halo.summing_channel(4 * width, 10)
+        self.has_ghosts = False
+        self.channel = channel = self.halo.summing_channel(4 * width, kernels.SUMS)
         self.sent = self.halo.shared, channel.outgoing.view(np.float32)
         self.received = self.halo.ghosts, channel.incoming.view(np.float32)
-        self._multiply, self._known_step, self._step, self._enter, self._leave = load_kernels(
-            space.comm,
-            kernels.product_and_sums(width),
-            kernels.known_step(width),
-            kernels.step(width),
-            kernels.entering(fields),
-            kernels.leaving(fields),
+        makers = kernels.product_and_sums, kernels.step, kernels.known_step, kernels.cg_iteration
+        self._multiply, self._step, self._known_step, self._iterate = load_kernels(
+            space.comm, *(make(width) for make in makers)
+        )
+        self._enter, self._leave = load_kernels(
+            space.comm, kernels.entering(fields), kernels.leaving(fields)
         )
 
     def begin(
@@ -52,7 +54,7 @@ class Correction:
         self._leave(self.now, self.units, self.scales, *ends)
 
     def multiply(self) -> list[float]:
-        """q = A p. Returns the sums of `kernels.product_and_sums`, over all ranks.
+        """q = A p. Returns the sums of `kernels._multiply`, over all ranks.
 
         The ghosts of q travel while the sums do. Each rank then steps its own ghosts of r and p, so
         an iteration waits once.
@@ -61,10 +63,22 @@ class Correction:
             self.halo.refresh_each(self.now[1:3], self.width)
             self.has_ghosts = True
         self._multiply(self.matrix, self.now, self.channel.own, self.sent)
-        return self.channel.trade()
+        self.channel.trade()
+        return self.channel.sums()
+
+    def converge(self, goal: float, most: int) -> tuple[int, float]:
+        """CG, after a `multiply`. Returns the iterations, and the squared residual."""
+        terms, trade, iterate = self.channel.terms, self.channel.trade, self._iterate
+        arguments = self.matrix, self.now, terms, self.channel.own, self.sent, self.received
+        count, square = 1, iterate(*arguments, self.fields, goal)
+        iterate = partial(unchecked(iterate), *arguments, self.fields, goal)
+        while goal < square < math.inf and count < most:
+            trade()
+            count, square = count + 1, iterate()
+        return count, square
 
     def step(self, alpha: float, beta: float) -> None:
-        self._step(self.pieces, alpha, beta, self.now, self.received)
+        self._step(alpha, beta, self.now, self.received)
 
     def known_step(self, alpha: float, beta: float) -> None:
         """`multiply` and `step`, with no reduction."""
@@ -76,8 +90,4 @@ class Correction:
         self.now = x, r, q, p, weights
 
     def squared_residual(self, sums: Sequence[float], alpha: float) -> float:
-        """Of r - αq, in the field where it is largest. Rounding hides a fall beyond 10⁻⁵."""
-        _, _, _, _, r_r, r_q, q_q, odd_r_r, odd_r_q, odd_q_q = sums
-        even = max(r_r - alpha * (2 * r_q - alpha * q_q), 1e-5 * r_r)
-        odd = max(odd_r_r - alpha * (2 * odd_r_q - alpha * odd_q_q), 1e-5 * odd_r_r)
-        return max(even, odd) if self.fields == 2 else even + odd
+        return kernels.squared_residual.py_func(sums, alpha, self.fields)

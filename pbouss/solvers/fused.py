@@ -59,8 +59,9 @@ class FusedCG:
                 correction.end(xs, self.residuals)
             is_trusted = start * (self.iterations - before) ** 2 < TRUSTED
             is_rounding = start > last / 4 and start * self.rtol**2 < 1e-20
-            if end <= GOAL and is_trusted or is_rounding:
+            if end <= GOAL and is_trusted or is_rounding and math.isfinite(end):
                 return self.iterations
+            self._require_progress(end)
             last = start
             correction.halo.refresh_each(xs, self.width)
             self.matrix.multiply_each(xs, self.residuals, self.width)
@@ -73,26 +74,16 @@ class FusedCG:
 
     def _correct(self) -> tuple[float, float]:
         """Returns the squared residual before and after."""
-        correction = self.correction
-        sums = correction.multiply()
-        start = correction.squared_residual(sums, 0.0)
-        goal = goal_from(start)
-        while True:
-            alpha, beta = cg_coefficients(sums)
-            correction.step(alpha, beta)
-            end = correction.squared_residual(sums, alpha)
-            self._count(1, sums)
-            if self._is_enough(end, goal):
-                return start, end
-            sums = correction.multiply()
+        correction, most = self.correction, self.settings.max_iterations - self.iterations
+        start = correction.squared_residual(correction.multiply(), 0.0)
+        self._require_progress(start)
+        count, end = correction.converge(goal_from(start), most)
+        self.iterations += count
+        return start, end
 
-    def _is_enough(self, square: float, goal: float) -> bool:
-        return square <= (goal if self.iterations < self.settings.max_iterations else GOAL)
-
-    def _count(self, iterations: int, sums: Sequence[float]) -> None:
-        if self.iterations >= self.settings.max_iterations or not math.isfinite(sum(sums)):
+    def _require_progress(self, square: float) -> None:
+        if self.iterations >= self.settings.max_iterations or not math.isfinite(square):
             raise SolutionError(f"no convergence after {self.iterations} iterations")
-        self.iterations += iterations
 
     def final_residual(self, field: int, load: Array, x: Array) -> Array:
         return self.residuals[field]
@@ -100,12 +91,3 @@ class FusedCG:
 
 def goal_from(start: float) -> float:
     return max(min(GOAL, SHALLOWEST * max(start, 1.0)), DEEPEST * start)
-
-
-def cg_coefficients(sums: Sequence[float]) -> tuple[float, float]:
-    """α and β. The next r·r is expanded in this one's sums, which saves a reduction."""
-    p_q, r_r, r_q, q_q = sums[:4]
-    if not (p_q > 0 and r_r > 0):
-        return 0.0, 0.0
-    alpha = r_r / p_q
-    return alpha, max(1 - alpha * (2 * r_q - alpha * q_q) / r_r, 0.0)

@@ -20,5 +20,6 @@ def test_a_summing_channel_brings_ghosts_and_sums(monkeypatch, few):
     for turn in (1, 2):
         channel.outgoing[:] = turn * (100 * comm.rank + chain.shared)
         channel.own[:] = turn, comm.rank
-        assert channel.trade() == [turn * comm.size, sum(range(comm.size))]
+        channel.trade()
+        assert channel.sums() == [turn * comm.size, sum(range(comm.size))]
         assert channel.incoming.tolist() == (turn * (100 * owners + positions)).tolist()
