@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pbouss.kernels.jit import helper, inlined_helper, specialised
+from pbouss.kernels.jit import exact_helper, inlined_helper, specialised
 from pbouss.kernels.scratch import stack_array
 from pbouss.kernels.simd import load, only_where, store, zero_pack
 from pbouss.kernels.sparse import PIECE, Scaled, times
@@ -21,11 +21,18 @@ Border = tuple[Indices, Singles]
 """Rows of q, and the message that has them."""
 Pair = tuple[float, float]
 
-
 SUMS = 10
 
 
-@helper
+@exact_helper
+def _add_rows(terms: Matrix, sums: Any) -> None:
+    for k in range(SUMS):
+        sums[k] = 0.0
+        for rank in range(len(terms)):
+            sums[k] += terms[rank, k]
+
+
+@exact_helper
 def coefficients(sums: Any) -> Pair:
     """CG's α and β. The next r·r is expanded in this one's sums, which saves a reduction."""
     p_q, r_r, r_q, q_q = sums[0], sums[1], sums[2], sums[3]
@@ -35,7 +42,7 @@ def coefficients(sums: Any) -> Pair:
     return alpha, max(1 - alpha * (2 * r_q - alpha * q_q) / r_r, 0.0)
 
 
-@helper
+@exact_helper
 def squared_residual(sums: Any, alpha: float, fields: int) -> float:
     """Of r - αq, in the field where it is largest. Rounding hides a fall beyond 10⁻⁵."""
     even = max(sums[4] - alpha * (2 * sums[5] - alpha * sums[6]), 1e-5 * sums[4])
@@ -127,11 +134,7 @@ def cg_iteration(width: int) -> Any:
         The rows of `terms` add up to the last product's sums. Short of the goal, it makes the next.
         """
         sums = stack_array((SUMS,))
-        for k in range(SUMS):
-            sums[k] = 0.0
-        for rank in range(len(terms)):
-            for k in range(SUMS):
-                sums[k] += terms[rank, k]
+        _add_rows(terms, sums)
         alpha, beta = coefficients(sums)
         _descend(alpha, beta, now, received, width, lanes)
         square = squared_residual(sums, alpha, fields)

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from pbouss.kernels.jit import helper, kernel
+from pbouss.kernels.jit import exact_helper, helper, kernel
+from pbouss.kernels.simd import load
 from pbouss.kernels.types import Indices, Matrix, Signs, Vector
 
+BUCKETS = 128  # the length of a sketch
 ALWAYS_KEPT = 3  # of the newest solutions
 Fit = tuple[Matrix, Indices, Matrix, Matrix, Vector, Matrix]
 """By slot, the sketch of A x; the slots, newest first and then -1; room to work in; the last fit's
@@ -17,40 +19,44 @@ def sketch(vector: Vector, signs: Signs, out: Vector) -> None:
 
     The last entry of `out` gets the exact squared norm.
     """
-    buckets, square = len(out) - 1, 0.0
-    for i in range(buckets):
+    square = 0.0
+    for i in range(BUCKETS):
         out[i] = 0.0
-    for start in range(0, len(vector), buckets):
-        part, sign = vector[start : start + buckets], signs[start : start + buckets]
+    for start in range(0, len(vector), BUCKETS):
+        part, sign = vector[start : start + BUCKETS], signs[start : start + BUCKETS]
         for i in range(len(part)):
             out[i] += sign[i] * part[i]
             square += part[i] * part[i]
-    out[buckets] = square
+    out[BUCKETS] = square
 
 
-@helper
+@exact_helper
+def _overlap(rows: Matrix, j: int, k: int) -> float:
+    """Of two rows. In eight sums side by side, since the compiler may not reorder one."""
+    left, right = rows[j], rows[k]
+    sums = load(left, 0, 8) * load(right, 0, 8)
+    for piece in range(1, BUCKETS // 8):
+        sums += load(left, piece, 8) * load(right, piece, 8)
+    return (sums[0] + sums[4]) + (sums[1] + sums[5]) + ((sums[2] + sums[6]) + (sums[3] + sums[7]))
+
+
+@exact_helper
 def _least_squares(rows: Matrix, count: int, triangle: Matrix, weights: Vector) -> None:
     """Fit a row by the `count` before it, with modified Gram-Schmidt. Destroys `rows`.
 
     A row that depends on those before it gets no weight.
     """
-    length = rows.shape[1]
     for j in range(count):
-        norm = 0.0
-        for i in range(length):
-            norm += rows[j, i] * rows[j, i]
-        removed = 0.0
+        norm, removed = _overlap(rows, j, j), 0.0
         for earlier in range(j):
             removed += triangle[earlier, j] ** 2
         triangle[j, j] = np.sqrt(norm) if norm > 1e-28 * removed else 0.0
         scale = 1 / triangle[j, j] if triangle[j, j] > 0 else 0.0
-        for i in range(length):
+        for i in range(BUCKETS):
             rows[j, i] *= scale
         for later in range(j + 1, count + 1):
-            overlap = 0.0
-            for i in range(length):
-                overlap += rows[j, i] * rows[later, i]
-            for i in range(length):
+            overlap = _overlap(rows, j, later)
+            for i in range(BUCKETS):
                 rows[later, i] -= overlap * rows[j, i]
             triangle[j, later] = overlap
     for j in range(count - 1, -1, -1):
@@ -60,7 +66,7 @@ def _least_squares(rows: Matrix, count: int, triangle: Matrix, weights: Vector) 
         weights[j] = rest / triangle[j, j] if triangle[j, j] > 0 else 0.0
 
 
-@helper
+@exact_helper
 def _least_useful(triangle: Matrix, weights: Vector, row: Vector, count: int) -> int:
     """Which row, other than the newest, the last least-squares fit would miss least.
 
@@ -95,22 +101,19 @@ def _count(slots: Indices) -> int:
 def find_weights(fit: Fit) -> float:
     """Returns about the square of the residual that they leave."""
     images, slots, rows, triangle, weights, sketches = fit
-    count, buckets = _count(slots), images.shape[1]
-    for i in range(buckets):  # the residual's sketch has only now been summed over the ranks
+    count = _count(slots)
+    for i in range(BUCKETS):  # the residual's sketch has only now been summed over the ranks
         images[max(slots[0], 0), i] -= sketches[1, i]
         sketches[1, i] = 0.0
-    sketches[1, buckets] = 0.0
+    sketches[1, BUCKETS] = 0.0
     for j in range(count + 1):
         source = images[slots[j]] if j < count else sketches[0]
-        for i in range(buckets):
+        for i in range(BUCKETS):
             rows[j, i] = source[i]
     _least_squares(rows, count, triangle, rows[-1])
     for j in range(count):
         weights[slots[j]] = rows[-1, j]
-    square = 0.0
-    for i in range(buckets):
-        square += rows[count, i] ** 2
-    return square
+    return _overlap(rows, count, count)
 
 
 @kernel
@@ -133,7 +136,7 @@ def make_room(fit: Fit, spread: int) -> int:
     for j in range(count, 0, -1):
         slots[j] = slots[j - 1]
     slots[0] = slot
-    for i in range(images.shape[1]):
+    for i in range(BUCKETS):
         images[slot, i] = sketches[0, i]
     return slot
 

@@ -32,6 +32,8 @@ _SETTINGS = ("OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO
 
 helper = numba.njit(forceinline=True, **OPTIONS)
 """For a function that kernels call."""
+exact_helper = numba.njit(forceinline=True, **OPTIONS | {"fastmath": False})
+"""For what each rank works out for itself, and must get to the last bit on any processor."""
 inlined_helper = numba.njit(inline="always", **OPTIONS)
 """For one that needs its caller's constants, or its frame for a `stack_array` that it returns."""
 

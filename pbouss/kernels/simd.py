@@ -194,9 +194,10 @@ def _define(operation: Callable[..., Any], implementation: Any) -> None:
 
 def _arithmetic(instruction: str) -> Any:
     def typed(_: Any, left: Any, right: Any) -> Any:
-        def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            flags = ("contract",) if context.fastmath else ()
             other = values[1] if right == left else _vector(builder, [values[1]] * left.lanes)
-            return getattr(builder, instruction)(values[0], other, flags=("contract",))
+            return getattr(builder, instruction)(values[0], other, flags=flags)
 
         return left(left, left if right == left else left.dtype), emit
 

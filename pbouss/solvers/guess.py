@@ -7,13 +7,13 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.kernels import guesses
+from pbouss.kernels.guesses import BUCKETS
 from pbouss.kernels.vectors import combine
 from pbouss.system.libraries import MPI
 
 DEPTH = 24  # solutions kept
 SPREAD = 12  # and kept once guesses are near, when more would save less than they cost
 NEAR = 10  # times the tolerance
-BUCKETS = 128
 _NOTHING = np.zeros(0)
 
 

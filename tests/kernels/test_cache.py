@@ -82,3 +82,30 @@ print([path for path in made if "kernels" in path])
 """
     python("-c", code)
     assert python("-c", code).stdout == "[]\n"
+
+
+ALIKE = """
+import numpy as np
+from pbouss.fem.compiled import load_kernels
+from pbouss.kernels import conjugate_gradients as cg, guesses
+from pbouss.solvers.guess import MPI, History
+
+random, iterate = np.random.default_rng(0), cg.cg_iteration(1)
+load_kernels(MPI.COMM_SELF, guesses.find_weights, guesses.make_room, iterate)
+history = History(MPI.COMM_SELF, 1, 1, 1, 1e-7)
+fit, no_rows, none = history.fits[0], np.zeros(0, int), np.zeros(0, np.float32)
+matrix, border = (np.zeros(1, int), np.zeros(0, np.uint32), none), (no_rows, none)
+for turn in range(40):
+    history.sketches[0, 0] = random.random(129)
+    print(guesses.find_weights(fit), fit[4].tolist(), guesses.make_room(fit, 12 * (turn > 30)))
+    terms = random.random((4, cg.SUMS))
+    print(iterate(matrix, (none,) * 5, terms, np.zeros(cg.SUMS), border, border, 2, np.inf))
+"""
+
+
+def test_what_every_rank_decides_for_itself_is_the_same_on_unlike_processors(here):
+    """A last bit that differed could end a solve on one host alone, or change its guesses."""
+    oldest = {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(here)}
+    ours, theirs = (python("-c", ALIKE, env=env) for env in ({}, oldest))
+    assert ours.stdout.count("\n") == 80, ours.stderr
+    assert ours.stdout == theirs.stdout
