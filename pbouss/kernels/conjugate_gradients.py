@@ -186,12 +186,14 @@ def leaving(fields: int) -> Any:
     def leave(now: Iterates, units: Pair, scales: Vector, solutions: Both, residuals: Both) -> None:
         """Correct the solutions, and give their residuals unless those are empty."""
         x, r, _, _, weights = now
-        for field in range(fields):
-            unit, solution, residual = units[field], solutions[field], residuals[field]
-            xs, rs, ws = x[field:], r[field:], weights[field:]
-            for i in range(len(scales)):
-                solution[i] += unit * scales[i] * xs[fields * i]
-            for i in range(len(residual)):
-                residual[i] = unit * scales[i] * ws[fields * i] * rs[fields * i]
+        (solution, other_solution), (residual, other_residual) = solutions, residuals
+        for i in range(len(scales)):
+            solution[i] += units[0] * scales[i] * x[fields * i]
+            if fields == 2:
+                other_solution[i] += units[1] * scales[i] * x[2 * i + 1]
+        for i in range(len(residual)):
+            residual[i] = units[0] * scales[i] * weights[fields * i] * r[fields * i]
+            if fields == 2:
+                other_residual[i] = units[1] * scales[i] * weights[2 * i + 1] * r[2 * i + 1]
 
     return leave
