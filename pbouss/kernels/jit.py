@@ -10,7 +10,7 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -73,10 +73,13 @@ def is_ready(dispatcher: Any) -> bool:
     )
 
 
-def unchecked(dispatcher: Any) -> Callable[..., Any]:
-    """A loaded kernel, without the test of its arguments' types. For those that have passed it."""
+def bound(dispatcher: Any, *arguments: Any) -> Callable[..., Any]:
+    """A loaded kernel with its first arguments. Their types are tested now, not at each call."""
     (compiled,) = dispatcher.overloads.values()
-    return compiled.entry_point
+    for argument, wanted in zip(arguments, compiled.signature.args, strict=False):
+        if numba.typeof(argument) != wanted:
+            raise TypeError(f"{dispatcher.__name__} takes {wanted}, not {numba.typeof(argument)}")
+    return partial(compiled.entry_point, *arguments)
 
 
 def _signature(dispatcher: Any) -> tuple[Any, ...]:

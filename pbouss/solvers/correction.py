@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
 from pbouss.arrays import Array, aligned_zeros
 from pbouss.fem.compiled import load_kernels
 from pbouss.kernels import conjugate_gradients as kernels
-from pbouss.kernels.jit import unchecked
+from pbouss.kernels.jit import bound
 from pbouss.kernels.sparse import PIECE
 from pbouss.solvers.rows import Rows
 
@@ -31,8 +30,12 @@ class Correction:
         self.sent = self.halo.shared, channel.outgoing.view(np.float32)
         self.received = self.halo.ghosts, channel.incoming.view(np.float32)
         makers = kernels.product_and_sums, kernels.step, kernels.known_step, kernels.cg_iteration
-        self._multiply, self._step, self._known_step, self._iterate = load_kernels(
+        self._multiply, self._step, self._known_step, iterate = load_kernels(
             space.comm, *(make(width) for make in makers)
+        )
+        borders = self.sent, self.received
+        self._iterate = bound(
+            iterate, self.matrix, self.now, channel.terms, channel.own, *borders, fields
         )
         self._enter, self._leave = load_kernels(
             space.comm, kernels.entering(fields), kernels.leaving(fields)
@@ -67,14 +70,14 @@ class Correction:
         return self.channel.sums()
 
     def converge(self, goal: float, most: int) -> tuple[int, float]:
-        """CG, after a `multiply`. Returns the iterations, and the squared residual."""
-        terms, trade, iterate = self.channel.terms, self.channel.trade, self._iterate
-        arguments = self.matrix, self.now, terms, self.channel.own, self.sent, self.received
-        count, square = 1, iterate(*arguments, self.fields, goal)
-        iterate = partial(unchecked(iterate), *arguments, self.fields, goal)
+        """CG, after a `multiply`. Returns the iterations, and the squared residual.
+
+        It cannot follow a `known_step`, which swaps two of the arrays that it is bound to.
+        """
+        count, square = 1, self._iterate(goal)
         while goal < square < math.inf and count < most:
-            trade()
-            count, square = count + 1, iterate()
+            self.channel.trade()
+            count, square = count + 1, self._iterate(goal)
         return count, square
 
     def step(self, alpha: float, beta: float) -> None:
