@@ -6,6 +6,7 @@ from pbouss.arrays import Array
 from pbouss.kernels.cells import LANES, Cells, Point, grad, point
 from pbouss.kernels.jit import helper
 from pbouss.kernels.plane import Vec, vec
+from pbouss.kernels.simd import load, store
 from pbouss.kernels.types import Array3, Array4, Vector
 
 
@@ -38,8 +39,7 @@ def set_velocities(cells: Cells, flow: Flow, phis: Array, batch: int, q: int, ou
         out[0, lane], out[1, lane] = v.x + flow.current[0], v.y + flow.current[1]
     if len(flow.absorbed):
         for axis in range(2):
-            for lane in range(LANES):
-                out[axis, lane] -= flow.absorbed[batch, q, axis, lane]
+            store(out, axis, load(out, axis, LANES) - load(flow.absorbed[batch, q], axis, LANES))
 
 
 @helper
@@ -56,7 +56,6 @@ def absorb(
         target = grad(targets, point(cells, batch, q, lane))
         velocities[0, lane] -= target.x
         velocities[1, lane] -= target.y
-    for axis in range(2):
-        for lane in range(LANES):
-            rate = layer.damping[batch, q, lane] * velocities[axis, lane]
-            layer.absorbed_rate[batch, q, axis, lane] = rate
+    sigma = load(layer.damping[batch], q, LANES)
+    for axis in range(2):  # the compiler would take these one lane at a time
+        store(layer.absorbed_rate[batch, q], axis, sigma * load(velocities, axis, LANES))
