@@ -10,6 +10,9 @@ from pbouss.errors import SolutionError
 from pbouss.fem.space import Space
 from pbouss.kernels.vectors import combine, inner
 
+# For the fall of the squared error in an iteration, where it is estimated and not tested.
+MARGIN, DEEPEST_FALL = 4.0, 0.01
+
 Operator = Callable[[Array, Array], object]
 """Sets its second argument from its first. Both are [field, node]."""
 
@@ -38,18 +41,25 @@ class VaryingCG:
         for iteration in range(self.limit + 1):
             self._precondition()
             r_z, b_x, q_z = self.space.sum([_dot(r, z), _dot(load, x), _dot(q, z)])
-            if r_z <= max(self.rtol**2 * (b_x + floor), 1e-300):
+            goal = max(self.rtol**2 * (b_x + floor), 1e-300)
+            if r_z <= goal:
                 return iteration
             if not math.isfinite(r_z):
                 break
             p *= -q_z / p_q
             p += z
             self._apply(multiply, p)
-            p_q, p_r = self.space.sum([_dot(p, q), _dot(p, r)])
+            pairs = (p, q), (p, r), (r, r), (r, q), (q, q)
+            p_q, p_r, r_r, r_q, q_q = self.space.sum([_dot(*pair) for pair in pairs])
             if not p_q > 0:
                 break
-            _add(p_r / p_q, p, x)
-            _add(-p_r / p_q, q, r)
+            alpha = p_r / p_q
+            _add(alpha, p, x)
+            _add(-alpha, q, r)
+            # The error falls about as the residual does, and to test it costs a preconditioning.
+            fall = 1 - alpha * (2 * r_q - alpha * q_q) / r_r
+            if r_z * max(MARGIN * fall, DEEPEST_FALL) <= goal:
+                return iteration + 1
         raise SolutionError(f"no convergence after {iteration} iterations")
 
     def _apply(self, multiply: Operator, x: Array) -> None:

@@ -13,6 +13,7 @@ from pbouss.postproc import Results
 from pbouss.runner.simulation import Simulation
 from pbouss.solvers import Solvers
 from pbouss.solvers.rows import Rows
+from pbouss.solvers.varying import VaryingCG
 from pbouss.system.libraries import MPI, PETSc
 from pbouss.system.profiling import Timings
 
@@ -143,3 +144,30 @@ def test_a_solve_that_does_not_converge_stops_the_run(tmp_path):
 def test_cholesky_on_three_ranks(here):
     cli("run", write_case("a.toml"), "-o", "out", "--set", "solver.method=cholesky", ranks=3)
     assert Results("out").snapshot().eta == pytest.approx(solve("cg").snapshot().eta, abs=1e-7)
+
+
+@pytest.mark.parametrize("mismatch", [0.05, 0.9])
+@pytest.mark.parametrize("start", [0.5, 3, 10, 1000])
+def test_a_varying_matrix_is_solved_to_the_tolerance_in_its_energy_norm(mismatch, start):
+    """From a guess that is `start` tolerances out, with a preconditioner for other coefficients."""
+    space, rtol, calls = system(2, 1)[0].space, 1e-4, []
+    matrices = (
+        assemble(space, 1.0, lambda patch: 0.3 * (1 + mismatch * np.sin(4 * patch.xy[0]))),
+        assemble(space, 1.0, 0.3),
+    )
+    actual, still = (csr_matrix(matrix.getValuesCSR()[::-1]) for matrix in matrices)
+
+    def precondition(r, z):
+        z[0] = spsolve(still, r[0])
+        calls.append(1)
+
+    def norm(x):
+        return np.sqrt(x @ actual @ x)
+
+    exact, noise = np.cos(3 * space.points[:, 1]), np.random.default_rng(0).normal(size=space.size)
+    x = (exact + start * rtol * norm(exact) / norm(noise) * noise)[None]
+    cg = VaryingCG(space, 1, precondition, rtol, 50)
+    cg.solve(lambda p, q: np.copyto(q, actual @ p[0]), (actual @ exact)[None], x)
+    assert norm(x[0] - exact) < rtol * norm(exact) / np.sqrt(1 - mismatch)
+    if start < 10 and mismatch < 0.1:
+        assert len(calls) == 1
