@@ -60,32 +60,35 @@ def set_up(folder: Path) -> Iterator[str]:
 
 def size(folder: Path) -> Iterator[str]:
     """The cache effect is how much faster the probe runs on the smaller mesh's memory."""
-    run, rows = folder / "size", []
+    run, rows, summaries = folder / "size", [], dict[int, dict]()
 
     def measure(triangles: int, steps: int, settings: Settings) -> dict:
         channel = scaling.channel(triangles, steps) | {"output.times": [steps * scaling.STEP]}
         return scaling.summary_of(scaling.CHANNEL, RANKS, run, channel | dict(settings))
 
+    def nanoseconds(triangles: int, steps: int, settings: Settings) -> float:
+        summary = summaries[triangles] = measure(triangles, steps, settings)
+        return 1e9 * summary["timings"]["stepping"] / summary["steps"] / summary["cells"]
+
+    def bandwidth(memory: int) -> float:
+        """An iteration sweeps about a tenth of all the memory."""
+        return scaling.probe(RANKS, memory // 10 // RANKS)["bytes_per_second"]
+
     for form, (usual, steps, more) in USUAL_SIZES.items():
-        settings = {"model.form": form, **more}
-        start_up, first = measure(500, 1, settings)["peak_memory_bytes"], None
-        for triangles in (usual, 10 * usual):
-            summary = measure(triangles, steps, settings)
-            cells, memory = summary["cells"], summary["peak_memory_bytes"] - start_up
-            nanoseconds = 1e9 * summary["timings"]["stepping"] / summary["steps"] / cells
-            # An iteration sweeps about a tenth of all the memory.
-            bandwidth = scaling.probe(RANKS, memory // 10 // RANKS)["bytes_per_second"]
-            first = first or (nanoseconds, memory / cells, bandwidth)
-            rows.append(
-                [
-                    form,
-                    f"{cells:,}",
-                    f"{summary['iterations_per_solve']:.1f}",
-                    f"{nanoseconds:.0f} ({nanoseconds / first[0]:.2f})",
-                    f"{first[2] / bandwidth:.2f}",
-                    f"{memory / cells:.0f} ({memory / cells / first[1]:.2f})",
-                ]
-            )
+        settings, sizes = {"model.form": form, **more}, (usual, 10 * usual)
+        start_up = measure(500, 1, settings)["peak_memory_bytes"]
+        small, large = in_turns(3, *(partial(nanoseconds, n, steps, settings) for n in sizes))
+        memories = {n: summaries[n]["peak_memory_bytes"] - start_up for n in sizes}
+        rows.append(
+            [
+                form,
+                " → ".join(f"{n:,}" for n in sizes),
+                f"{median(small):.0f} → {median(large):.0f}",
+                ratio(large, small),
+                ratio(*in_turns(3, *(partial(bandwidth, memories[n]) for n in sizes))),
+                " → ".join(f"{memories[n] / n:.0f}" for n in sizes),
+            ]
+        )
     shutil.rmtree(run)
-    header = ["Form", "Triangles", "Iterations a solve"]
-    yield markdown([*header, "ns a triangle a step", "Cache effect", "Peak bytes a triangle"], rows)
+    header = ["Form", "Triangles", "ns a triangle a step"]
+    yield markdown([*header, "Growth", "Cache effect", "Peak bytes a triangle"], rows)
