@@ -79,13 +79,14 @@ def size(folder: Path) -> Iterator[str]:
         start_up = measure(500, 1, settings)["peak_memory_bytes"]
         small, large = in_turns(3, *(partial(nanoseconds, n, steps, settings) for n in sizes))
         memories = {n: summaries[n]["peak_memory_bytes"] - start_up for n in sizes}
+        near, far = in_turns(3, *(partial(bandwidth, memories[n]) for n in sizes))
         rows.append(
             [
                 form,
                 " → ".join(f"{n:,}" for n in sizes),
                 f"{median(small):.0f} → {median(large):.0f}",
                 ratio(large, small),
-                ratio(*in_turns(3, *(partial(bandwidth, memories[n]) for n in sizes))),
+                ratio(near, far),
                 " → ".join(f"{memories[n] / n:.0f}" for n in sizes),
             ]
         )
