@@ -114,7 +114,9 @@ class Sea(Section):
     spreading: Annotated[Number, Field(ge=0, le=60)] = key(
         0, "The standard deviation of a sea's directions, in degrees."
     )
-    seed: Annotated[Whole, Field(ge=0, lt=2**32)] = key(0, "The same seed gives the same sea.")
+    seed: Annotated[Whole, Field(ge=0, lt=2**32)] = key(
+        0, "The same seed gives the same sea, in the same form: each has its own range of periods."
+    )
     components: Annotated[Count, Field(le=100_000)] = key(256, "The sine waves in a sea.")
     file: InputFile | None = key(
         None, "A `spectrum`; or for `series`, a table of t and η, whose first row is t = 0."

@@ -49,10 +49,11 @@ def components(sea: Sea, site: Site, number: int = 0) -> Components:
     if sea.periods:
         low, high = 2 * np.pi / sea.periods[1], _carried(sea.periods[0], site)
         omega, density, typical = low + (high - low) * shares, np.ones(count), (low + high) / 2
+        left_out = 0.0
     else:
-        omega, density, typical = _jonswap(sea, site, shares)
+        omega, density, typical, left_out = _jonswap(sea, site, shares)
     sizes = sea.height / 4 * np.sqrt(2 * density / density.sum())
-    return Components(omega, sizes * phases, turns, typical, sea.height / 2)
+    return Components(omega, sizes * phases, turns, typical, sea.height / 2, left_out=left_out)
 
 
 def _carried(period: float, site: Site) -> float:
@@ -67,8 +68,9 @@ def _carried(period: float, site: Site) -> float:
     return 2 * np.pi / period
 
 
-def _jonswap(sea: Sea, site: Site, shares: Array) -> tuple[Array, Array, float]:
-    """The frequencies at these shares of its range, the density there, and the peak's."""
+def _jonswap(sea: Sea, site: Site, shares: Array) -> tuple[Array, Array, float, float]:
+    """The frequencies at these shares of its range, the density there, the peak's frequency, and
+    the share of the energy that lies above the range."""
     assert sea.period
     theory, depth, peak = site.theory, site.depth, _carried(sea.period, site)
 
@@ -83,8 +85,7 @@ def _jonswap(sea: Sea, site: Site, shares: Array) -> tuple[Array, Array, float]:
     top = min(3 * peak, theory.useful_frequency(depth))
     everything = peak * np.linspace(0.5, 8, 3000)
     energy = density(everything)
-    judge_loss(
-        theory, energy[everything > top].sum() / energy.sum(), top, "the others are scaled up"
-    )
+    left_out = energy[everything > top].sum() / energy.sum()
+    judge_loss(theory, left_out, top, "the others are scaled up")
     omega = 0.55 * peak + (top - 0.55 * peak) * shares
-    return omega, density(omega), peak
+    return omega, density(omega), peak, left_out

@@ -34,6 +34,16 @@ def test_a_seed_gives_the_sea_that_it_gave_in_the_first_release():
     )
 
 
+@pytest.mark.parametrize("period", [PERIOD, 3 * PERIOD])
+def test_the_energy_left_out_of_a_spectrum_is_that_of_its_tail(period):
+    """With γ = 1 it is Pierson and Moskowitz's, whose integral is known."""
+    settings = {"wavemaker.left": SEA | {"gamma": 1, "period": period}}
+    sea = load_case(FLUME, settings).wavemaker["left"]
+    waves = components(sea, Site(BonaSmith(9 / 11, 1.0), 1.0))
+    tail = 1 - np.exp(-1.25 * (2 * np.pi / period / waves.frequencies[-1]) ** 4)
+    assert waves.left_out == pytest.approx(tail, rel=0.05)
+
+
 @pytest.mark.parametrize(
     ("name", "height", "side", "settings"),
     [
