@@ -82,8 +82,9 @@ class FusedCG:
         return start, end
 
     def _require_progress(self, square: float) -> None:
-        if self.iterations >= self.settings.max_iterations or not math.isfinite(square):
-            raise SolutionError(f"no convergence after {self.iterations} iterations")
+        is_at_limit = self.iterations >= self.settings.max_iterations
+        if is_at_limit or not math.isfinite(square):
+            raise SolutionError(no_convergence(self.iterations, is_at_limit))
 
     def final_residual(self, field: int, load: Array, x: Array) -> Array:
         return self.residuals[field]
@@ -91,3 +92,8 @@ class FusedCG:
 
 def goal_from(start: float) -> float:
     return max(min(GOAL, SHALLOWEST * max(start, 1.0)), DEEPEST * start)
+
+
+def no_convergence(iterations: int, is_at_limit: bool) -> str:
+    limit = ", which is solver.max_iterations" if is_at_limit else ""
+    return f"no convergence after {iterations} iterations{limit}"

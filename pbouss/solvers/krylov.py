@@ -12,6 +12,7 @@ from pbouss.case import schema
 from pbouss.errors import InputError, SolutionError
 from pbouss.fem.matrices import from_rows
 from pbouss.fem.space import Space
+from pbouss.solvers.fused import no_convergence
 from pbouss.system.libraries import PETSc
 
 
@@ -93,6 +94,8 @@ class Krylov:
             self.ksp.solve(self.b, self.x)
             size = 0.0 if self.iterative else self.x.norm()
         reason, iterations = self.ksp.getConvergedReason(), self.ksp.getIterationNumber()
+        if reason == -3:  # DIVERGED_ITS, or DIVERGED_MAX_IT in some versions
+            raise SolutionError(no_convergence(iterations, is_at_limit=True))
         if reason < 0:
             name = next(n for n, code in vars(self.ksp.ConvergedReason).items() if code == reason)
             raise SolutionError(f"{name} after {iterations} iterations")

@@ -9,6 +9,7 @@ from pbouss.arrays import Array
 from pbouss.errors import SolutionError
 from pbouss.fem.space import Space
 from pbouss.kernels.vectors import combine, inner
+from pbouss.solvers.fused import no_convergence
 
 # For the fall of the squared error in an iteration, where it is estimated and not tested.
 MARGIN, DEEPEST_FALL = 4.0, 0.01
@@ -60,7 +61,7 @@ class VaryingCG:
             fall = 1 - alpha * (2 * r_q - alpha * q_q) / r_r
             if r_z * max(MARGIN * fall, DEEPEST_FALL) <= goal:
                 return iteration + 1
-        raise SolutionError(f"no convergence after {iteration} iterations")
+        raise SolutionError(no_convergence(iteration, iteration == self.limit))
 
     def _apply(self, multiply: Operator, x: Array) -> None:
         multiply(x, self.q)

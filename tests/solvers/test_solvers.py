@@ -135,9 +135,11 @@ def test_a_guess_is_taken_as_it_is_only_if_it_meets_the_tolerance(name):
     assert untouched > 100
 
 
-def test_a_solve_that_does_not_converge_stops_the_run(tmp_path):
-    with pytest.raises(SolutionError, match="no convergence after 3 iterations"):
-        solve(tmp_path, BASIN, {"solver.max_iterations": 3})
+@pytest.mark.parametrize("name", ["cg", "chebyshev", "multigrid"])
+def test_a_solve_that_does_not_converge_stops_the_run_and_names_the_key(tmp_path, name):
+    settings = {"solver.max_iterations": 1, "solver.method": name, "solver.rtol": 1e-12}
+    with pytest.raises(SolutionError, match="after 1 iterations, which is solver.max_iterations"):
+        solve(tmp_path, BASIN, settings)
 
 
 @pytest.mark.skipif(not PETSc.Sys.hasExternalPackage("mumps"), reason="PETSc has no MUMPS")

@@ -76,6 +76,7 @@ def _match_mean_velocity(model: "VariationalForm", state: Array) -> None:
         load = wanted - carried
         load[:, space.owned :] = 0
         long_waves = neumann_solver(space, model.depth)
-        cg = VaryingCG(space, 1, lambda r, z: long_waves.solve(r[0], z[0]), 1e-5, 200)
+        limit = model.case.solver.max_iterations
+        cg = VaryingCG(space, 1, lambda r, z: long_waves.solve(r[0], z[0]), 1e-5, limit)
         cg.solve(multiply, load, state[model.phi][None], floor)
     model.constants["current"] = current
