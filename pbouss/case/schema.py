@@ -247,12 +247,14 @@ class Solver(Section):
         "cg", "`cg` is CG with Jacobi. See [when to take the others](performance.md#solvers)."
     )
     rtol: Annotated[Number, Field(gt=0, lt=1)] = key(
-        1e-7, "The residual's norm, relative to that of the right-hand side."
+        1e-7,
+        "The residual's norm, relative to that of the right-hand side. Above 1e-4 it draws a "
+        "warning. `cg` and `chebyshev` stop early where rounding allows no more.",
     )
     vertical_rtol: Annotated[Number, Field(gt=0, lt=1)] | None = key(
         None,
         "For `variational`: the error in the vertical modes, in the energy norm. Left out, 1e-4, "
-        "or `rtol` if that is below its default.",
+        "or `rtol` if that is below its default. Above 1e-3 it draws a warning.",
     )
     max_iterations: Count = key(10000, "A solve that needs more has failed.")
 

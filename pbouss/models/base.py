@@ -58,7 +58,8 @@ class Model(ABC):
         self.layout = StateLayout(space)
         self.eta = self.layout.add_field("eta", unit=self.depth_scale)
         self.constants: dict[str, Any] = {}  # found with the initial state, and kept in checkpoints
-        self.cautions = list(self.layers.cautions)  # about this case, for `check` and the summary
+        # About this case, for `check` and the summary.
+        self.cautions = [*self.layers.cautions, *self.solvers.cautions()]
 
     @abstractmethod
     def initial_state(self) -> Array: ...

@@ -18,6 +18,7 @@ from pbouss.system.libraries import PETSc
 from pbouss.system.profiling import Timings
 
 FUSED = {"cg": FusedCG, "chebyshev": Chebyshev}
+LOOSEST = {"rtol": 1e-4, "vertical_rtol": 1e-3}  # that draw no warning
 
 
 class Solvers:
@@ -26,6 +27,14 @@ class Solvers:
         self.tally: Counter[str] = Counter()
         self.description = ""
         self._rows: dict[int, tuple[PETSc.Mat, Rows]] = {}
+
+    def cautions(self) -> list[str]:
+        return [
+            f"solver.{name}: at {value:g}, the solves' errors will show in the waves; "
+            f"take {loosest:g} or less"
+            for name, loosest in LOOSEST.items()
+            if (value := getattr(self.settings, name) or 0) > loosest
+        ]
 
     def make(
         self,

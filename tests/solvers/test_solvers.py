@@ -142,6 +142,14 @@ def test_a_solve_that_does_not_converge_stops_the_run_and_names_the_key(tmp_path
         solve(tmp_path, BASIN, settings)
 
 
+@pytest.mark.parametrize(("key", "loosest"), [("rtol", 1e-4), ("vertical_rtol", 1e-3)])
+def test_a_loose_tolerance_draws_a_warning(tmp_path, key, loosest):
+    for value, count in ((loosest, 0), (10 * loosest, 1)):
+        settings = {"model.form": "variational", f"solver.{key}": value, "time.end": 0.1}
+        warnings = solve(tmp_path / str(count), BASIN, settings).summary["warnings"]
+        assert sum(f"solver.{key}: at" in warning for warning in warnings) == count
+
+
 @pytest.mark.skipif(not PETSc.Sys.hasExternalPackage("mumps"), reason="PETSc has no MUMPS")
 def test_cholesky_on_three_ranks(here):
     cli("run", write_case("a.toml"), "-o", "out", "--set", "solver.method=cholesky", ranks=3)
