@@ -77,6 +77,12 @@ def run(
         log.info(berth_table(summary))
         for warning in summary["berth_warnings"]:
             log.warning(warning)
-    seconds = sum(summary["timings"][phase] for phase in ("setup", "stepping", "output"))
+    timings = summary["timings"]
+    if summary["steps"]:
+        log.info(
+            f"stepping took {timings['stepping']:.1f} s, and solves {timings.get('solves', 0):.1f} "
+            f"s, at {summary['iterations_per_solve']:.1f} iterations each"
+        )
+    seconds = sum(timings[phase] for phase in ("setup", "stepping", "output"))
     log.info(f"done after {summary['steps']} steps in {seconds:.1f} s: {output}")
     return 0

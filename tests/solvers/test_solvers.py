@@ -150,6 +150,11 @@ def test_a_loose_tolerance_draws_a_warning(tmp_path, key, loosest):
         assert sum(f"solver.{key}: at" in warning for warning in warnings) == count
 
 
+def test_a_run_says_what_its_solves_cost(here):
+    said = cli("run", write_case("a.toml"), "-o", "out").stdout
+    assert f"at {summary('out')['iterations_per_solve']:.1f} iterations each" in said
+
+
 @pytest.mark.skipif(not PETSc.Sys.hasExternalPackage("mumps"), reason="PETSc has no MUMPS")
 def test_cholesky_on_three_ranks(here):
     cli("run", write_case("a.toml"), "-o", "out", "--set", "solver.method=cholesky", ranks=3)
