@@ -80,6 +80,7 @@ class Krylov:
         except PETSc.Error as error:
             raise InputError(f"PETSc cannot set up this solver: {_cause(error)}") from None
         self.rtol = ksp.getTolerances()[0]
+        self.max_iterations = settings.max_iterations  # which -ksp_max_it overrides
         self.description = f"PETSc {ksp.getType()} with {ksp.pc.getType()}"
 
     def solve(
@@ -95,7 +96,7 @@ class Krylov:
             size = 0.0 if self.iterative else self.x.norm()
         reason, iterations = self.ksp.getConvergedReason(), self.ksp.getIterationNumber()
         if reason == -3:  # DIVERGED_ITS, or DIVERGED_MAX_IT in some versions
-            raise SolutionError(no_convergence(iterations, is_at_limit=True))
+            raise SolutionError(no_convergence(iterations, iterations == self.max_iterations))
         if reason < 0:
             name = next(n for n, code in vars(self.ksp.ConvergedReason).items() if code == reason)
             raise SolutionError(f"{name} after {iterations} iterations")

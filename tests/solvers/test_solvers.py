@@ -138,8 +138,14 @@ def test_a_guess_is_taken_as_it_is_only_if_it_meets_the_tolerance(name):
 @pytest.mark.parametrize("name", ["cg", "chebyshev", "multigrid"])
 def test_a_solve_that_does_not_converge_stops_the_run_and_names_the_key(tmp_path, name):
     settings = {"solver.max_iterations": 1, "solver.method": name, "solver.rtol": 1e-12}
-    with pytest.raises(SolutionError, match="after 1 iterations, which is solver.max_iterations"):
+    message = "no convergence after 1 iterations, which is solver.max_iterations"
+    with pytest.raises(SolutionError, match=message):
         solve(tmp_path, BASIN, settings)
+
+
+def test_petscs_own_limit_on_iterations_is_not_blamed_on_the_key(here):
+    said = cli("run", write_case("a.toml"), "--", "-ksp_max_it", 2, status=3).stderr
+    assert "no convergence after 2 iterations)" in said
 
 
 @pytest.mark.parametrize(("key", "loosest"), [("rtol", 1e-4), ("vertical_rtol", 1e-3)])
