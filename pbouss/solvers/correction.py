@@ -29,16 +29,14 @@ class Correction:
         self.channel = channel = self.halo.summing_channel(4 * width, kernels.SUMS)
         self.sent = self.halo.shared, channel.outgoing.view(np.float32)
         self.received = self.halo.ghosts, channel.incoming.view(np.float32)
-        makers = kernels.product_and_sums, kernels.step, kernels.known_step, kernels.cg_iteration
-        self._multiply, self._step, self._known_step, iterate = load_kernels(
-            space.comm, *(make(width) for make in makers)
+        by_width = kernels.product_and_sums, kernels.step, kernels.known_step, kernels.cg_iteration
+        loops = [make(width) for make in by_width]
+        self._multiply, self._step, self._known_step, iterate, self._enter, self._leave = (
+            load_kernels(space.comm, *loops, kernels.entering(fields), kernels.leaving(fields))
         )
         borders = self.sent, self.received
         self._iterate = bound(
             iterate, self.matrix, self.now, channel.terms, channel.own, *borders, fields
-        )
-        self._enter, self._leave = load_kernels(
-            space.comm, kernels.entering(fields), kernels.leaving(fields)
         )
 
     def begin(
