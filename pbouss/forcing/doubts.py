@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from pbouss.arrays import Array
+from pbouss.case.boundary import Boundary
 from pbouss.case.forcing import Absorber, WaveMaker, random_seas
-from pbouss.case.schema import Boundary
 from pbouss.forcing.maker import Maker
 from pbouss.forcing.zone import Zone, centre_and_normal, outline
 from pbouss.partition.mesh import MeshInfo

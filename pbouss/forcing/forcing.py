@@ -7,8 +7,8 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.case import Case
+from pbouss.case.boundary import Boundary
 from pbouss.case.forcing import Absorber, WaveMaker
-from pbouss.case.schema import Boundary
 from pbouss.errors import InputError, blame
 from pbouss.fem.space import Space
 from pbouss.forcing import as_made, doubts

@@ -7,7 +7,7 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.case import Case
-from pbouss.case.schema import Boundary
+from pbouss.case.boundary import Boundary
 from pbouss.errors import InputError, blame
 from pbouss.reading.discharges import read_discharges
 from pbouss.reading.levels import read_levels

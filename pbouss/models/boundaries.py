@@ -4,7 +4,7 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.case import Case
-from pbouss.case.schema import Boundary
+from pbouss.case.boundary import Boundary
 from pbouss.errors import InputError, blame, place
 from pbouss.fem.space import Space
 from pbouss.partition.mesh import MeshInfo

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.case.schema import Boundary
+from pbouss.case.boundary import Boundary
 from pbouss.case.values import checked_field
 from pbouss.fem.patches import Patch, boundary_patches
 from pbouss.models.base import Model

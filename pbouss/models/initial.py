@@ -6,8 +6,8 @@ import numpy as np
 
 from pbouss.arrays import Array, Function
 from pbouss.case import Case
+from pbouss.case.fields import Wave
 from pbouss.case.formula import NUMERIC, Formula
-from pbouss.case.schema import Wave
 from pbouss.case.values import checked_field
 from pbouss.errors import InputError
 from pbouss.reading.reference_systems import to_metres

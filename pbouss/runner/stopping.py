@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 
-from pbouss.case.schema import Checkpoint
+from pbouss.case.recording import Checkpoint
 from pbouss.system import signals
 from pbouss.system.libraries import MPI
 from pbouss.system.wall_time import job_time_left

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 
 from pbouss.arrays import Array
-from pbouss.case import schema
+from pbouss.case import numerics
 from pbouss.kernels.conjugate_gradients import coefficients
 from pbouss.solvers.ellpack import SlicedEllpack
 from pbouss.solvers.fused import FusedCG, goal_from
@@ -75,7 +75,7 @@ class Chebyshev(FusedCG):
     description = "Chebyshev with Jacobi"
 
     def __init__(
-        self, matrix: SlicedEllpack, fixed: Array, settings: schema.Solver, fields: int = 1
+        self, matrix: SlicedEllpack, fixed: Array, settings: numerics.Solver, fields: int = 1
     ):
         super().__init__(matrix, fixed, settings, fields)
         self.spectrum = Spectrum(matrix, fixed)

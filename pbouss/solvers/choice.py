@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.case import schema
+from pbouss.case import numerics
 from pbouss.fem.space import Space
 from pbouss.solvers.chebyshev import Chebyshev, Polynomial
 from pbouss.solvers.ellpack import SlicedEllpack
@@ -26,7 +26,7 @@ LOOSEST = {"rtol": 1e-4, "vertical_rtol": 1e-3}  # looser tolerances than these 
 class Solvers:
     """Creates all of a run's linear solvers, and counts their solves and iterations."""
 
-    def __init__(self, space: Space, settings: schema.Solver, timings: Timings) -> None:
+    def __init__(self, space: Space, settings: numerics.Solver, timings: Timings) -> None:
         self.space, self.settings, self.timings = space, settings, timings
         self.tally: Counter[str] = Counter()
         self.description = ""
@@ -92,7 +92,7 @@ class Solvers:
         settings = self.settings
         if settings.vertical_rtol:
             return settings.vertical_rtol
-        is_tightened = settings.rtol < schema.Solver().rtol
+        is_tightened = settings.rtol < numerics.Solver().rtol
         return settings.rtol if is_tightened else DEFAULT_VERTICAL_RTOL
 
     def approximate(self, matrix: PETSc.Mat, reduction: float) -> Polynomial | Krylov:

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.case import schema
+from pbouss.case import numerics
 from pbouss.errors import SolutionError
 from pbouss.kernels.vectors import squared_distance
 from pbouss.solvers.ellpack import SlicedEllpack
@@ -52,7 +52,7 @@ class FusedCG:
     iterative = True
 
     def __init__(
-        self, matrix: SlicedEllpack, fixed: Array, settings: schema.Solver, fields: int = 1
+        self, matrix: SlicedEllpack, fixed: Array, settings: numerics.Solver, fields: int = 1
     ):
         self.matrix, self.settings, self.width = matrix, settings, fixed.shape[1]
         self.correction = CorrectionSystem(matrix, fixed, fields)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_matrix, identity, kron
 
 from pbouss.arrays import Array
-from pbouss.case import schema
+from pbouss.case import numerics
 from pbouss.errors import InputError, SolutionError
 from pbouss.fem.matrices import from_rows
 from pbouss.fem.space import Space
@@ -77,7 +77,7 @@ class Krylov:
         space: Space,
         matrix: PETSc.Mat,
         fixed: Array,
-        settings: schema.Solver,
+        settings: numerics.Solver,
         choice: str,
         is_checked: bool = False,
     ) -> None:

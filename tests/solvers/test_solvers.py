@@ -7,7 +7,7 @@ from scipy.sparse.linalg import spsolve
 from support import BASIN, SHAPES, cli, sets, solve, summary, write_case
 
 from pbouss import SolutionError, load_case
-from pbouss.case import schema
+from pbouss.case import numerics
 from pbouss.fem.matrices import assemble
 from pbouss.postproc import Results
 from pbouss.runner.simulation import Simulation
@@ -58,7 +58,7 @@ def test_the_true_residual_meets_the_tolerance_solve_after_solve(method, degree,
 def test_two_fields_of_any_sizes_each_meet_the_tolerance(name, degree, rtol, bound):
     space = system(degree, 1)[0].space
     matrix = assemble(space, 1.0, 0.003)
-    solver = Solvers(space, schema.Solver(method=name, rtol=rtol), Timings()).make(
+    solver = Solvers(space, numerics.Solver(method=name, rtol=rtol), Timings()).make(
         ("a", "b"), matrix
     )
     full, xs = csr_matrix(matrix.getValuesCSR()[::-1]), np.zeros((2, space.size))
@@ -72,7 +72,7 @@ def test_two_fields_of_any_sizes_each_meet_the_tolerance(name, degree, rtol, bou
 @pytest.mark.parametrize(("stiffness", "solver"), [(30, "CG with"), (3000, "PETSc cg")])
 def test_an_ill_conditioned_matrix_is_solved_to_the_tolerance(stiffness, solver):
     space = system(1, 1)[0].space
-    matrix, solvers = assemble(space, 1.0, stiffness), Solvers(space, schema.Solver(), Timings())
+    matrix, solvers = assemble(space, 1.0, stiffness), Solvers(space, numerics.Solver(), Timings())
     load, x = np.cos(5 * space.points[:, 0]) + 1, np.zeros(space.size)
     solvers.make("x", matrix).solve(load, x)
     assert solvers.description.startswith(solver)
@@ -205,7 +205,7 @@ def test_a_varying_matrix_is_solved_to_the_tolerance_in_its_energy_norm(mismatch
 @pytest.mark.parametrize("method", ["cg", "chebyshev", "multigrid", "cholesky"])
 def test_a_solver_follows_a_matrix_that_changes(method):
     space = system(1, 1)[0].space
-    solvers = Solvers(space, schema.Solver(method=method, rtol=1e-10), Timings())
+    solvers = Solvers(space, numerics.Solver(method=method, rtol=1e-10), Timings())
     solver = solvers.make("x", assemble(space, 1.0, 0.1), changes=True)
     (starts, columns), load, x = space.pattern, np.cos(space.points[:, 0]), np.zeros(space.size)
     for stiffness in (0.3, 0.31, 2.0):

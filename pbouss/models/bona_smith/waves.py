@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pbouss.case.schema import Wave
+from pbouss.case.fields import Wave
 from pbouss.errors import InputError
 from pbouss.forcing.linear_waves import LinearWaves, Outflow, ValidRange
 from pbouss.models.initial import Profile, pulse, sech_squared

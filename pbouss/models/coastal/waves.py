@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.case.schema import Wave
+from pbouss.case.fields import Wave
 from pbouss.errors import InputError
 from pbouss.forcing.linear_waves import LinearWaves, Outflow, ValidRange
 from pbouss.models.coastal.kernels.pressure import ALPHA

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from pbouss.arrays import Array, Function
-from pbouss.case import schema
+from pbouss.case import numerics
 from pbouss.fem.matrices import assemble
 from pbouss.fem.patches import Patch, patches
 from pbouss.fem.space import Space
@@ -75,7 +75,7 @@ def neumann_solver(space: Space, weight: Array) -> Solver:
     """
     span = area(space) + sum(space.max(axis) - space.min(axis) for axis in space.points.T) ** 2
     matrix = assemble(space, 1e-5 * space.min(weight) / span, lambda patch: patch.value(weight))
-    solvers = Solvers(space, schema.Solver(method="multigrid", rtol=1e-9), Timings())
+    solvers = Solvers(space, numerics.Solver(method="multigrid", rtol=1e-9), Timings())
     return solvers.make("the initial potential", matrix, guesses=False)
 
 

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.case import Case, schema
+from pbouss.case import Case
+from pbouss.case.model import ModelSection
 from pbouss.errors import place
 from pbouss.fem.compiled import load_kernels
 from pbouss.fem.matrices import assemble
@@ -61,7 +62,7 @@ class VariationalForm(PotentialFlow):
         super().__init__(setting)
         case, space, settings = self.case, self.space, self.case.model
         self.theory = self.linear_waves(case)
-        if settings.theta2 != schema.ModelSection().theta2:
+        if settings.theta2 != ModelSection().theta2:
             log.warning("model.theta2 has no effect in the variational form")
         with together(space.comm):
             self.initial = initial_fields(case, space.info.projection, self.theory.line_wave)

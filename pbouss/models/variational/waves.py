@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.case.schema import Wave
+from pbouss.case.fields import Wave
 from pbouss.errors import blame
 from pbouss.forcing.linear_waves import Harmonics, LinearWaves, Outflow, ValidRange
 from pbouss.models.initial import Profile, pulse
