@@ -59,8 +59,6 @@ class FusedCG:
         self.residuals = list(np.zeros((fields, fixed.size)))
         self.rtol = max(settings.rtol, 1e-15)
         self.fixed, self.iterations = np.flatnonzero(fixed), 0
-        self.is_spoilt = False
-        """Whether a solve has overflowed, and left that in the padding of the work vectors."""
 
     def set_values(self, values: Array) -> None:
         self.matrix.set_values(values)
@@ -75,36 +73,27 @@ class FusedCG:
         `norms` holds ‖b‖ for each field. If `is_near`, the guesses may already meet the tolerance,
         so that is tested first.
         """
-        try:
-            return self._refine(loads, norms, xs, is_near)
-        except SolutionError:
-            if self.iterations:
-                raise
-        # A guess from nearly dependent solutions can be so bad that single precision overflows.
-        for x in xs:
-            x.fill(0)
-        return self._refine(loads, norms, xs, False)
-
-    def _refine(
-        self, loads: Sequence[Array], norms: Sequence[float], xs: Sequence[Array], is_near: bool
-    ) -> int:
         correction, self.iterations, last = self.correction, 0, math.inf
-        if self.is_spoilt:
-            correction.clear()
-            self.is_spoilt = False
         units = [self.rtol * norm for norm in norms]
         # `residuals` holds A x until `correction.end` replaces that by b - A x.
         self.matrix.multiply_each(xs, self.residuals, self.width)
         if is_near and self._is_solved(loads, units):
             return 0
+        start = self._begin_correction(loads, units)
+        if not start * self.rtol**2 <= WORST_GUESS:
+            # A guess from nearly dependent solutions can be so bad that single precision overflows.
+            correction.clear()
+            for vector in (*xs, *self.residuals):
+                vector.fill(0)
+            start = self._begin_correction(loads, units)
         while True:
-            correction.begin(loads, self.residuals, units, FLOOR)
-            before = self.iterations
-            try:
-                start, end = self._correct()
-            finally:  # after a failure, the message says where the residual is largest
-                correction.end(xs, self.residuals)
-            is_trusted = start * (self.iterations - before) ** 2 < TRUSTED
+            count, end = 0, start
+            if math.isfinite(start):
+                most = self.settings.max_iterations - self.iterations
+                count, end = correction.converge(goal_from(start), most)
+            correction.end(xs, self.residuals)
+            self.iterations += count
+            is_trusted = start * count**2 < TRUSTED
             # Also stop if refinement has stagnated at the rounding error of double precision.
             is_rounding = start > last / 4 and start * self.rtol**2 < 1e-20
             if (end <= GOAL and is_trusted) or (is_rounding and math.isfinite(end)):
@@ -113,6 +102,7 @@ class FusedCG:
             last = start
             correction.halo.refresh_each(xs, self.width)
             self.matrix.multiply_each(xs, self.residuals, self.width)
+            start = self._begin_correction(loads, units)
 
     def _is_solved(self, loads: Sequence[Array], units: Sequence[float]) -> bool:
         """Test the true residuals against the tolerances. `self.residuals` must hold A x."""
@@ -122,21 +112,15 @@ class FusedCG:
         squares = self.matrix.space.sum(list(map(squared_distance, loads, self.residuals)))
         return all(square <= unit**2 for square, unit in zip(squares, units, strict=True))
 
-    def _correct(self) -> tuple[float, float]:
-        """Run the inner solve, and return the scaled squared residual before and after it."""
-        correction, most = self.correction, self.settings.max_iterations - self.iterations
-        start = correction.squared_residual(correction.multiply(), 0.0)
-        self._require_progress(start)
-        if not self.iterations and start * self.rtol**2 > WORST_GUESS:
-            raise SolutionError("the initial guess is far worse than zero")
-        count, end = correction.converge(goal_from(start), most)
-        self.iterations += count
-        return start, end
+    def _begin_correction(self, loads: Sequence[Array], units: Sequence[float]) -> float:
+        """Return the scaled squared residual. `self.residuals` must hold A x."""
+        self.correction.begin(loads, self.residuals, units, FLOOR)
+        return self.correction.squared_residual(self.correction.multiply(), 0.0)
 
     def _require_progress(self, square: float) -> None:
         is_at_limit = self.iterations >= self.settings.max_iterations
         if not math.isfinite(square):
-            self.is_spoilt = True
+            self.correction.clear()  # or the overflow stays in the padding, and spoils a retry
         if is_at_limit or not math.isfinite(square):
             raise SolutionError(no_convergence(self.iterations, is_at_limit))
 
