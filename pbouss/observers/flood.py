@@ -40,7 +40,6 @@ class Flood(Observer):
 
     def start(self, state: State) -> None:
         if self.maps.memory.get("samples", 0) <= 1:  # maps.start may have been moved later
-            self.memory.pop("volume", None)
             self.memory.pop("area", None)
 
     def observe(self, state: State) -> None:
