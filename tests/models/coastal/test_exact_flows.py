@@ -30,6 +30,28 @@ def test_thackers_planar_surface_in_a_bowl_converges(tmp_path, meshes):
     assert errors[1] < errors[0] / 2.5
 
 
+def test_the_top_speed_and_momentum_flux_on_land_converge_to_thackers():
+    """In a canal of depth 10 (1 - x²/1000²), all the water moves by -200 cos ωt."""
+    omega, errors = np.sqrt(2 * 9.81 * 10) / 1000, []
+    shifts = np.linspace(50, 200, 1000)  # those for which x = 1050 is wet
+    speeds = omega * np.sqrt(200**2 - shifts**2)
+    fluxes = 10 * (1 - (1050 - shifts) ** 2 / 1000**2) * speeds**2
+    tables = {
+        "model": SHALLOW | {"gravity": 9.81, "depth": "10 * (1 - x^2 / 1000^2)"},
+        "initial": {"eta": "-(400 * x + 200^2) / 1e5"},
+        "time": {"end": 2 * np.pi / omega},
+    }
+    for cells in (100, 400):
+        run, tops = begun(strip([-1500, 1500], cells, **tables)), np.zeros(2)
+        model, node = run.model, np.abs(run.model.space.points[:, 0] - 1050).argmin()
+        for values in states(run):
+            now = [model.quantity(name, values)[node] for name in ("speed", "momentum_flux")]
+            tops = np.maximum(tops, now)
+        errors.append(np.abs(tops / [speeds.max(), fluxes.max()] - 1))
+    assert errors[1][0] < errors[0][0] / 2
+    assert errors[1][1] < 0.05
+
+
 def test_a_dam_break_on_a_dry_bed_converges_to_ritters_solution():
     errors = []
     for cells in (101, 201, 401):  # so that no node lies on the dam
