@@ -66,7 +66,8 @@ def test_tiles_side_by_side_leave_no_groove_and_a_hole_no_pit():
     tiles = [grid(f"{n}.asc", raised, box, 5) for n, box in enumerate(boxes)]
     x, y, depth = depths(grid("sea.asc", slope), *tiles)
     inside = (np.abs(x - 200) <= 100) & (np.abs(y - 150) <= 50)
-    # A groove or a pit would reach down to the first file, by 0.8.
+    # A groove or a pit would reach down to the first file, by 0.8. In a gap, the seam's
+    # correction has already begun to fade: by 7% at 10 of its 60 m.
     assert depth[inside] == pytest.approx(slope(x, y)[inside] + 0.8, abs=0.08)
 
 
