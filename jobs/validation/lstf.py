@@ -13,11 +13,11 @@ from pbouss.postproc import style
 from pbouss.system.markdown import markdown
 
 HEIGHT, PERIOD, DEGREES, OFFSHORE = 0.264, 1.5, 10, 18.6  # the sea, and the x of its gauge
-ZONE = 5.0
+ZONE, INLAND = 5.0, 1.5  # the maker's width, and an x above the swash
 BOUND = 0.05  # m/s
 
 
-def lstf(data: Path, folder: Path, size: float = 0.1, end: float = 300) -> Comparison:
+def lstf(data: Path, folder: Path, size: float = 0.07, end: float = 300) -> Comparison:
     """The tank's x points seaward, and the bed is kept flat beyond its outermost gauge.
 
     The sides are periodic, one wavelength along the shore apart.
@@ -29,10 +29,10 @@ def lstf(data: Path, folder: Path, size: float = 0.1, end: float = 300) -> Compa
 
     wavenumber = airy_wavenumber(2 * np.pi / PERIOD, 9.81, depth(OFFSHORE, 0))
     width = float(2 * np.pi / (wavenumber * np.sin(np.radians(DEGREES))))
-    cells = [round((OFFSHORE + ZONE - 2) / size), round(width / (8 * size))]
+    cells = [round((OFFSHORE + ZONE - INLAND) / size), round(width / (8 * size))]
     sea = {"type": "tma", "height": HEIGHT, "period": PERIOD, "direction": 180 - DEGREES}
     case = {
-        "mesh": {"rectangle": {"x": [2, OFFSHORE + ZONE], "y": [0, width], "cells": cells}},
+        "mesh": {"rectangle": {"x": [INLAND, OFFSHORE + ZONE], "y": [0, width], "cells": cells}},
         "model": {"form": "coastal", "gravity": 9.81, "depth": depth, "manning": 0.02},
         "boundary": {"bottom": "periodic", "top": "periodic"},
         "wavemaker": {"right": sea | {"width": ZONE}},
