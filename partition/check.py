@@ -8,6 +8,7 @@ import numpy as np
 from pbouss.arrays import Array, cross, find
 from pbouss.errors import InputError, place
 from pbouss.partition.mesh import BOUNDARY_EDGE, CELL, Mesh, MeshInfo, RawMesh, bulge_through
+from pbouss.reading.reference_systems import place_as_written
 from pbouss.system.log import log
 
 
@@ -15,7 +16,7 @@ def checked(raw: RawMesh) -> Mesh:
     xy = raw.points[:, :2]
     _require_sound_nodes(raw)
     triangles = np.concatenate([raw.triangles, _split(raw.quadrilaterals, xy)])
-    triangles = _anticlockwise(triangles, xy)
+    triangles = _anticlockwise(triangles, xy, raw.projection)
 
     starts, ends = triangles.ravel(), np.roll(triangles, -1, axis=1).ravel()
     keys, edges, sharing = np.unique(
@@ -29,7 +30,7 @@ def checked(raw: RawMesh) -> Mesh:
         if len(first) < len(triangles):
             raw.triangles, raw.quadrilaterals = triangles[np.sort(first)], raw.quadrilaterals[:0]
             return checked(raw)
-        _refuse_overlap(keys, sharing, imbalance, xy)
+        _refuse_overlap(keys, sharing, imbalance, xy, raw.projection)
 
     used = np.zeros(len(xy), bool)
     used[triangles] = True
@@ -46,7 +47,7 @@ def checked(raw: RawMesh) -> Mesh:
     boundary["edge"] = edges[outer]
     boundary["bulge"] = _bulges(raw, starts[outer], ends[outer])
     boundary["group"], groups = _tag_groups(raw.tagged_edges, keys[edges[outer]])
-    _warn_of_slits(xy[starts[outer]], xy[ends[outer]])
+    _warn_of_slits(xy[starts[outer]], xy[ends[outer]], raw.projection)
 
     inner_tags = set(raw.tagged_edges[:, 2].tolist()).difference(*groups)
     counts = int(used.sum()), len(keys), len(cells)
@@ -87,7 +88,7 @@ def double_areas(corners: Array) -> Array:
     return cross(corners[..., 1, :] - origin, corners[..., 2, :] - origin)
 
 
-def _anticlockwise(triangles: Array, xy: Array) -> Array:
+def _anticlockwise(triangles: Array, xy: Array, projection: str | None) -> Array:
     corners = xy[triangles]
     areas = double_areas(corners)
     sides = corners[:, 1:] - corners[:, :1]
@@ -95,7 +96,7 @@ def _anticlockwise(triangles: Array, xy: Array) -> Array:
     rounding = 4 * np.spacing(np.abs(corners[:, 0, 0]) + np.abs(corners[:, 0, 1]))
     flat = np.abs(areas) <= extent * (1e-12 * extent + rounding)
     if flat.any():
-        where = ", ".join(place(corner) for corner in corners[flat.argmax()])
+        where = ", ".join(place_as_written(corner, projection) for corner in corners[flat.argmax()])
         raise InputError(
             f"{flat.sum()} degenerate cell(s) have no area in the x-y plane; "
             f"the first has corners {where}"
@@ -103,10 +104,13 @@ def _anticlockwise(triangles: Array, xy: Array) -> Array:
     return np.where(areas[:, None] > 0, triangles, triangles[:, [0, 2, 1]])
 
 
-def _refuse_overlap(keys: Array, sharing: Array, imbalance: Array, xy: Array) -> None:
+def _refuse_overlap(
+    keys: Array, sharing: Array, imbalance: Array, xy: Array, projection: str | None
+) -> None:
     crowded = sharing.max() > 2
     key = keys[(sharing if crowded else imbalance).argmax()]
-    edge = f"the edge from {place(xy[key >> 32])} to {place(xy[key & 0xFFFFFFFF])}"
+    start, end = (place_as_written(xy[node], projection) for node in (key >> 32, key & 0xFFFFFFFF))
+    edge = f"the edge from {start} to {end}"
     if crowded:
         raise InputError(f"the mesh is non-manifold: {sharing.max()} cells share {edge}")
     raise InputError(f"cells overlap at {edge}: the mesh is folded, or is a 3D surface")
@@ -146,11 +150,12 @@ def _tag_groups(tagged_edges: Array, boundary_keys: Array) -> tuple[Array, list[
     return group.ravel(), [tags[members[:-1]].tolist() for members in sets]
 
 
-def _warn_of_slits(starts: Array, ends: Array) -> None:
+def _warn_of_slits(starts: Array, ends: Array, projection: str | None) -> None:
     middles, count = np.unique((starts + ends) / 2, axis=0, return_counts=True)
     if count.max() > 1:
+        where = place_as_written(middles[count.argmax()], projection)
         log.warning(
             f"{(count > 1).sum()} pairs of boundary edges coincide, first at "
-            f"{place(middles[count.argmax()])}. They act as a thin wall; if none is meant, "
+            f"{where}. They act as a thin wall; if none is meant, "
             "merge the duplicate nodes"
         )

@@ -43,7 +43,8 @@ def plot_runup(run: Source | Sequence[Source]) -> Figure:
                     axes.plot(
                         along["distance"], along[column], f"C{number}{line}", lw=1.2, label=label
                     )
-        start = f"distance from ({wall['x'][0]:.8g}, {wall['y'][0]:.8g})"
+        x, y = results[0].as_given([wall["x"][0], wall["y"][0]])
+        start = f"distance from ({x:.8g}, {y:.8g})"
         axes.set(
             title=style.plain(name),
             xlabel=style.label(first, start),

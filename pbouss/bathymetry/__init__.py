@@ -17,7 +17,7 @@ from pbouss.bathymetry.survey import WIDE_GAP, Survey
 from pbouss.case import Case
 from pbouss.case.depth import DepthData
 from pbouss.case.values import checked_field
-from pbouss.errors import InputError, blame, place
+from pbouss.errors import InputError, blame
 from pbouss.fem.element import barycentric
 from pbouss.fem.space import Space
 from pbouss.reading.flags import IMPOSSIBLE
@@ -53,7 +53,12 @@ def bathymetry(case: Case, space: Space) -> Bathymetry:
             [space.argmax(space.points @ way)[1] for way in (*np.eye(2), *-np.eye(2))]
         )
         with blame("mesh"):
-            on_root(space.comm, lambda: require_true_lengths(crs, outermost, case.model.gravity))
+            on_root(
+                space.comm,
+                partial(
+                    require_true_lengths, crs, outermost, case.model.gravity, space.info.projection
+                ),
+            )
     if case.form.has_dry_land and case.model.minimum_depth is None:
         return Bathymetry(depth, crs)
     return Bathymetry(_wet(depth, case.model.minimum_depth, space), crs)
@@ -101,8 +106,8 @@ def _wet(depth: Array, least: float | None, space: Space) -> Array:
     if dry := space.count(depth <= 0):
         height, point = space.argmax(-depth)
         raise InputError(
-            f"model.depth: {dry:,} node(s) are dry; the depth is {-height:.3g} at {place(point)}. "
-            "Leave land out of the mesh, or set model.minimum_depth"
+            f"model.depth: {dry:,} node(s) are dry; the depth is {-height:.3g} at "
+            f"{space.place(point)}. Leave land out of the mesh, or set model.minimum_depth"
         )
     return depth
 
@@ -160,7 +165,7 @@ def _from_file(
     if space.count(np.isinf(z)):
         point = np.array(space.argmax(np.isinf(z))[1])
         line = f", in line {cover.line_of_spike(point)}," if isinstance(cover, Survey) else ""
-        raise InputError(f"near {place(point)}{line} is {SPIKE_ADVICE}")
+        raise InputError(f"near {space.place(point)}{line} is {SPIKE_ADVICE}")
     for doubt in doubts:
         log.warning(f"{data.file}: {doubt}")
     return z, stated, placement
@@ -172,11 +177,13 @@ def _doubt_gaps(survey: Survey, space: Space, quantity: str) -> None:
         distance, point = space.argmax(survey.distances(space.points))
         if distance > WIDE_GAP * survey.spacing:
             log.warning(
-                f"{quantity} is interpolated across a gap: {place(point)} is {distance:.3g} "
+                f"{quantity} is interpolated across a gap: {space.place(point)} is {distance:.3g} "
                 f"from the nearest point. {quantity}.largest_gap says how far is too far"
             )
 
 
 def _require_everywhere(space: Space, faulty: Array, fault: str) -> None:
     if count := space.count(faulty):
-        raise InputError(f"{count:,} node(s), such as {place(space.argmax(faulty)[1])}, {fault}")
+        raise InputError(
+            f"{count:,} node(s), such as {space.place(space.argmax(faulty)[1])}, {fault}"
+        )

@@ -10,7 +10,7 @@ from pbouss.bathymetry.screening import SPIKE_ADVICE
 from pbouss.bathymetry.source import box_round
 from pbouss.case import Case
 from pbouss.case.depth import DepthData
-from pbouss.errors import InputError, place
+from pbouss.errors import InputError
 from pbouss.fem.space import Space
 from pbouss.system.collective import together
 from pbouss.system.libraries import pkl5
@@ -37,15 +37,17 @@ def joined_depths(case: Case, files: Sequence[DepthData], space: Space) -> tuple
 
     if count := space.count(np.isnan(depth)):
         raise InputError(
-            f"model.depth: {count:,} node(s), such as {place(space.argmax(np.isnan(depth))[1])}, "
-            "lie where none of its files has data"
+            f"model.depth: {count:,} node(s), such as "
+            f"{space.place(space.argmax(np.isnan(depth))[1])}, lie where none of its files has data"
         )
     if space.count(np.isinf(depth)):
         point = np.array(space.argmax(np.isinf(depth))[1])
         with together(space.comm):
             if comm.rank == 0:
                 file = mosaic.pieces[mosaic.winners(point[None])[0]].file
-                raise InputError(f"model.depth: {file}: near {place(point)} is {SPIKE_ADVICE}")
+                raise InputError(
+                    f"model.depth: {file}: near {space.place(point)} is {SPIKE_ADVICE}"
+                )
     dry = space.count(depth <= 0) / space.total
     if dry > 0.5 and not (case.form.has_dry_land and dry < 1 and all(f.positive for f in files)):
         what = f"model.depth: {dry:.0%} of the mesh is dry"

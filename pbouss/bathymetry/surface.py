@@ -16,7 +16,7 @@ from pbouss.bathymetry.source import (
 )
 from pbouss.case import Case
 from pbouss.case.depth import SurfaceData
-from pbouss.errors import InputError, blame, place
+from pbouss.errors import InputError, blame
 from pbouss.fem.space import Space
 from pbouss.reading import units
 from pbouss.system.collective import on_root
@@ -71,7 +71,7 @@ def _judge(surface: Surface, kind: str, space: Space, is_sea: Array) -> None:
     """Log the surface's range, and warn if it ends in a step."""
     eta = surface.measured(space.points)
     if space.count(np.isinf(eta)):
-        raise InputError(f"near {place(space.argmax(np.isinf(eta))[1])} is a lone spike")
+        raise InputError(f"near {space.place(space.argmax(np.isinf(eta))[1])} is a lone spike")
     is_outside = is_sea & np.isnan(eta)
     if not space.count(is_sea & ~is_outside):
         raise InputError("it has no data at any node in the sea")
@@ -82,6 +82,7 @@ def _judge(surface: Surface, kind: str, space: Space, is_sea: Array) -> None:
     step, point = space.argmax(np.abs(eta) * at_edge)
     if step > STEP * space.max(np.abs(eta)):
         log.warning(
-            f"initial.eta ends in a step of {step:.3g} at {place(point)}, since it is 0 where the "
-            "file has no data. The step makes waves of its own; give a grid that reaches further"
+            f"initial.eta ends in a step of {step:.3g} at {space.place(point)}, since it is 0 "
+            "where the file has no data. The step makes waves of its own; give a grid that "
+            "reaches further"
         )

@@ -11,7 +11,7 @@ from pbouss.analysis import line_figures
 from pbouss.analysis.berth_table import aligned, berth_table, flood_rows
 from pbouss.analysis.water_balance import volumes
 from pbouss.cli import options
-from pbouss.errors import InputError, StoppedEarly, blame, place
+from pbouss.errors import InputError, StoppedEarly, blame
 from pbouss.system import environment
 from pbouss.system.log import log
 from pbouss.system.signals import catching_signals
@@ -112,12 +112,9 @@ def run(
 
 
 def _place(summary: dict[str, Any], point: list[float]) -> str:
-    from pbouss.reading.reference_systems import DEGREES, is_sphere, transformed
+    from pbouss.reading.reference_systems import place_as_written
 
-    plane = summary["crs"]
-    return place(
-        transformed(point, plane, DEGREES).round(5).tolist() if is_sphere(plane) else point
-    )
+    return place_as_written(point, summary["projection"])
 
 
 def _runup_line(summary: dict[str, Any]) -> str:

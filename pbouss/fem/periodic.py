@@ -9,10 +9,11 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from pbouss.arrays import Array, find
-from pbouss.errors import InputError, place
+from pbouss.errors import InputError
 from pbouss.fem.element import Lagrange
 from pbouss.fem.numbering import node_ids
 from pbouss.partition.mesh import Mesh
+from pbouss.reading.reference_systems import place_as_written
 from pbouss.system.libraries import MPI
 
 
@@ -22,6 +23,7 @@ class Periodicity:
     def __init__(self, comm: MPI.Comm, mesh: Mesh, element: Lagrange, groups: Sequence[int]):
         self.copies = self.originals = self.edges = self.first_edges = np.zeros(0, np.int64)
         self.translations: list[Array] = []
+        self.projection = mesh.info.projection
         if not groups:
             return
         chosen = np.isin(mesh.boundary["group"], groups)
@@ -57,9 +59,9 @@ class Periodicity:
                 partner[new], partner[match[new]] = match[new], new
                 self.translations.append(shift)
         if (partner < 0).any():
-            start, end = ends[partner.argmin()]
+            start, end = (place_as_written(end, self.projection) for end in ends[partner.argmin()])
             raise InputError(
-                f"boundary: the periodic edge from {place(start)} to {place(end)} has no twin; "
+                f"boundary: the periodic edge from {start} to {end} has no twin; "
                 "both sides must be periodic, and the mesh of one a shifted copy of the other's"
             )
         return partner

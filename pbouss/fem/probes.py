@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from pbouss.arrays import Array, cross
-from pbouss.errors import InputError, place
+from pbouss.errors import InputError
 from pbouss.fem.element import along_side, barycentric
 from pbouss.fem.space import Space
 from pbouss.system.log import log
@@ -45,7 +45,7 @@ class Probes:
         dofs = np.zeros(weights.shape, int)
         for row, (name, point) in enumerate(points.items()):
             distance, _, allowed, cell, reference = best[row]
-            what = f"gauges.{name}: {place(point)} lies {distance:.3g} outside the water"
+            what = f"gauges.{name}: {space.place(point)} lies {distance:.3g} outside the water"
             if distance > allowed:
                 raise InputError(what)
             if distance > 0.01 * allowed:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from pbouss.arrays import Array, find, inverse, renumber
-from pbouss.errors import InputError, place
+from pbouss.errors import InputError
 from pbouss.fem import numbering
 from pbouss.fem.element import lagrange
 from pbouss.fem.geometry import Geometry, invert
@@ -15,6 +15,7 @@ from pbouss.fem.halo import Halo
 from pbouss.fem.periodic import Periodicity
 from pbouss.partition.mesh import CELL, Mesh
 from pbouss.partition.route import BlockTable, Route, as_bytes, send_cells
+from pbouss.reading.reference_systems import place_as_written
 from pbouss.system.collective import together
 from pbouss.system.libraries import MPI, require_countable
 
@@ -164,8 +165,8 @@ class Space:
         with together(self.comm):
             if len(tangled):
                 raise InputError(
-                    f"mesh: the wall near {place(self.mesh.centroids()[tangled[0]])} curves too "
-                    "sharply for the cell beside it; make the mesh finer there"
+                    f"mesh: the wall near {self.place(self.mesh.centroids()[tangled[0]])} curves "
+                    "too sharply for the cell beside it; make the mesh finer there"
                 )
 
     @cached_property
@@ -204,6 +205,10 @@ class Space:
 
     def min(self, values: Array) -> float:
         return self.comm.allreduce(float(values.min(initial=np.inf)), op=MPI.MIN)
+
+    def place(self, point: Array | Sequence[float]) -> str:
+        """Format a point for a message, in the case's own coordinates."""
+        return place_as_written(point, self.info.projection)
 
     def argmax(self, values: Array) -> tuple[float, list[float]]:
         """The largest of the owned unknowns' values on any rank, and where it lies."""

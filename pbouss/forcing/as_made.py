@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.errors import place
 from pbouss.forcing.maker import Maker, mean_and_spread
 
 NOTABLE = 0.05  # the smallest fraction of the energy that is worth a warning
@@ -114,7 +113,7 @@ def _reference_point(maker: Maker, depth: Array) -> Iterator[str]:
     longest_side = np.linalg.norm(maker.zone.ends[:, 1] - maker.zone.ends[:, 0], axis=1).max()
     taken = f"its waves are taken to hold at a depth of {maker.depth:.3g}"
     if nearest > max(maker.zone.width, 2 * longest_side, np.sqrt(space.max(space.mesh.areas()))):
-        yield f"`at` lies {nearest:.4g} from the water, at {place(maker.origin)}, and {taken}"
+        yield f"`at` lies {nearest:.4g} from the water, at {space.place(maker.origin)}, and {taken}"
     elif abs(there / maker.depth - 1) > 0.2:
         yield (
             f"the depth at `at` is {there:.3g}, but {taken}, as under the nearest part of the "

@@ -12,7 +12,7 @@ from pbouss.bathymetry.screening import SPIKE_ADVICE, without_flags
 from pbouss.case import Case
 from pbouss.case.depth import DepthData
 from pbouss.case.mesh import MeshSection
-from pbouss.errors import InputError, blame, optional, place
+from pbouss.errors import InputError, blame, optional
 from pbouss.meshing.readers import read_mesh
 from pbouss.partition import store
 from pbouss.partition.check import checked
@@ -21,7 +21,7 @@ from pbouss.partition.mesh import Mesh, RawMesh
 from pbouss.partition.rectangle import Rectangle
 from pbouss.partition.refine import refined
 from pbouss.reading.flags import spikes_on_triangles
-from pbouss.reading.reference_systems import is_geographic, plane_for, to_metres
+from pbouss.reading.reference_systems import is_geographic, place_as_written, plane_for, to_metres
 from pbouss.reading.text import read_bytes
 from pbouss.system.collective import on_root, together
 from pbouss.system.hdf5 import open_alone
@@ -163,13 +163,12 @@ def _screen_depths(raw: RawMesh, data: DepthData) -> None:
     z = without_flags(np.where(used, raw.points[:, 2], np.nan), data, doubts)
     if doubts:
         flag, doubt = next(iter(doubts.items()))
-        raise InputError(
-            f"the node at {place(raw.points[raw.points[:, 2] == flag][0, :2])} has no depth: "
-            f"{doubt}"
-        )
+        where = place_as_written(raw.points[raw.points[:, 2] == flag][0, :2], raw.projection)
+        raise InputError(f"the node at {where} has no depth: {doubt}")
     if data.spikes != "keep":
         for node in np.flatnonzero(spikes_on_triangles(z, cells)):
             if data.spikes != "drop":
-                raise InputError(f"the node at {place(raw.points[node, :2])} is {SPIKE_ADVICE}")
+                where = place_as_written(raw.points[node, :2], raw.projection)
+                raise InputError(f"the node at {where} is {SPIKE_ADVICE}")
             z[node] = np.nanmean(z[np.setdiff1d(cells[(cells == node).any(axis=1)], node)])
     raw.points[used, 2] = z[used]

@@ -5,7 +5,7 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.case import Case
 from pbouss.case.boundary import Boundary
-from pbouss.errors import InputError, blame, place
+from pbouss.errors import InputError, blame
 from pbouss.fem.space import Space
 from pbouss.partition.mesh import MeshInfo
 from pbouss.system.collective import together
@@ -72,7 +72,7 @@ class Boundaries:
         if slanted.any():
             raise InputError(
                 f"boundary.{self.names[group]}: in the velocity form a slip wall must be parallel "
-                f"to an axis, and the edge at {place(ends[slanted][0].mean(axis=0))} is not; "
+                f"to an axis, and the edge at {space.place(ends[slanted][0].mean(axis=0))} is not; "
                 'model.form = "potential" takes any shape'
             )
         return spans.argmin(axis=1)

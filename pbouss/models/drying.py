@@ -7,7 +7,7 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.bathymetry.surface import Surface
 from pbouss.case.formula import Formula
-from pbouss.errors import SolutionError, place
+from pbouss.errors import SolutionError
 from pbouss.fem.connectivity import reachable
 from pbouss.fem.projection import interpolate
 from pbouss.kernels.nodal import set_velocity
@@ -153,4 +153,6 @@ class DryingModel(Model):
             return
         self.layout.require_finite(state)
         deficit, point = self.space.argmax(-state[self.h])
-        raise SolutionError(f"the water's depth is negative, {-deficit:.3g}, at {place(point)}")
+        raise SolutionError(
+            f"the water's depth is negative, {-deficit:.3g}, at {self.space.place(point)}"
+        )

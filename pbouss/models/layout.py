@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.errors import SolutionError, place
+from pbouss.errors import SolutionError
 from pbouss.fem.space import Space
 from pbouss.forcing.partial_walls import PartialWalls
 
@@ -83,7 +83,7 @@ class StateLayout:
             broken += ~np.isfinite(field).all(axis=1)
         count, point = self.space.argmax(broken)
         if count:
-            raise SolutionError(f"a value is not finite at {place(point)}")
+            raise SolutionError(f"a value is not finite at {self.space.place(point)}")
 
     def norm(self, state: Array) -> float:
         """Return the largest magnitude of any field, divided by that field's unit.

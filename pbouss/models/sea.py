@@ -4,7 +4,7 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.case import Case
-from pbouss.errors import blame, place
+from pbouss.errors import blame
 from pbouss.fem.connectivity import reachable
 from pbouss.fem.space import Space
 from pbouss.models.boundaries import Boundaries
@@ -28,8 +28,9 @@ def find_sea(case: Case, space: Space, boundaries: Boundaries, depth: Array) -> 
     if count := space.count(is_low & ~is_sea):
         lowest, point = space.argmax(np.where(is_sea, 0, depth))
         log.info(
-            f"{count:,} node(s) lie below still water, by up to {lowest:.3g} at {place(point)}, "
-            "but are cut off from the sea, and so are dry land; model.lakes = true fills them"
+            f"{count:,} node(s) lie below still water, by up to {lowest:.3g} at "
+            f"{space.place(point)}, but are cut off from the sea, and so are dry land; model.lakes "
+            "= true fills them"
         )
     return is_sea
 

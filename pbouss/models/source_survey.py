@@ -7,7 +7,7 @@ import numpy as np
 
 from pbouss.arrays import Array, Function
 from pbouss.case.formula import Formula
-from pbouss.errors import InputError, place
+from pbouss.errors import InputError
 from pbouss.fem.patches import Patch, patches
 from pbouss.forcing.forcing import IN_LAYER
 from pbouss.models.base import Model
@@ -176,7 +176,7 @@ class SourceSurvey:
                 is_in_layer = patch.value(self.model.forcing.reach) > IN_LAYER
                 sums[1:] += patch.integrate(values), patch.integrate(values * is_in_layer)
         as_run, finely, in_layers = space.sum(sums)
-        where = place(strongest.point)
+        where = self.space.place(strongest.point)
         if abs(as_run - finely) > 0.2 * finely:
             self.cautions.append(
                 f"source.{name} is too narrow for the cells at {where}, so its waves will have the "

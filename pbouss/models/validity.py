@@ -7,7 +7,6 @@ import numpy as np
 from pbouss.analysis.airy import airy_frequency
 from pbouss.analysis.resolution import FEWEST_CELLS
 from pbouss.arrays import Array
-from pbouss.errors import place
 from pbouss.fem.resolution import typical_wavenumber
 from pbouss.models.base import Finding, Model
 from pbouss.reading.reference_systems import could_be_degrees
@@ -19,7 +18,7 @@ def _length(model: Model, kd: float, point: list[float]) -> Finding:
     waves, valid = model.waves, model.waves.valid_range
     faster = waves.frequency(kd, 1.0) / airy_frequency(kd, waves.g, 1.0) - 1
     text = (
-        f"kD reaches {kd:.2f} at {place(point)}, where waves are {abs(faster):.1%} too "
+        f"kD reaches {kd:.2f} at {model.space.place(point)}, where waves are {abs(faster):.1%} too "
         f"{'fast' if faster > 0 else 'slow'}; the model holds up to about {valid.kd}"
     )
     if kd > valid.kd:
@@ -37,7 +36,7 @@ def _resolution(model: Model, k: Array) -> Finding:
     kh, coarsest = space.argmax(worst)
     cells, fewest = 2 * np.pi / kh, FEWEST_CELLS[space.degree]
     return Finding(
-        f"a wavelength spans as few as {cells:.1f} cells, at {place(coarsest)}; degree "
+        f"a wavelength spans as few as {cells:.1f} cells, at {space.place(coarsest)}; degree "
         f"{space.degree} needs about {fewest:g}",
         cells >= fewest,
     )
@@ -81,6 +80,7 @@ def warn_of_degrees(model: Model) -> None:
     is_deep = model.g != 1 and model.depth_scale > span
     if could_be_degrees(box) and (away > span or is_deep):
         log.warning(
-            f"the mesh spans {place(box[0])} to {place(box[1])}, which looks like longitude and "
+            f"the mesh spans {space.place(box[0])} to {space.place(box[1])}, which looks like "
+            "longitude and "
             'latitude, but is taken as metres; set mesh.projection to "local" or to "none"'
         )

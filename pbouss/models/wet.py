@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.errors import SolutionError, place
+from pbouss.errors import SolutionError
 from pbouss.kernels import vectors
 from pbouss.models.base import Finding, Model
 from pbouss.models.setting import Setting
@@ -54,7 +54,7 @@ class WetModel(Model):
     def judge_amplitude(self, amplitude: Array) -> Finding:
         valid = self.waves.valid_range
         ratio, point = self.space.argmax(amplitude / self.depth)
-        text = f"amplitude over depth reaches {ratio:.2g} at {place(point)}"
+        text = f"amplitude over depth reaches {ratio:.2g} at {self.space.place(point)}"
         if self.has_breaking:
             return Finding(f"{text}, if nothing breaks on the way", True)
         text += f"; the model holds up to about {valid.steepness}"
@@ -80,7 +80,9 @@ class WetModel(Model):
             return
         self.layout.require_finite(state)
         deficit, point = self.space.argmax(-self.water_depth(state))
-        raise SolutionError(f"the total depth is {-deficit:.3g}, not positive, at {place(point)}")
+        raise SolutionError(
+            f"the total depth is {-deficit:.3g}, not positive, at {self.space.place(point)}"
+        )
 
     def deepest_trough(self, state: Array) -> tuple[float, list[float]]:
         """Return the largest ratio of a trough's depth to the still depth, and its position."""

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from pbouss.errors import place
 from pbouss.observers.base import Observer
 from pbouss.steppers.runge_kutta import State
 from pbouss.system.log import log
@@ -16,7 +15,7 @@ class FirstBreaking(Observer):
             intensity, point = self.space.argmax(self.model.breaking_intensity(state.values))
             if intensity > BROKEN:
                 self.memory.update(time=state.time, point=point)
-                log.info(f"waves first break at t = {state.time:.4g}, at {place(point)}")
+                log.info(f"waves first break at t = {state.time:.4g}, at {self.space.place(point)}")
 
     def summary(self) -> dict[str, Any]:
         return {"first_breaking": self.memory or None} if self.model.has_breaking else {}

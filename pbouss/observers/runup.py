@@ -9,7 +9,6 @@ from pbouss import formats
 from pbouss.analysis.flooded_land import highest_level
 from pbouss.analysis.waters_edge import Crossings, share_flooded
 from pbouss.arrays import Array, cross
-from pbouss.errors import place
 from pbouss.observers.arrival import calm_depth
 from pbouss.observers.base import Observed, Observer
 from pbouss.observers.maps import Maps
@@ -89,7 +88,7 @@ class Runup(Observer):
         highest, film = self.memory["max"], FILM * self.model.dry_depth
         if highest is None or highest <= film:
             return
-        subject = f"the run-up of {highest:.4g} at {place(self.memory['point'])}"
+        subject = f"the run-up of {highest:.4g} at {self.space.place(self.memory['point'])}"
         deep_level = np.where(level - bed > film, level, np.nan)
         deeper = trace(self.space, deep_level, bed, level, self.model.crs)
         without_film = self.space.max(deeper.runup)
@@ -147,9 +146,10 @@ class Runup(Observer):
 
         if found := on_root(comm, highest_facing_inland):
             yield (
-                f"the mesh ends too low: water reached its landward boundary at {place(found[1])}, "
-                f"with a level of {found[0]:.4g}, so the run-up there is not known. Mesh higher "
-                "ground, or name that boundary in maps.runup if it is a real wall"
+                "the mesh ends too low: water reached its landward boundary at "
+                f"{self.space.place(found[1])}, with a level of {found[0]:.4g}, so the run-up "
+                "there is not known. Mesh higher ground, or name that boundary in maps.runup if "
+                "it is a real wall"
             )
 
     def _groups_that_may_end_the_land(self) -> list[int]:

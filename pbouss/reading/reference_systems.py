@@ -1,5 +1,6 @@
 """Handle coordinate reference systems (CRS) with PROJ. Each is held as a string that PROJ reads."""
 
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -55,15 +56,15 @@ def _mercator_for(degrees: Array) -> str:
     west, east = longitudes[0], longitudes[-1]
     if east - west >= 360 and len(degrees) <= 4:
         raise InputError("mesh.projection: a mesh on the sphere must span less than 360°")
+    middle = (west + east) / 2
     if len(degrees) > 4:
         longitudes = np.sort(longitudes % 360)
         gaps = np.diff(longitudes, append=longitudes[0] + 360)
         east = longitudes[gaps.argmax()]
         west = east + gaps.max() - 360
-    middle, latitude = (
-        ((west + east) / 2 + 180) % 360 - 180,
-        (latitudes.min() + latitudes.max()) / 2,
-    )
+        first = 0 if degrees[:, 0].max() > 180 else -180  # as the longitudes are written
+        middle = ((west + east) / 2 - first) % 360 + first
+    latitude = (latitudes.min() + latitudes.max()) / 2
     return f"{_SPHERE}+lon_0={middle:.6f} +lat_ts={latitude:.6f}"
 
 
@@ -115,7 +116,9 @@ def vertical_axis(text: str | None) -> tuple[str | None, str | None]:
     return units.named(vertical.unit_name), vertical.direction
 
 
-def require_true_lengths(plane: str, points: Array, gravity: float) -> None:
+def require_true_lengths(
+    plane: str, points: Array, gravity: float, projection: str | None = None
+) -> None:
     """Refuse a projection that distorts lengths, or whose unit is not the case's.
 
     The equations treat lengths in the plane as true lengths on the ground, in the case's unit.
@@ -134,9 +137,10 @@ def require_true_lengths(plane: str, points: Array, gravity: float) -> None:
     stretch = np.nan_to_num(100 * metres_a_unit(plane) / np.maximum(lengths, 1e-9) - 1)
     worst = np.unravel_index(np.abs(stretch).argmax(), stretch.shape)
     if abs(stretch[worst]) > DISTORTION:
+        where = place_as_written(points[worst[1]], projection)
         raise InputError(
             f"{title(plane)} makes lengths {abs(stretch[worst]):.1%} too "
-            f"{'long' if stretch[worst] > 0 else 'short'} at {place(points[worst[1]])}, so travel "
+            f"{'long' if stretch[worst] > 0 else 'short'} at {where}, so travel "
             "times would be equally wrong. Put the mesh in a local system, such as UTM; or, in the "
             'coastal form, give it in degrees with mesh.projection = "sphere"; or set '
             'mesh.crs = "none" to use its coordinates as they are'
@@ -195,3 +199,18 @@ def true_steps(plane: str | None, line: Array) -> Array:
 def to_metres(projection: str | None, points: Any) -> Array:
     """Project a case's points from degrees. With no projection, they are already in metres."""
     return transformed(points, DEGREES, projection)
+
+
+def place_as_written(point: Any, projection: str | None) -> str:
+    """Format a point of the mesh for a message, in the coordinates that the case gives points in.
+
+    With a projection those are degrees, and longitudes run on from its central meridian, past 180°.
+    """
+    if not projection:
+        return place(point)
+    longitude, latitude = transformed(point, projection, DEGREES)
+    if not np.isfinite([longitude, latitude]).all():
+        return f"{place(point)} on the map"
+    if meridian := re.search(r"\+lon_0=(-?[\d.]+)", projection):
+        longitude += 360 * round((float(meridian[1]) - longitude) / 360)
+    return place(np.round([longitude, latitude], 5) + 0.0)  # to about a metre, and never -0

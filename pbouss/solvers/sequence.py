@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.errors import SolutionError, place
+from pbouss.errors import SolutionError
 from pbouss.fem.space import Space
 from pbouss.solvers.fused import FusedCG
 from pbouss.solvers.guess import ProjectedGuess
@@ -104,4 +104,4 @@ class Solver:
             left = self.method.final_residual(0, load, out) if math.isfinite(norm) else load
             what, badness = "the residual is largest", np.nan_to_num(np.abs(left))
         _, point = self.space.argmax(badness.reshape(-1, self.width).max(axis=1))
-        return f"{what} at {place(point)}"
+        return f"{what} at {self.space.place(point)}"

@@ -12,7 +12,8 @@ import numpy as np
 import shapely
 
 from pbouss.arrays import Array
-from pbouss.meshing.chart.shapes import Shape, inside_point, near, widened
+from pbouss.meshing.chart.places import near
+from pbouss.meshing.chart.shapes import Shape, inside_point, widened
 from pbouss.meshing.chart.shore import SHARPEST, SHORTEST, STRAY, Loop
 from pbouss.meshing.chart.sizes import Sizes
 from pbouss.partition.mesh import RawMesh

@@ -5,8 +5,8 @@ from scipy.sparse import coo_matrix
 from scipy.spatial import cKDTree
 
 from pbouss.arrays import Array
+from pbouss.meshing.chart.places import near
 from pbouss.meshing.chart.seabed import Seabed
-from pbouss.meshing.chart.shapes import near
 from pbouss.partition.check import double_areas
 from pbouss.partition.mesh import RawMesh
 

@@ -12,8 +12,9 @@ from scipy.spatial import cKDTree
 from pbouss.arrays import Array
 from pbouss.case.mesh import Features, MeshSection
 from pbouss.errors import InputError, blame, suggest
+from pbouss.meshing.chart.places import near, set_projection
 from pbouss.meshing.chart.regions import Refinement
-from pbouss.meshing.chart.shapes import Shape, near, polygons, span, widened
+from pbouss.meshing.chart.shapes import Shape, polygons, span, widened
 from pbouss.reading import reference_systems as systems
 from pbouss.reading.features import Feature, Layer, read_features
 from pbouss.system.log import log
@@ -37,6 +38,7 @@ class Drawing:
         if box := chart.box:
             corners = np.array([(box.x[i], box.y[j]) for i, j in ((0, 0), (1, 0), (1, 1), (0, 1))])
         self._choose_plane(settings, depths_crs, corners, outline)
+        set_projection(self.projection)
 
         self.sides: list[Feature] = []
         self.limits: Shape = None

@@ -9,8 +9,9 @@ from pbouss.bathymetry.grid import Axes
 from pbouss.bathymetry.mosaic import Mosaic, Piece
 from pbouss.bathymetry.screening import SPIKE_ADVICE
 from pbouss.errors import InputError
+from pbouss.meshing.chart.places import near
 from pbouss.meshing.chart.seabed import Seabed, outline_of
-from pbouss.meshing.chart.shapes import Shape, near
+from pbouss.meshing.chart.shapes import Shape
 from pbouss.meshing.chart.tracing import DepthGrid
 
 GROWTH = 1.2  # from one cell to the next, across a seam

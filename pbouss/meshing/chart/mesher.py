@@ -18,9 +18,10 @@ from pbouss.meshing.chart.drawing import Drawing
 from pbouss.meshing.chart.joined_seabed import JoinedSeabed
 from pbouss.meshing.chart.names import edge_names
 from pbouss.meshing.chart.narrows import Crossings
+from pbouss.meshing.chart.places import near, one_chart
 from pbouss.meshing.chart.regions import Smallest, on_the_mesh
 from pbouss.meshing.chart.seabed import Seabed, single_seabed
-from pbouss.meshing.chart.shapes import Shape, inside_point, near
+from pbouss.meshing.chart.shapes import Shape, inside_point
 from pbouss.meshing.chart.shore import Loop, simplified
 from pbouss.meshing.chart.sizes import Sizes, Waves, default_smallest
 from pbouss.meshing.chart.tidying import Tidied, open_water, tidied
@@ -40,6 +41,7 @@ LOW_BANK = 0.03  # land lower than this fraction of an edge's length may be lost
 MOST_LISTED = 4  # the most places that one message lists
 
 
+@one_chart()
 def mesh_chart(case: Case) -> RawMesh:
     chart = case.mesh.chart
     assert chart

@@ -8,7 +8,8 @@ import shapely
 from pbouss.arrays import Array
 from pbouss.errors import InputError
 from pbouss.meshing.chart.drawing import Drawing
-from pbouss.meshing.chart.shapes import Shape, near
+from pbouss.meshing.chart.places import near
+from pbouss.meshing.chart.shapes import Shape
 from pbouss.reading.features import Feature
 from pbouss.system.log import log
 

@@ -10,7 +10,8 @@ import shapely
 
 from pbouss.arrays import Array
 from pbouss.errors import InputError
-from pbouss.meshing.chart.shapes import Shape, inside_point, lengths, near, polygons, rings
+from pbouss.meshing.chart.places import near
+from pbouss.meshing.chart.shapes import Shape, inside_point, lengths, polygons, rings
 from pbouss.system.log import log
 
 GRADING = 0.25  # the largest change in cell size per unit of distance

@@ -16,7 +16,8 @@ from pbouss.case import Case
 from pbouss.case.depth import DepthData
 from pbouss.case.values import checked_field
 from pbouss.errors import InputError
-from pbouss.meshing.chart.shapes import Shape, near, polygons, span
+from pbouss.meshing.chart.places import near
+from pbouss.meshing.chart.shapes import Shape, polygons, span
 from pbouss.meshing.chart.tracing import DepthGrid
 from pbouss.system import memory
 from pbouss.system.log import log

@@ -47,8 +47,3 @@ def water_angles(ring: Array) -> Array:
     """Return the angle of water at each point, in degrees: under 180 in a bay, over at a tip."""
     ahead, behind = ((np.roll(ring, shift, axis=0) - ring) @ [1, 1j] for shift in (-1, 1))
     return np.angle(behind * ahead.conj(), deg=True) % 360
-
-
-def near(point: Any) -> str:
-    """Format a position for a message, with no more digits than a reader needs."""
-    return "(" + ", ".join(f"{x:.0f}" if abs(x) >= 1000 else f"{x:.4g}" for x in point) + ")"

@@ -8,8 +8,9 @@ import shapely
 
 from pbouss.errors import InputError
 from pbouss.meshing.chart.narrows import Crossings
+from pbouss.meshing.chart.places import near
 from pbouss.meshing.chart.regions import Smallest
-from pbouss.meshing.chart.shapes import Shape, inside_point, near, polygons, span
+from pbouss.meshing.chart.shapes import Shape, inside_point, polygons, span
 
 SPECK = 1.5  # an island no longer than this many smallest cells is a speck, and is dropped
 MOST_ROUNDS = 8

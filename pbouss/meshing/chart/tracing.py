@@ -10,7 +10,8 @@ from scipy.ndimage import maximum_filter
 from pbouss.arrays import Array
 from pbouss.bathymetry.grid import Axes
 from pbouss.bathymetry.source import Placement
-from pbouss.meshing.chart.shapes import Shape, near
+from pbouss.meshing.chart.places import near
+from pbouss.meshing.chart.shapes import Shape
 from pbouss.system.log import log
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.errors import InputError
 from pbouss.meshing.chart.crests import Crests
-from pbouss.meshing.chart.shapes import lengths, near, water_angles
+from pbouss.meshing.chart.places import near
+from pbouss.meshing.chart.shapes import lengths, water_angles
 from pbouss.meshing.chart.shore import Loop
 from pbouss.meshing.chart.sizes import Sizes
 from pbouss.meshing.readers.gmsh_files import fill_loops

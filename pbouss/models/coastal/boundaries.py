@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.errors import place
 from pbouss.fem.compiled import load_kernels
 from pbouss.forcing.held import held_value
 from pbouss.forcing.open_boundaries import OpenBoundaries
@@ -175,7 +174,7 @@ class _Held:
         if self.space.max(depths) > -self.samples.max():
             log.info(
                 f"boundary.{self.name} is a wall where it crosses land that higher ground shields "
-                f"from the sea, as at {place(self.space.argmax(depths)[1])}"
+                f"from the sea, as at {self.space.place(self.space.argmax(depths)[1])}"
             )
         return closed
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.case import Case
-from pbouss.errors import place
 from pbouss.fem.compiled import load_kernels
 from pbouss.fem.lines import Pieces
 from pbouss.models.base import Eigenvalue, Finding
@@ -247,7 +246,8 @@ class CoastalForm(DryingModel):
         depth, point = self.space.argmax(np.where(self.depth < 0, state[self.h], 0))
         is_smooth = self.case.model.manning is None and depth > FLOODED * self.dry_depth
         return Finding(
-            f"water is on land at {place(point)}, and model.manning is left out, so nothing slows "
+            f"water is on land at {self.space.place(point)}, and model.manning is left out, so "
+            "nothing slows "
             "it and it will run too far; give Manning's n, or 0 if that is meant",
             not is_smooth,
         )

@@ -7,7 +7,7 @@ from pbouss.bathymetry import values_at_nodes
 from pbouss.case import Case
 from pbouss.case.depth import DepthData
 from pbouss.case.values import checked_field
-from pbouss.errors import InputError, blame, place
+from pbouss.errors import InputError, blame
 from pbouss.fem.projection import interpolate
 from pbouss.fem.space import Space
 from pbouss.reading import units
@@ -30,12 +30,12 @@ def roughness(case: Case, space: Space, crs: str | None) -> Array:
 
     deficit, point = space.argmax(-n)
     if deficit > 0:
-        raise InputError(f"model.manning: it is negative, {-deficit:.3g}, at {place(point)}")
+        raise InputError(f"model.manning: it is negative, {-deficit:.3g}, at {space.place(point)}")
     largest, point = space.argmax(n)
     if largest > ROUGHEST:
         raise InputError(
-            f"model.manning: it is {largest:.3g} at {place(point)}, but beds have 0.01 to 0.2. "
-            "If that is Strickler's coefficient, give its inverse"
+            f"model.manning: it is {largest:.3g} at {space.place(point)}, but beds have 0.01 to "
+            "0.2. If that is Strickler's coefficient, give its inverse"
         )
     # n keeps its metric value in any unit of length, as in Manning's formula with 1.486 for feet.
     metres_a_unit = units.LENGTHS[units.length_of_case(g) or "m"][0]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.errors import InputError, place
+from pbouss.errors import InputError
 from pbouss.fem.batches import Batches, batches, working_degree
 from pbouss.fem.matrices import assemble
 from pbouss.fem.patches import patches
@@ -73,7 +73,8 @@ class PotentialFlow(WetModel):
                 if (dry := patch.value(self.depth) <= 0).any():
                     raise InputError(
                         f"model.depth: it changes too abruptly for the cell at "
-                        f"{place(patch.xy[:, dry][:, 0])}; smooth it, or make the mesh finer"
+                        f"{self.space.place(patch.xy[:, dry][:, 0])}; smooth it, or make the mesh "
+                        "finer"
                     )
 
     def flow(self, region: Region, state: Array) -> Flow:

@@ -11,7 +11,6 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.case import Case
 from pbouss.case.model import ModelSection
-from pbouss.errors import place
 from pbouss.fem.compiled import load_kernels
 from pbouss.fem.matrices import assemble
 from pbouss.fem.projection import interpolate
@@ -232,7 +231,8 @@ class VariationalForm(PotentialFlow):
             return super().judge_state(state)
         deficit, point = self.space.argmax(-self.water_depth(state))
         return Finding(
-            f"a trough falls below the bed at {place(point)}. There is no drying: the run goes on "
+            f"a trough falls below the bed at {self.space.place(point)}. There is no drying: the "
+            "run goes on "
             "with a film of water there, and wave heights near such places are only approximate",
             deficit < 0,
         )
@@ -248,7 +248,7 @@ class VariationalForm(PotentialFlow):
         is_there = (self.space.points == point).all(axis=1)
         key = "mesh.chart.shore" if self.case.mesh.chart else "model.minimum_depth"
         return (
-            f". The waves bare the bed at {place(point)}, where the still water is "
+            f". The waves bare the bed at {self.space.place(point)}, where the still water is "
             f"{self.space.max(self.depth * is_there):.3g} deep, and this form has no drying. A "
             f"larger {key} keeps them out of water that shallow"
         )

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.errors import SolutionError, place
+from pbouss.errors import SolutionError
 from pbouss.fem.compiled import load_kernels
 from pbouss.fem.matrices import assemble
 from pbouss.fem.patches import Patch
@@ -94,7 +94,7 @@ class VerticalStructure:
             iterations = self.cg.solve(multiply, load, psi)
         except SolutionError as error:
             badness = np.nan_to_num(np.abs(load).max(axis=0), nan=np.inf)
-            where = place(self.space.argmax(badness)[1])
+            where = self.space.place(self.space.argmax(badness)[1])
             raise SolutionError(
                 f"the solve for ψ failed ({error}); its right-hand side is largest at {where}"
             ) from None

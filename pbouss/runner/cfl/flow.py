@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pbouss.arrays import Array
-from pbouss.errors import SolutionError, place
+from pbouss.errors import SolutionError
 from pbouss.models.base import Eigenvalue, Model
 from pbouss.runner.cfl.base import CflLimit
 from pbouss.steppers.runge_kutta import RungeKutta, State, Tableau
@@ -20,10 +20,6 @@ OVERSTEP = 2.0
 SHORTEST = 1 / 50
 # After a retry, each step is this much longer than the last, until the usual length is reached.
 RECOVERY = 2 ** (1 / 8)
-
-
-def _cell(largest: Eigenvalue) -> str:
-    return f"the cell at {place(largest.point)}, which is {largest.size:.3g} across"
 
 
 class FlowLimit(CflLimit):
@@ -58,15 +54,17 @@ class FlowLimit(CflLimit):
         if step > longest and not self.has_spoken:
             self.has_spoken = True
             log.warning(
-                f"time.step: {step:.4g} is too long for {_cell(self.at_rest)}; to be stable, "
+                f"time.step: {step:.4g} is too long for {self._cell(self.at_rest)}; to be stable, "
                 f"steps are shortened to {longest:.3g} or less"
             )
 
     def report(self) -> list[str]:
         at_rest = self.at_rest
-        lines = [f"up to {self._longest(at_rest):.3g} in still water, set by {_cell(at_rest)}"]
+        lines = [f"up to {self._longest(at_rest):.3g} in still water, set by {self._cell(at_rest)}"]
         if worst := self.model.eigenvalue_when_breaking():
-            lines.append(f"down to {self._longest(worst):.3g} if waves break in {_cell(worst)}")
+            lines.append(
+                f"down to {self._longest(worst):.3g} if waves break in {self._cell(worst)}"
+            )
         return lines
 
     def advance(self, stepper: RungeKutta, state: State, stop: float) -> None:
@@ -113,7 +111,7 @@ class FlowLimit(CflLimit):
             cause = "breaking" if largest.is_breaking else "high waves"
             log.info(
                 f"from t = {state.time:.4g}, steps are shortened as needed: first for {cause} "
-                f"in {_cell(largest)}"
+                f"in {self._cell(largest)}"
             )
         return step * 2 ** (math.floor(16 * math.log2(longest / step)) / 16)
 
@@ -121,7 +119,13 @@ class FlowLimit(CflLimit):
         """Raise a `SolutionError` if the step just taken, of length `taken`, was unstable."""
         largest = self._largest(state.values)
         if not largest.rate < RUNAWAY * self.usual_rate:
-            raise SolutionError(f"the flow has grown too fast for any step, in {_cell(largest)}")
+            raise SolutionError(
+                f"the flow has grown too fast for any step, in {self._cell(largest)}"
+            )
         if not self.tableau.adapts and taken > OVERSTEP * self._longest(largest):
-            raise SolutionError(f"the CFL limit fell far below the step, in {_cell(largest)}")
+            raise SolutionError(f"the CFL limit fell far below the step, in {self._cell(largest)}")
         self._latest = largest
+
+    def _cell(self, largest: Eigenvalue) -> str:
+        where = self.model.space.place(largest.point)
+        return f"the cell at {where}, which is {largest.size:.3g} across"
