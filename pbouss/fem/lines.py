@@ -1,5 +1,6 @@
 """The path of a line through the cells of a mesh with straight sides."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from pbouss.fem.space import Space
 # Lines are often drawn through nodes, and end on walls. So that rounding does not decide what they
 # cross, they are moved sideways and made longer by these fractions of the shortest edge nearby.
 SIDEWAYS, LENGTHWAYS = 1e-3, 1e-2 * np.pi
+BESIDE = 0.25  # a line follows an edge if it passes this close to both ends, in edge lengths
 
 
 class Pieces(NamedTuple):
@@ -63,6 +65,23 @@ def crosses_boundary(space: Space, pieces: Pieces) -> tuple[Array, Array]:
     edges = space.mesh.cells["edges"][pieces.cells[:, None], pieces.sides]
     is_boundary = (pieces.sides >= 0) & np.isin(edges, space.mesh.boundary["edge"])
     return is_boundary, is_boundary & np.isin(edges, space.periodicity.edges)
+
+
+def length_beside(space: Space, line: Array, groups: Sequence[int]) -> float:
+    """Return how much of a line follows these groups of the boundary, on either side of them.
+
+    All ranks must call this.
+    """
+    is_own = space.mesh.boundary_sides()[0] < space.own_cells
+    ends = space.mesh.boundary_ends()[is_own & np.isin(space.mesh.boundary["group"], groups)]
+    reach, total = BESIDE * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1), 0.0
+    for start, end in pairwise(line):
+        length = np.linalg.norm(end - start)
+        x, y = (end - start) / length
+        is_beside = np.abs((ends - start) @ [-y, x]).max(axis=1) < reach
+        along = np.clip((ends[is_beside] - start) @ [x, y], 0, length)
+        total += np.abs(np.diff(along)).sum()
+    return float(space.sum([total])[0])
 
 
 def _cells_near(corners: Array, sizes: Array, start: Array, end: Array) -> Array:

@@ -8,7 +8,7 @@ from pbouss import formats
 from pbouss.analysis import overtopping
 from pbouss.arrays import Array
 from pbouss.errors import InputError
-from pbouss.fem.lines import Pieces, crosses_boundary, pieces_of
+from pbouss.fem.lines import Pieces, crosses_boundary, length_beside, pieces_of
 from pbouss.forcing.forcing import IN_LAYER
 from pbouss.observers.along_lines import AlongLines, Figures
 from pbouss.observers.base import Observed
@@ -17,6 +17,9 @@ from pbouss.reading.reference_systems import to_metres
 from pbouss.steppers.runge_kutta import State
 
 LARGEST_ERROR = 0.3  # the sampling error, over the mean, beyond which a sea's run is too short
+# The shares of a line that, if they follow a wall, draw a warning and an error.
+PARTLY, WHOLLY = 0.25, 0.9
+CREST_ADVICE = "A chart's structure is a wall, which nothing overtops, unless it has a `crest`"
 
 
 class Sections(AlongLines):
@@ -33,6 +36,7 @@ class Sections(AlongLines):
     def _lay(self, name: str, points: list[tuple[float, float]]) -> Pieces:
         space, line = self.space, to_metres(self.space.info.projection, points)
         pieces = pieces_of(space, line)
+        self._judge_walls(name, line, pieces)
         lengths, nodes = self._lengths(pieces), space.cell_dofs[pieces.cells]
         is_on_land = self.model.depth[nodes].min(axis=1) <= 0
         is_in_layer = self.model.forcing.reach[nodes].min(axis=1) > IN_LAYER
@@ -41,9 +45,10 @@ class Sections(AlongLines):
             [lengths.sum(), lengths @ is_on_land, is_in_layer.sum(), len(lengths), crossings]
         )
         if not count:
+            advice = f". {CREST_ADVICE}" if self.run.case.mesh.chart else ""
             raise InputError(
                 f"sections.{name}: the line lies outside the mesh, or along its edge; it must be "
-                "in the same coordinates as gauges"
+                f"in the same coordinates as gauges{advice}"
             )
         if not crossings or length <= 0:
             raise InputError(f"sections.{name}: the line is shorter than a cell; make it longer")
@@ -58,6 +63,29 @@ class Sections(AlongLines):
             "is_on_land": bool(on_land > length / 2),
         }
         return pieces
+
+    def _judge_walls(self, name: str, line: Array, pieces: Pieces) -> None:
+        """Refuse a line along a wall, where it would read no flow."""
+        space, boundaries = self.space, self.model.boundaries
+        passing = {
+            *self.model.forcing.draining,
+            *boundaries.of_type("periodic", "level", "discharge"),
+        }
+        walls = [group for group in range(len(boundaries.conditions)) if group not in passing]
+        beside = length_beside(space, line, walls)
+        # A line on a wall is in the mesh on one hand only, whichever way it was drawn.
+        hands = (pieces, pieces_of(space, line, to_the_right=False))
+        inside = space.sum([np.diff(hand.distances).sum() for hand in hands]).max()
+        if beside > WHOLLY * inside:
+            raise InputError(
+                f"sections.{name}: the line lies along a wall, and no water crosses it. "
+                f"{CREST_ADVICE}"
+            )
+        if beside > PARTLY * inside:
+            self.run.cautions.append(
+                f"sections.{name}: {beside / inside:.0%} of the line lies along a wall, where no "
+                f"water crosses it. {CREST_ADVICE}"
+            )
 
     def _lengths(self, pieces: Pieces) -> Array:
         """Return the true length of each piece, as far as the flow through it is measured.

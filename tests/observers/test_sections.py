@@ -209,3 +209,20 @@ def test_the_report_warns_of_a_low_discharge_and_keeps_names_as_text(tmp_path):
 def test_bad_sections_are_refused(tmp_path, settings, message):
     with pytest.raises(InputError, match=message):
         pbouss.run(pbouss.load_case(CURRENT, settings), tmp_path)
+
+
+@pytest.mark.parametrize("y", [0, 0.01, -0.01])
+@pytest.mark.parametrize("way", [1, -1])
+def test_a_line_along_a_wall_is_refused_whichever_way_it_runs(tmp_path, y, way):
+    settings = {"boundary.default": "slip", "sections.a": [[1, y], [4, y], [7, y]][::way]}
+    with pytest.raises(InputError, match="sections.a: the line lies along a wall.*`crest`"):
+        solve(tmp_path, CURRENT, settings)
+
+
+def test_a_line_partly_along_a_wall_is_warned_of_and_one_along_an_open_side_is_not(tmp_path):
+    lines = {"bent": [[1, 0], [4, 0], [4, 3]], "inlet": [[0, 0], [0, 8]]}
+    sides = {"default": "slip", "left": "open"}
+    run = solve(tmp_path, CURRENT | {"sections": lines, "boundary": sides})
+    said = " ".join(run.summary["range_warnings"])
+    assert "sections.bent: 50% of the line lies along a wall" in said
+    assert "sections.inlet" not in said
