@@ -26,6 +26,11 @@ FIELDS = {
     "reflection": ("reflection", "reflect", "kr"),
 }
 CREST = "crest"
+# Fields that may have been meant for the crest. They are not read, since a height may be above the
+# ground, and a level that of the toe.
+LIKE_CREST = re.compile(
+    r"cr[ea]+s|cers|crst|cret|crown|height|hgt|elev|level|(^|[\W_])(top|z|zc|h|hc|rc)($|[\W_])"
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +41,8 @@ class Feature:
     width: float | None = None
     reflection: float | None = None
     crest: float | None = None
+    like_crest: str | None = None
+    """The name of a field that is not read, but looks as if it held the crest's height."""
 
 
 @dataclass(frozen=True)
@@ -53,9 +60,9 @@ def read_features(
     opening = opening_text(path).lstrip("\ufeff \t\n")
     is_drawing = re.search(r"^\s*0\s*\nSECTION", opening, re.MULTILINE)
     if opening.startswith("{"):
-        layers = _through_gdal(read_text(path).encode(), chosen, reads_crests)
+        layers = _through_gdal(read_text(path).encode(), chosen, gravity, reads_crests)
     elif is_drawing or read_bytes(path, 4) in (b"\0\0'\n", b"SQLi", b"PK\3\4", b"Auto"):
-        layers = _through_gdal(path, chosen, reads_crests)
+        layers = _through_gdal(path, chosen, gravity, reads_crests)
     else:
         layers = [_from_table(path, gravity, reads_crests)]
     if not any(layer.features for layer in layers):
@@ -64,7 +71,7 @@ def read_features(
 
 
 def _through_gdal(
-    source: Path | bytes, chosen: Sequence[str] | None, reads_crests: bool
+    source: Path | bytes, chosen: Sequence[str] | None, gravity: float, reads_crests: bool
 ) -> list[Layer]:
     pyogrio, layers, names = optional("pyogrio", "reading it"), [], set()
     try:
@@ -74,17 +81,29 @@ def _through_gdal(
                 if not geometry_type:
                     continue
                 facts, _, shapes, columns = pyogrio.raw.read(source, index, force_2d=True)
-                fields = dict(zip(map(bare_heading, facts["fields"]), columns, strict=True))
-                if not reads_crests:
-                    fields.pop(CREST, None)
+                fields = dict(zip(facts["fields"], columns, strict=True))
+                words = {field: bare_heading(field) for field in fields}
+                scales = {
+                    field: units.factor(units.of_heading(field), gravity)
+                    for field in fields
+                    if reads_crests and words[field] == CREST
+                }
                 features: list[Feature] = []
                 for row, shape in enumerate(shapely.from_wkb(shapes, on_invalid="fix")):
-                    values = {field: column[row] for field, column in fields.items()}
+                    # Features may spell one field differently, and each leaves the others empty.
+                    cells = {field: column[row] for field, column in fields.items()}
+                    given = {words[field]: field for field in cells if _first_given(cells, [field])}
+                    if not reads_crests:
+                        given.pop(CREST, None)
+                    values = {word: cells[field] for word, field in given.items()}
                     if "entityhandle" in values:
                         values["layer"] = _from_drawing(str(values["layer"]))
                     names.add(layer := str(values.get("layer", name)))
                     if chosen is None or layer in chosen:
-                        features += _features(shape, values, f"feature {row + 1}")
+                        like_crest = _like_crest(cells) if reads_crests else None
+                        for part in _features(shape, values, f"feature {row + 1}"):
+                            crest = part.crest and scales[given[CREST]] * part.crest
+                            features.append(replace(part, crest=crest, like_crest=like_crest))
                 crs = systems.on_the_globe(facts["crs"])
                 layers.append(Layer(features, crs, is_sure=isinstance(source, Path)))
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
@@ -129,6 +148,12 @@ def _features(shape: Any, values: Mapping[str, Any], where: str) -> Iterator[Fea
     for part in simple_parts(shape):
         if part.geom_type != "Point":
             yield Feature(part, name, size or None, share, height)
+
+
+def _like_crest(cells: Mapping[str, Any]) -> str | None:
+    """Return the first field that has a value, and a name that suggests a crest's height."""
+    fields = (field for field in cells if LIKE_CREST.search(bare_heading(field)))
+    return next((field for field in fields if _first_given(cells, [field])), None)
 
 
 def _first_given(values: Mapping[str, Any], words: Sequence[str]) -> str | None:
@@ -180,9 +205,11 @@ def _from_table(path: Path, gravity: float, reads_crests: bool) -> Layer:
                 "name or an `id` of its own"
             )
         values = {word: "".join(texts) for word, texts in given.items()}
+        first_row = dict(zip(table.header or [], table.rows[members[0]][1], strict=False))
+        like_crest = _like_crest(first_row) if reads_crests else None
         for line in _features(shapely.LineString(points[members]), values, where):
             width = scales["width"] * line.width if line.width else None
             crest = None if line.crest is None else scales[CREST] * line.crest
-            features.append(replace(line, width=width, crest=crest))
+            features.append(replace(line, width=width, crest=crest, like_crest=like_crest))
     is_degrees = headings and "lon" in headings[columns[0]] and systems.could_be_degrees(points)
     return Layer(features, systems.DEGREES if is_degrees else systems.beside(path))

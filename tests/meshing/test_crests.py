@@ -21,7 +21,7 @@ from charts import (
 )
 from support import solve
 
-from pbouss import InputError
+from pbouss import InputError, load_case
 from pbouss.postproc import plot_setup
 
 shapely = pytest.importorskip("shapely")
@@ -164,3 +164,32 @@ def test_the_set_up_marks_a_crest_and_the_log_has_no_negative_zero(caplog):
     on_lines = shapely.points(np.vstack(run.summary["crests"]) - [EAST, NORTH])
     assert shapely.distance(shapely.LineString(DIKE), on_lines).max() < 1e-6
     assert "a crest" in [text.get_text() for text in plot_setup(run).legends[0].get_texts()]
+
+
+def structures_read(path, settings=None):
+    from pbouss.meshing.chart.drawing import Drawing
+
+    case = load_case(CHART, SEA | {"mesh.chart.structures": path} | (settings or {}))
+    return Drawing(case.mesh, None, 9.81, case.form.has_dry_land)
+
+
+def test_the_crest_field_may_be_spelt_differently_in_each_feature_and_have_a_unit(caplog):
+    fields = ("crest", "Crest", "CREST_M", "crest_ft")
+    dikes = [("LineString", DIKE, {"width": 4, field: 10, "height": 1}) for field in fields]
+    drawing = structures_read(write_geojson("a.json", *dikes))
+    assert [dike.crest for dike in drawing.crests] == pytest.approx([10, 10, 10, 3.048])
+    assert "no `crest`" not in caplog.text
+
+
+@pytest.mark.parametrize("field", ["height", "crest_level", "CrestElev", "Top", "z", "creast"])
+def test_a_wall_with_a_field_like_a_crest_is_warned_of(caplog, field):
+    write_geojson("a.json", ("LineString", DIKE, {"name": "dike", "width": 4, field: 2}))
+    rows = "".join(f"dike,{x},{y},4,2\n" for x, y in placed(DIKE))
+    Path("a.csv").write_text(f"name,x,y,width,{field}\n{rows}")
+    for path in ("a.json", "a.csv"):
+        structures_read(path, {"mesh.chart.crests.dike": 2})
+        structures_read(path, {"model.form": "potential", "mesh.chart.shore": 1})
+        assert f"{path}: 1 structure(s)" not in caplog.text
+        assert len(structures_read(path).solids) == 1
+        said = f"{path}: 1 structure(s), such as 'dike', have the field '{field}' but no `crest`"
+        assert said in caplog.text

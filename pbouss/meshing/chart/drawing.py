@@ -62,6 +62,7 @@ class Drawing:
         for source in chart.structures:
             layers = _read("structures", source, gravity, has_dry_land)
             with blame(f"structures: {source.file}"):
+                self._doubt_walls(source, layers)
                 self._add_structures(self._in_plane(layers))
         self.regions: list[Refinement] = []
         for region in chart.refine or ():
@@ -152,6 +153,21 @@ class Drawing:
         if not self.limits.area:
             where = " in the box" if self.sides else ""
             raise InputError(f"it encloses nothing{where}")
+
+    def _doubt_walls(self, source: Features, layers: Sequence[Layer]) -> None:
+        """Warn of structures that have no crest, but a field that may have been meant for one."""
+        by_field: dict[str, list[Feature]] = {}
+        for feature in (feature for layer in layers for feature in layer.features):
+            has_crest = feature.crest is not None or feature.name in self.chart.crests
+            if feature.like_crest and not has_crest:
+                by_field.setdefault(feature.like_crest, []).append(feature)
+        for field, features in by_field.items():
+            example = next((f", such as '{one.name}'," for one in features if one.name), "")
+            log.warning(
+                f"{source.file.name}: {len(features)} structure(s){example} have the field "
+                f"'{field}' but no `crest`, so no water passes over them. If that is the crest's "
+                "height above the datum, rename it `crest`, or give mesh.chart.crests"
+            )
 
     def _add_structures(self, features: Iterator[Feature]) -> None:
         missing, count = [], 0
