@@ -111,6 +111,12 @@ class Forcing:
         self.targets, self._time = np.zeros((len(self.fields), space.size)), np.nan
 
     def _doubts(self, case: Case) -> Iterator[str]:
+        if case.earthquake and not (self.zones or self.draining or self.storing):
+            yield (
+                "earthquake: the domain has no open side, sponge layer or wave maker, so the wave "
+                "cannot leave, and will slosh to and fro. Unless this is a closed basin, set "
+                'boundary.NAME = "open" for each side that faces the ocean'
+            )
         yield from doubts.overlaps(self.zones)
         yield from doubts.ill_sized_layers(self.zones)
         if self.is_tuned:

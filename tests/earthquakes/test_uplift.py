@@ -178,3 +178,13 @@ def test_a_run_resumes_in_the_middle_of_a_rupture(here):
     parts = solve("parts", SEA, settings, resume=True)
     assert parts.field("eta", 100) == pytest.approx(whole.field("eta", 100), abs=1e-7, nan_ok=True)
     assert np.nanmax(whole.field("eta", 100)[whole.depth > 0]) > 1
+
+
+@pytest.mark.parametrize(
+    ("way_out", "is_closed"),
+    [({}, True), ({"boundary.left": "open"}, False), ({"absorber.left.width": 5e4}, False)],
+)
+def test_an_earthquake_whose_wave_cannot_leave_is_warned_of(way_out, is_closed):
+    case = pbouss.load_case(SEA | {"earthquake": {"faults": [THRUST]}}, way_out)
+    said = " ".join(Simulation(case, MPI.COMM_WORLD).cautions)
+    assert ("the wave cannot leave" in said) == is_closed
