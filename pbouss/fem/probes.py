@@ -45,7 +45,7 @@ class Probes:
         dofs = np.zeros(weights.shape, int)
         for row, (name, point) in enumerate(points.items()):
             distance, _, allowed, cell, reference = best[row]
-            what = f"gauges.{name}: {space.place(point)} lies {distance:.3g} outside the water"
+            what = f"gauges.{name}: {space.place(point)} lies {distance:.3g} outside the mesh"
             if distance > allowed:
                 raise InputError(what)
             if distance > 0.01 * allowed:

@@ -32,6 +32,16 @@ def parabola_peak(times: list[float], values: Array) -> tuple[Array, Array]:
     return t1 + shift, f1 + slope * shift / 2
 
 
+def _where_a_chart_ends(shore: float) -> str:
+    ground = (
+        f"ground higher than {-shore:g}" if shore < 0 else f"all that is shallower than {shore:g}"
+    )
+    return (
+        f"A chart leaves out its walls, and {ground}; if the gauge is within the chart's limits, a "
+        "lower mesh.chart.shore may take it in"
+    )
+
+
 class Gauges(Series):
     file_name = formats.GAUGES
     water: Water
@@ -48,12 +58,14 @@ class Gauges(Series):
             self.probes = WaterProbes(self.model, self.points)
         except InputError as error:
             in_degrees = any(could_be_degrees(np.array([point])) for point in self.points.values())
-            if not (in_degrees and self.model.crs and not self.space.info.projection):
-                raise
-            raise InputError(
-                f"{error}. Gauges are in the mesh's own coordinates, unless a gauges.file is "
-                "headed longitude and latitude and the case has mesh.crs"
-            ) from None
+            if in_degrees and self.model.crs and not self.space.info.projection:
+                raise InputError(
+                    f"{error}. Gauges are in the mesh's own coordinates, unless a gauges.file is "
+                    "headed longitude and latitude and the case has mesh.crs"
+                ) from None
+            if chart := run.case.mesh.chart:
+                raise InputError(f"{error}. {_where_a_chart_ends(chart.shore)}") from None
+            raise
         for name, reach in zip(
             self.points, self.probes.read(self.model.forcing.reach), strict=True
         ):

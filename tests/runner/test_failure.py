@@ -35,7 +35,7 @@ DISC = {"mesh": {"file": SHAPES / "disc.geo", "size": 0.5}, "gauges": {}}
         ({"initial.eta": "-2"}, "initial: the total depth is -1"),
         ({"source.eta": "sin(t / T)"}, "source.eta: unknown name 'T'"),
         ({"parameters.x": 1}, "parameters.x: this name is reserved"),
-        ({"gauges.dry": [11, 3]}, "gauges.dry: (11, 3) lies 3 outside the water"),
+        ({"gauges.dry": [11, 3]}, "gauges.dry: (11, 3) lies 3 outside the mesh"),
         ({"gauges.short": [1]}, "gauges.short: expected two numbers"),
     ],
 )
