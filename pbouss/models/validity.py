@@ -7,10 +7,13 @@ import numpy as np
 from pbouss.analysis.airy import airy_frequency
 from pbouss.analysis.resolution import FEWEST_CELLS
 from pbouss.arrays import Array
+from pbouss.case import Case
 from pbouss.fem.resolution import typical_wavenumber
 from pbouss.models.base import Finding, Model
 from pbouss.reading.reference_systems import could_be_degrees
 from pbouss.system.log import log
+
+LARGEST_CELL = 1.2  # on a chart, over the size that the mesher aims at
 
 
 def _length(model: Model, kd: float, point: list[float]) -> Finding:
@@ -35,11 +38,37 @@ def _resolution(model: Model, k: Array) -> Finding:
         worst[corners[by_cell.argmax()]] = by_cell.max()
     kh, coarsest = space.argmax(worst)
     cells, fewest = 2 * np.pi / kh, FEWEST_CELLS[space.degree]
-    return Finding(
+    text = (
         f"a wavelength spans as few as {cells:.1f} cells, at {space.place(coarsest)}; degree "
-        f"{space.degree} needs about {fewest:g}",
-        cells >= fewest,
+        f"{space.degree} needs about {fewest:g}"
     )
+    if cells >= fewest:
+        return Finding(text, True)
+    nodes = np.unique(corners[by_cell >= kh * (1 - 1e-9)])
+    nodes = nodes[(k[nodes] > 0) & (model.depth[nodes] > 0)]
+    frequency = space.max(np.asarray(model.waves.frequency(k[nodes], model.depth[nodes])))
+    period = 2 * np.pi / frequency if frequency > 0 else np.inf
+    return Finding(f"{text}. {_for_smaller_cells(model.case, fewest, period)}", False)
+
+
+def _for_smaller_cells(case: Case, fewest: float, period: float) -> str:
+    """Name the key that sets the size of the cells where waves of this period have too few."""
+    mesh, chart = case.mesh, case.mesh.chart
+    if mesh.rectangle:
+        return "Raise mesh.rectangle.cells"
+    if not chart:
+        return "Lower mesh.size, or raise mesh.refine" if mesh.size else "Raise mesh.refine"
+    if not chart.period and not case.wavemaker:
+        return f"Give mesh.chart.period; these waves have about {period:.3g}"
+    if chart.cells and chart.cells * 2**mesh.refine < LARGEST_CELL * fewest:
+        return f"Raise mesh.chart.cells to {1.5 * fewest:g} or more"
+    cells = (chart.cells or 1.5 * fewest) * 2**mesh.refine
+    if chart.period and cells * period / chart.period < LARGEST_CELL * fewest:
+        return f"Lower mesh.chart.period; these waves have about {period:.3g}"
+    if not case.form.has_dry_land or (chart.shore > 0 and not chart.land_size):
+        return "Lower mesh.chart.smallest, which is the least size of a cell"
+    also = ", and mesh.chart.smallest with it" if chart.smallest else ""
+    return f"Lower mesh.chart.land_size, which is the least size in the shallows too{also}"
 
 
 def assess(model: Model, state: Array, warnings: Sequence[str]) -> list[Finding]:
