@@ -102,8 +102,10 @@ class MeshInfo:
             choices = [self.label(tag) for tag in on_boundary]
             if name in ("west", "east", "south", "north") and "shore" in choices:
                 raise InputError(
-                    f"the mesh has no boundary '{name}', since no water reaches that side; is "
-                    "model.depth.positive right? Its boundaries are " + ", ".join(choices)
+                    f"the mesh has no boundary '{name}', since it ends at `shore` before it "
+                    "reaches that side of the box. Leave a landward side out of the case, or "
+                    "lower mesh.chart.shore to mesh as far as it. If that side should be sea, "
+                    "the depths may have the wrong sign. Its boundaries are " + ", ".join(choices)
                 )
             raise InputError(f"the mesh has no boundary '{name}'; {suggest(name, choices)}")
         if tags.isdisjoint(on_boundary):

@@ -9,6 +9,7 @@ from pbouss.case.values import (
     Count,
     InputFile,
     Interval,
+    IntervalOfX,
     Number,
     Positive,
     Section,
@@ -23,7 +24,7 @@ class Rectangle(Section):
     Its sides are named `left`, `right`, `bottom` and `top`, and numbered 1 to 4.
     """
 
-    x: Interval = key(..., "The left and right ends.")
+    x: IntervalOfX = key(..., "The left and right ends.")
     y: Interval = key(..., "The lower and upper ends.")
     cells: tuple[Count, Count] = key(
         ..., "The number of squares along x and along y. Each square is split into two triangles."
@@ -36,7 +37,7 @@ class Box(Section):
     Where the mesh reaches its sides, they are named `west`, `east`, `south` and `north`.
     """
 
-    x: Interval = key(..., "The west and east ends.")
+    x: IntervalOfX = key(..., "The west and east ends.")
     y: Interval = key(..., "The south and north ends.")
 
 

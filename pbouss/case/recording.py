@@ -10,6 +10,7 @@ from pydantic import (
 
 from pbouss.case.values import (
     Interval,
+    IntervalOfX,
     NotNegative,
     Point,
     Positive,
@@ -68,7 +69,7 @@ class Area(Section):
     Give `x` and `y`, or `outline`. A list in place of the table is taken as `outline`.
     """
 
-    x: Interval | None = key(None, "The left and right ends of a box.")
+    x: IntervalOfX | None = key(None, "The left and right ends of a box.")
     y: Interval | None = key(None, "The lower and upper ends of the box.")
     outline: Annotated[list[Point], Field(min_length=3)] | None = key(
         None, "The corners of a polygon."

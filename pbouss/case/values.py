@@ -101,6 +101,18 @@ def ascending(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
+def eastwards(pair: tuple[float, float]) -> tuple[float, float]:
+    """Like `ascending`, with a hint for longitudes that wrap round."""
+    west, east = pair
+    if west - east > 180 and west <= 360 and east >= -180 and west < east + 360:
+        meridian, ends = (180, (west, east + 360)) if east < 0 else (0, (west - 360, east))
+        raise ValueError(
+            "the first number must be less than the second; for longitudes across "
+            f"{meridian}°, write [{ends[0]:.10g}, {ends[1]:.10g}]"
+        )
+    return ascending(pair)
+
+
 Number = Annotated[float, BeforeValidator(_number)]
 Positive = Annotated[Number, Field(gt=0)]
 NotNegative = Annotated[Number, Field(ge=0)]
@@ -108,6 +120,7 @@ Whole = Annotated[int, BeforeValidator(_number)]
 Count = Annotated[Whole, Field(ge=1)]
 Point = tuple[Number, Number]
 Interval = Annotated[Point, AfterValidator(ascending)]
+IntervalOfX = Annotated[Point, AfterValidator(eastwards)]
 Spikes = Literal["refuse", "drop", "keep"]
 InputFile = Annotated[Path, PlainValidator(input_file)]
 FieldOfXY = Annotated[Function, PlainValidator(field_of("xy"))]

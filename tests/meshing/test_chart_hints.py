@@ -1,7 +1,7 @@
 """A mistake in a case draws a hint that names the key that mends it."""
 
 import pytest
-from charts import CHART, EAST, LAND, NORTH
+from charts import CHART, EAST, LAND, NORTH, meshed, write_grid
 from mpi4py import MPI
 
 from pbouss import InputError, load_case
@@ -46,3 +46,29 @@ def test_too_few_cells_name_the_key_that_settles_it(settings, key, mended):
 
     assert key in finding({}).text
     assert finding({key: mended}).in_range
+
+
+@pytest.mark.parametrize(
+    ("key", "x", "hint"),
+    [
+        ("mesh.chart.box", [179, -179], r"; for longitudes across 180°, write \[179, 181\]"),
+        ("areas.bay", [179.5, -170], r"; for longitudes across 180°, write \[179.5, 190\]"),
+        ("mesh.chart.box", [350, 5], r"; for longitudes across 0°, write \[-10, 5\]"),
+        ("mesh.chart.box", [5000, 10], "$"),
+    ],
+)
+def test_longitudes_that_wrap_round_are_told_how_to_run_on(key, x, hint):
+    with pytest.raises(InputError, match=f"less than the second{hint}"):
+        load_case(CHART, {key: {"x": x, "y": [0, 1]}})
+
+
+def test_an_open_landward_side_is_told_of_the_shore():
+    with pytest.raises(InputError, match="Leave a landward side out.*mesh.chart.shore") as refusal:
+        set_up(BEACH | {"boundary.east": "open"})
+    assert "positive" not in str(refusal.value)
+
+
+def test_a_chart_of_high_ground_is_not_told_to_give_the_sign_that_it_gave(here):
+    write_grid("bed.asc", lambda x, y: 30)
+    with pytest.raises(InputError, match="nothing around.*mesh.chart.shore$"):
+        meshed(LAND | {"model.depth": {"file": "bed.asc", "positive": "up"}})

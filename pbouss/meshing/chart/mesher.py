@@ -48,7 +48,7 @@ def mesh_chart(case: Case) -> RawMesh:
     files = depth_files(case.model.depth)
     drawing, seabed = _joined_inputs(case, files) if len(files) > 1 else _inputs(case)
     with blame("mesh.chart"):
-        water = _water(drawing, seabed, chart.shore)
+        water = _water(drawing, seabed, chart.shore, files)
         floor = max(chart.shore, case.model.minimum_depth or -np.inf)
         waves = Waves.of(case, water, seabed, floor)
         coast = _Coast.that_keeps_area(water, drawing, seabed, waves, chart.smallest)
@@ -107,14 +107,17 @@ def _joined_inputs(case: Case, files: Sequence[DepthData]) -> tuple[Drawing, Sea
         return drawing, JoinedSeabed(mosaic, drawing.limits)
 
 
-def _water(drawing: Drawing, seabed: Seabed, shore: float) -> Shape:
+def _water(drawing: Drawing, seabed: Seabed, shore: float, files: Sequence[DepthData]) -> Shape:
     """Return the body of water to mesh, without the structures. Lakes are dropped and logged."""
     wet = seabed.water(shore) - shapely.union_all([solid.shape for solid in drawing.solids])
     if not wet.area:
         lower = "deeper" if shore >= 0 else "lower"
+        advice = "See the chart's limits, and mesh.chart.shore"
+        if any(data.positive != "up" for data in files):
+            advice = 'If the data are bed elevations, they need positive = "up"'
         raise InputError(
             f"nothing around {near(inside_point(drawing.limits))} is {lower} than `shore`, "
-            f'{shore:g}. If the data are bed elevations, they need positive = "up"'
+            f"{shore:g}. {advice}"
         )
     bodies = shapes.polygons(wet)
     amounts = [body.area for body in bodies]
