@@ -29,8 +29,8 @@ def find_sea(case: Case, space: Space, boundaries: Boundaries, depth: Array) -> 
         lowest, point = space.argmax(np.where(is_sea, 0, depth))
         log.info(
             f"{count:,} node(s) lie below still water, by up to {lowest:.3g} at "
-            f"{space.place(point)}, but are cut off from the sea, and so are dry land; model.lakes "
-            "= true fills them"
+            f"{space.place(point)}, but are cut off from the sea, and so are dry land; "
+            "model.lakes = true fills them"
         )
     return is_sea
 

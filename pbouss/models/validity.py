@@ -110,6 +110,6 @@ def warn_of_degrees(model: Model) -> None:
     if could_be_degrees(box) and (away > span or is_deep):
         log.warning(
             f"the mesh spans {space.place(box[0])} to {space.place(box[1])}, which looks like "
-            "longitude and "
-            'latitude, but is taken as metres; set mesh.projection to "local" or to "none"'
+            'longitude and latitude, but is taken as metres; set mesh.projection to "local" or to '
+            '"none"'
         )

@@ -97,7 +97,7 @@ def _through_gdal(
                         given.pop(CREST, None)
                     values = {word: cells[field] for word, field in given.items()}
                     if "entityhandle" in values:
-                        values["layer"] = _from_drawing(str(values["layer"]))
+                        values["layer"] = _from_drawing(str(values.get("layer", "")))
                     names.add(layer := str(values.get("layer", name)))
                     if chosen is None or layer in chosen:
                         like_crest = _like_crest(cells) if reads_crests else None

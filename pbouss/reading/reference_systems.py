@@ -206,7 +206,7 @@ def place_as_written(point: Any, projection: str | None) -> str:
 
     With a projection those are degrees, and longitudes run on from its central meridian, past 180°.
     """
-    if not projection:
+    if not projection or not len(point):  # a dry mesh has no cell that limits the step
         return place(point)
     longitude, latitude = transformed(point, projection, DEGREES)
     if not np.isfinite([longitude, latitude]).all():

@@ -23,10 +23,11 @@ def test_a_gauge_above_the_shore_is_outside_the_mesh(tmp_path):
         set_up(BEACH | {"gauges.hill": [EAST + 300, NORTH + 100]}).observers(tmp_path)
 
 
-MAKER = {"wavemaker.west": {"type": "regular", "period": 12, "height": 0.2, "width": 60}}
+MAKER = {"wavemaker.west": {"type": "regular", "period": 12, "amplitude": 0.1, "width": 60}}
 FLAT = {"model.form": "coastal", "mesh.degree": 1, "mesh.chart.shore": -5, "mesh.size": 50}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("settings", "key", "mended"),
     [

@@ -55,7 +55,8 @@ def test_a_run_names_places_in_its_own_degrees(tmp_path, projection, west):
 def test_a_chart_names_places_in_degrees_and_the_next_one_in_metres():
     pytest.importorskip("shapely")
     for projection, x, y in (("sphere", [179, 181], [10, 12]), ("none", [0, 360], [0, 20])):
-        mesh = {"chart": {"box": {"x": x, "y": y}, "shore": 200}, "projection": projection}
+        chart = {"box": {"x": x, "y": y}, "shore": 200, "period": 600}
+        mesh = {"chart": chart, "projection": projection}
         with pytest.raises(InputError, match="nothing around") as refusal:
             whole_mesh(pbouss.load_case(SEA | {"mesh": mesh}))
         assert places(str(refusal.value))[0] == pytest.approx([np.mean(x), np.mean(y)], abs=0.01)

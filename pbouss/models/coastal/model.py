@@ -247,8 +247,7 @@ class CoastalForm(DryingModel):
         is_smooth = self.case.model.manning is None and depth > FLOODED * self.dry_depth
         return Finding(
             f"water is on land at {self.space.place(point)}, and model.manning is left out, so "
-            "nothing slows "
-            "it and it will run too far; give Manning's n, or 0 if that is meant",
+            "nothing slows it and it will run too far; give Manning's n, or 0 if that is meant",
             not is_smooth,
         )
 

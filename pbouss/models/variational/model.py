@@ -232,8 +232,8 @@ class VariationalForm(PotentialFlow):
         deficit, point = self.space.argmax(-self.water_depth(state))
         return Finding(
             f"a trough falls below the bed at {self.space.place(point)}. There is no drying: the "
-            "run goes on "
-            "with a film of water there, and wave heights near such places are only approximate",
+            "run goes on with a film of water there, and wave heights near such places are only "
+            "approximate",
             deficit < 0,
         )
 
