@@ -96,7 +96,7 @@ def _through_gdal(
                     if not reads_crests:
                         given.pop(CREST, None)
                     values = {word: cells[field] for word, field in given.items()}
-                    if "entityhandle" in values:
+                    if "entityhandle" in words.values():
                         values["layer"] = _from_drawing(str(values.get("layer", "")))
                     names.add(layer := str(values.get("layer", name)))
                     if chosen is None or layer in chosen:
