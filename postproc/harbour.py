@@ -57,6 +57,10 @@ def plot_runup(run: Source | Sequence[Source]) -> Figure:
     return figure
 
 
+def _has_flooded_low_land(run: Results) -> bool:
+    return bool(np.isfinite(run.maps["max_eta"][run.is_cut_off]).any())
+
+
 def _along_the_shore(axes: Any, runs: Sequence[Results]) -> None:
     """Plot the lines of the water's edge end to end, and mark the highest point."""
     for number, (run, look) in enumerate(styled(runs)):
@@ -72,6 +76,9 @@ def _along_the_shore(axes: Any, runs: Sequence[Results]) -> None:
         look["label"] = f"{prefix}up to {runup[top]:.3g}, at ({x:.7g}, {y:.7g})"
         axes.plot(distance, runup, c=f"C{number}", **look)
         axes.plot(distance[top], runup[top], "o", c=f"C{number}", ms=4)
+        if covered := run.summary["runup"].get("covered"):
+            label = f"{prefix}the water passed over ground at {covered['height']:.3g}"
+            axes.axhline(covered["height"], c=f"C{number}", ls="--", lw=1, label=label)
         if len(runs) == 1:
             for start in starts[1:-1]:
                 axes.axvline(start, c="0.6", lw=0.5, zorder=0)
@@ -80,6 +87,12 @@ def _along_the_shore(axes: Any, runs: Sequence[Results]) -> None:
     start = f"distance from ({x:.7g}, {y:.7g}), with the water on the left"
     axes.set(xlabel=style.label(runs[0], start), ylabel=style.label(runs[0], "run-up"))
     axes.set_title("the water's edge" + (f": {count} lines, end to end" if count > 1 else ""))
+    if any(_has_flooded_low_land(run) for run in runs):
+        style.caption(
+            axes.figure,
+            "Where water passed a crest, this is the edge of the flood behind it, which may lie "
+            "below still water.",
+        )
     low, high = axes.get_ylim()
     axes.set_ylim(min(low, 0), high + 0.1 * abs(high))
     axes.grid(alpha=0.3)

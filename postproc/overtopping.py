@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from pbouss.analysis.line_figures import analysed, has_overtopping
+from pbouss.analysis.line_figures import analysed, has_overtopping, highest_runup
 from pbouss.analysis.overtopping import passed
 from pbouss.analysis.swash import Swash
 from pbouss.arrays import Array
@@ -172,8 +172,8 @@ def sections_table(runs: Sequence[Results], titles: Sequence[str]) -> ReportTabl
 
 def profiles_table(runs: Sequence[Results], titles: Sequence[str]) -> ReportTable:
     def cells(profile: dict[str, Any]) -> list[str]:
-        keys = ("runup_2_percent", "highest_runup", "setup", "significant_swash", "depth")
-        return [str(profile["waves"]), *(_text(profile[key]) for key in keys)]
+        runups = [str(profile["waves"]), _text(profile["runup_2_percent"]), highest_runup(profile)]
+        return [*runups, *(_text(profile[key]) for key in ("setup", "significant_swash", "depth"))]
 
     header = ["Profile", "Waves", "2% run-up", "Highest run-up", "Set-up", "Swash", "Depth"]
     remark = (

@@ -4,10 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+from scipy.spatial import cKDTree
+
 from pbouss.analysis import line_figures
 from pbouss.analysis.berth_table import amount, cell_text, flood_rows, heading
 from pbouss.analysis.water_balance import volumes
-from pbouss.postproc import style
+from pbouss.postproc import plan, style
 from pbouss.postproc.maps import HAZARDS, described
 from pbouss.postproc.results import Results
 from pbouss.postproc.set_up import boundary_text, waves_text
@@ -89,11 +92,35 @@ def flood_gauges(runs: Sequence[Results], titles: Sequence[str]) -> ReportTable:
     )
 
 
+def _overtopped(run: Results) -> Iterator[str]:
+    """Name where water came over, which a higher run-up elsewhere would leave unsaid."""
+    if "flood" in run.summary and (lines := run.summary.get("crests")):
+        step = (run.summary["area"] / len(run.points)) ** 0.5 / 10
+        points = np.vstack([plan.along(np.array([line]), step) for line in lines])
+        nodes = cKDTree(run.points).query(points)[1]
+        nodes = nodes[~run.is_sea[nodes] & np.isfinite(run.maps["max_depth"][nodes])]
+        if len(nodes):
+            length, depth = style.unit(run, "length"), run.maps["max_depth"][nodes].max()
+            yield (
+                f"crests up to {-run.depth[nodes].min():.3g} {length} above still water, by water "
+                f"up to {depth:.2g} {length} deep"
+            )
+    for name, section in line_figures.analysed(run.summary, "sections").items():
+        if line_figures.has_overtopping(section):
+            yield f"the section {name}, by {section['waves']} wave(s)"
+
+
 def flooding(runs: Sequence[Results], titles: Sequence[str]) -> ReportTable:
     columns = []
     for run in runs:
         facts, runup = dict(_flooded_land(run)), run.summary.get("runup")
-        if runup and runup["point"]:
+        if runup and (covered := runup.get("covered")):
+            x, y = run.as_given(covered["point"])
+            facts["Highest run-up"] = (
+                f"over {covered['height']:.3g} {style.unit(run, 'length')}: the water passed the "
+                f"crest or the end of the ground at ({x:.7g}, {y:.7g})"
+            )
+        elif runup and runup["point"]:
             x, y = run.as_given(runup["point"])
             height = f"{runup['max']:.3g} {style.unit(run, 'length')}"
             facts["Highest run-up"] = f"{height}, at ({x:.7g}, {y:.7g})"
@@ -103,6 +130,10 @@ def flooding(runs: Sequence[Results], titles: Sequence[str]) -> ReportTable:
             )
         elif run.has_dry_land:
             facts["Highest run-up"] = "not measured: that needs a [maps] table"
+        if places := list(_overtopped(run)):
+            facts["Overtopped"] = (
+                f"{'; '.join(places)}. No run-up is measured on a crest once water passes it."
+            )
         if balance := run.summary.get("water_balance"):
             for name, volume in volumes(balance).items():
                 facts[f"Water {name}"] = f"{volume:.6g} {style.unit(run, 'volume')}"

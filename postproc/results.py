@@ -92,6 +92,11 @@ class Results:
         return (self.depth > 0) & (self._datasets(formats.MESH).get("cut_off", 0) == 0)
 
     @property
+    def is_cut_off(self) -> Array:
+        """Marks the land that lies below still water, such as a polder."""
+        return (self.depth > 0) & ~self.is_sea
+
+    @property
     def is_flood(self) -> bool:
         """Whether levels matter, and not Hs: the run has dry land, and no train of waves.
 

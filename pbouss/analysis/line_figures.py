@@ -18,9 +18,14 @@ def described(summary: Mapping[str, Any]) -> Iterator[str]:
         if profile["waves"]:
             runup = f"a 2% run-up of {profile['runup_2_percent']:.3g}, of {profile['waves']} waves"
         yield (
-            f"profile {name}: {runup}; the highest is {profile['highest_runup']:.3g}, and the "
+            f"profile {name}: {runup}; the highest is {highest_runup(profile)}, and the "
             f"set-up {profile['setup']:.3g}"
         )
+
+
+def highest_runup(profile: Mapping[str, Any]) -> str:
+    height = f"{profile['highest_runup']:.3g}"
+    return f"over {height} (it passed the top)" if profile["reached_top"] else height
 
 
 def analysed(summary: Mapping[str, Any], table: str) -> dict[str, Any]:

@@ -120,6 +120,11 @@ def _place(summary: dict[str, Any], point: list[float]) -> str:
 def _runup_line(summary: dict[str, Any]) -> str:
     if "runup" not in summary:
         return "run-up: not measured; add a [maps] table to the case, or give --set maps.start=0"
+    if covered := summary["runup"].get("covered"):
+        return (
+            f"run-up: over {covered['height']:.4g}, since the water passed the crest or the end of "
+            f"the ground at {_place(summary, covered['point'])}"
+        )
     if summary["runup"]["max"] is None:
         return "run-up: none, since the water has no edge within the mesh, or only a lifted one"
     return f"run-up: {summary['runup']['max']:.4g} at {_place(summary, summary['runup']['point'])}"

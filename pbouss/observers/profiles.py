@@ -63,8 +63,8 @@ class Beach:
         order = np.argsort(distances[:, 0])
         return order[distances[order, 0] < self.top]
 
-    def shoreline(self, h: Array, bed: Array) -> tuple[float, float]:
-        """Return how far from the sea the water first gets thin in these pieces, and its height.
+    def water(self, h: Array, bed: Array) -> tuple[Array, Array]:
+        """Return the water's depth and the bed at the ends of these pieces.
 
         As at a gauge, only wet nodes determine the surface.
         """
@@ -73,7 +73,13 @@ class Beach:
         nodal = np.stack([h, bed, is_wet, is_wet * (bed + h)], axis=-1)
         h, bed, wet_share, wet_surface = (self.weights @ nodal).transpose(2, 0, 1)
         level = np.divide(wet_surface, wet_share, out=bed.copy(), where=wet_share > 0)
-        depth = np.clip(level - bed, 0, h)
+        return np.clip(level - bed, 0, h), bed
+
+    def is_top_wet(self, depth: Array) -> bool:
+        return bool((depth[self.distances >= self.top] > self.model.dry_depth).any())
+
+    def shoreline(self, depth: Array, bed: Array) -> tuple[float, float]:
+        """Return how far from the sea the water first gets thin in these pieces, and its height."""
         is_thin = (depth <= self.depth) | (self.distances >= self.top)
         if not is_thin.any():
             return np.inf, 0.0
@@ -110,26 +116,38 @@ class Profiles(AlongLines):
         if not self.is_wanted:
             return
         h, bed = self.model.water_depth(state.values), self.model.bed(state.values)
-        mine = [beach.shoreline(h, bed) for beach in self.beaches.values()]
-        nearest = self.comm.allreduce(mine, op=lambda a, b: list(map(min, a, b)))
-        self.append(state.time, np.ravel(nearest))
+        shorelines, are_tops_dry = [], []
+        for beach in self.beaches.values():
+            depth, ground = beach.water(h, bed)
+            shorelines.append(beach.shoreline(depth, ground))
+            are_tops_dry.append(not beach.is_top_wet(depth))
+        least = self.comm.allreduce(shorelines + are_tops_dry, op=lambda a, b: list(map(min, a, b)))
+        self.append(state.time, np.ravel(least[: len(shorelines)]))
+        # A sheet that is too thin to count as the shoreline can still pass the top.
+        for name, is_dry in zip(self.beaches, least[len(shorelines) :], strict=True):
+            if not is_dry:
+                self.memory.setdefault("top_last_wet", {})[name] = state.time
 
     def analyse(self, name: str, times: Array, columns: Array) -> Figures:
         (distances, heights), beach = columns.T, self.beaches[name]
         swash = Swash.of(times, heights, beach.depth)
-        is_at_an_end = {"top": distances >= beach.top, "start": distances <= beach.start}
+        was_top_wet = self.memory.get("top_last_wet", {}).get(name, -np.inf) >= times[0]
         return {
             "runup_2_percent": swash.two_percent,
             "waves": len(swash.runups),
             "highest_runup": float(heights.max()),
             "setup": swash.setup,
             "significant_swash": swash.significant_swash,
-            **{f"reached_{end}": bool(is_there.any()) for end, is_there in is_at_an_end.items()},
+            "reached_top": bool(was_top_wet or (distances >= beach.top).any()),
+            "reached_start": bool((distances <= beach.start).any()),
         }
 
     def doubts(self, figures: Figures) -> Iterator[str]:
         if figures["reached_top"]:
-            yield "the water reached the line's highest point, so the run-up may be too low"
+            yield (
+                "the water reached the line's highest point, so the run-ups are cut off there and "
+                "may be too low; on a crest, a section measures what comes over"
+            )
         if figures["reached_start"]:
             yield "the sea drew back beyond the line's first point; begin it in deeper water"
         is_random = any(maker.sea.type != "regular" for maker in self.model.forcing.makers)

@@ -60,12 +60,25 @@ class Runup(Observer):
             return highest, float(shore.beside[top])
 
         self.memory, when = on_root(self.comm, write)
+        self.memory |= self._covered_above_the_edge(level, bed)
         if self._first < state.time >= self.run.schedule.end:
             for doubt in (
                 *self._doubts_of_the_highest(level, bed, when, state.time),
                 *self._doubts_of_the_mesh(level, -self.model.depth),
             ):
                 log.warning(doubt)
+
+    def _covered_above_the_edge(self, level: Array, bed: Array) -> dict[str, Any]:
+        """Find the highest land that was wet, if all of the water's edge is lower.
+
+        Water that passes a crest has no edge on it, but only on the lower ground behind.
+        """
+        is_covered = np.isfinite(level) & ~self.model.forcing.is_sea
+        height, point = self.space.argmax(np.where(is_covered, bed, -np.inf))
+        edge = -np.inf if self.memory["max"] is None else self.memory["max"]
+        if height > edge + self.model.dry_depth and height > 0:
+            return {"covered": {"height": height, "point": point}}
+        return {}
 
     def _is_lifted_shore(self, maps: dict[str, Array]) -> Array:
         """Mark the sea's bed that was lifted with its water, and that no wave then covered deeper.
@@ -86,7 +99,7 @@ class Runup(Observer):
     ) -> Iterator[str]:
         """`when` is the time at which the water was highest beside the highest point."""
         highest, film = self.memory["max"], FILM * self.model.dry_depth
-        if highest is None or highest <= film:
+        if highest is None or highest <= film or "covered" in self.memory:
             return
         subject = f"the run-up of {highest:.4g} at {self.space.place(self.memory['point'])}"
         deep_level = np.where(level - bed > film, level, np.nan)

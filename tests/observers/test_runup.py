@@ -58,7 +58,10 @@ def test_water_at_the_landward_boundary_is_warned_of_unless_that_is_a_wall(here,
     low = {"mesh.rectangle.x": [-0.4, 10], "model.depth": depth}
     run = solve("low", SLOPE, low)
     assert "the mesh ends too low: water reached its landward boundary at (-0.4, " in warnings(run)
-    assert run.summary["runup"] == {"max": None, "point": None}
+    assert (run.summary["runup"]["max"], run.summary["runup"]["point"]) == (None, None)
+    assert run.summary["runup"]["covered"]["height"] == pytest.approx(
+        0.04 if depth == "x / 10" else 0.01
+    )
     assert len(run.shoreline_runup["x"]) == 0
     assert warnings(solve("wall", SLOPE, low | {"maps.runup": ["left"]})) == ""
 

@@ -1,0 +1,73 @@
+"""What the log, the report and the figures say of water that has passed a crest."""
+
+import numpy as np
+import pytest
+from support import cli, solve, write_case
+
+from pbouss import postproc
+from pbouss.analysis import line_figures
+from pbouss.postproc import report_tables
+
+CREST = 0.1
+DIKE = {  # the crest is at x = 0, and the polder behind it rises again from x = 2
+    "mesh": {"rectangle": {"x": [-8, 6], "y": [0, 2], "cells": [70, 2]}},
+    "model": {
+        "form": "coastal",
+        "gravity": 9.81,
+        "dispersion": False,
+        "manning": 0.02,
+        "depth": "min(abs(x) / 4 - 0.1, 0.4, 0.8 - x / 5)",
+    },
+    "boundary": {"left": "open"},
+    "initial": {"eta": "if(x < -1, 0.16 * exp(-(x + 3)^2), 0)"},
+    "time": {"end": 5},
+    "maps": {},
+    "sections": {"crest": [[0.1, 0], [0.1, 2]]},
+    "profiles": {"face": {"line": [[-6, 1], [1, 1]], "depth": 0.15}},
+}
+
+
+@pytest.fixture(scope="module")
+def dike(tmp_path_factory):
+    return solve(tmp_path_factory.mktemp("dike"), DIKE)
+
+
+def test_a_run_up_that_passed_the_crest_is_said_to(dike):
+    assert dike.summary["sections"]["crest"]["volume"] > 0
+    assert dike.summary["runup"]["max"] < 0  # the water's only edge is in the polder
+    assert dike.summary["runup"]["covered"]["height"] == pytest.approx(CREST)
+    facts = dict(report_tables.flooding([dike], ["a"]).rows)
+    assert facts["Highest run-up"].startswith("over 0.1 m: the water passed the crest")
+    assert facts["Overtopped"].startswith("the section crest, by ")
+    assert postproc.plot_runup(dike).axes[0].get_ylim()[1] > CREST
+
+
+def test_a_sheet_too_thin_to_be_the_shoreline_still_passes_a_profiles_top(dike):
+    assert dike.profiles["face"]["distance"].max() < 5.9  # the crest is at 6
+    assert dike.summary["profiles"]["face"]["reached_top"]
+    assert "(it passed the top)" in list(line_figures.described(dike.summary))[-1]
+
+
+def test_a_meshed_crest_that_was_wet_is_named(dike):
+    run = postproc.Results(dike.folder)
+    run.summary["crests"] = [[[0, 0], [0, 2]]]
+    assert (
+        "crests up to 0.1 m above" in dict(report_tables.flooding([run], ["a"]).rows)["Overtopped"]
+    )
+
+
+def test_a_dike_that_holds_is_not_said_to_be_overtopped(tmp_path):
+    run = solve(tmp_path, DIKE, {"initial.eta": "if(x < -1, 0.02 * exp(-(x + 3)^2), 0)"})
+    run.summary["crests"] = [[[0, 0], [0, 2]]]
+    assert "covered" not in run.summary["runup"] and 0 < run.summary["runup"]["max"] < CREST
+    assert not run.summary["profiles"]["face"]["reached_top"]
+    assert "Overtopped" not in dict(report_tables.flooding([run], ["a"]).rows)
+
+
+@pytest.mark.long
+def test_the_log_says_so_on_two_ranks_and_after_a_resume(here):
+    run = "run", write_case("a.toml", DIKE), "-o", "out"
+    cli(*run, "--set", "time.end=4.5", ranks=2)
+    said = cli(*run, "--resume", ranks=3).stdout
+    assert "run-up: over 0.1, since the water passed the crest" in said
+    assert "(it passed the top)" in said
