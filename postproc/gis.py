@@ -47,7 +47,7 @@ def export_maps(
     `window`. Without one, a flood that is small beside the mesh gets finer ones too, in `flood`.
     """
     (results,), folder = opened(run), Path(folder)
-    fields = {name: maps.field_of(results, name) for name in maps.available(results)}
+    fields = {name: maps.field_of(results, name) for name in maps.meaningful(results)}
     if not fields:
         raise InputError(f"{results.folder} has no maps; the case needs a [maps] table")
     if not with_layers:

@@ -37,6 +37,8 @@ def plot_runup(run: Source | Sequence[Source]) -> Figure:
     for axes, (name, wall) in zip(panels, walls.items(), strict=True):
         for number, (each, title) in enumerate(zip(results, style.run_names(results), strict=True)):
             for column, line in (("significant_height", "-"), ("max_eta", "--")):
+                if column == "significant_height" and each.is_single_event:
+                    continue
                 if along := each.runup.get(name):
                     prefix = f"{title}: " if len(results) > 1 else ""
                     label = prefix + MAPS[column].label

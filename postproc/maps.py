@@ -40,6 +40,7 @@ MAPS = {
     "mean_speed": Map("speed of the mean current", "speed", CURRENTS),
 }
 HAZARDS = ("max_depth", "max_speed", "max_momentum_flux")
+WAVE_HEIGHTS = ("significant_height", "amplification")
 NEVER = "#f9d0e8"
 FLOOD = ListedColormap(colormaps["Blues"](np.linspace(0.2, 0.9, 256)))
 RUNUP_LINE = "#d62728"
@@ -87,6 +88,16 @@ def available(run: Results) -> list[str]:
     derived = ["depth", "amplification"] if stored and incident_height(run) else ["depth"]
     derived += ["mean_speed"] if "mean_u" in stored else []
     return [name for name in (*MAPS, *run.summary.get("maps", {})) if name in (*stored, *derived)]
+
+
+def meaningful(run: Results) -> list[str]:
+    """Return those of the `available` maps that mean something for the run's kind of wave."""
+    return [
+        name
+        for name in available(run)
+        if not (name in WAVE_HEIGHTS and run.is_single_event)
+        and (run.has_mean_flow or not name.startswith("mean_"))
+    ]
 
 
 def field_of(run: Results, name: str, incident: float | None = None) -> Array:

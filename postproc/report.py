@@ -59,24 +59,12 @@ def _set_ups(runs: Sequence[Results]) -> Iterator[Picture]:
             yield _picture(caption, plot_setup(run))
 
 
-def _has_means(run: Results) -> bool:
-    """Whether anything drives a mean flow. The mean of a passing tsunami tells nothing."""
-    kinds = {boundary["type"] for boundary in run.summary.get("boundaries", [])}
-    is_settled = run.case.get("maps", {}).get("start", 0) > 0
-    return not run.is_flood or is_settled or bool(kinds & {"level", "discharge"})
-
-
 def _maps(runs: Sequence[Results], window: Sequence[float] | None) -> Iterator[Picture]:
     names = [name for name in CAPTIONS if all(name in maps.available(run) for run in runs)]
+    names = [name for name in names if name in maps.meaningful(runs[0])]
     is_sea = any(w["significant_height"] for w in runs[0].summary.get("waves_made", []))
     broke = any(run.summary.get("first_breaking") for run in runs)
-    wanted = {
-        "arrival_time": not is_sea,
-        "breaking": broke,
-        "significant_height": not runs[0].is_flood,
-        "amplification": not runs[0].is_flood,
-        **dict.fromkeys(("mean_eta", "mean_speed"), _has_means(runs[0])),
-    }
+    wanted = {"arrival_time": not is_sea, "breaking": broke}
     if not window and runs[0].is_flood and (close_up := flood.window(runs[0])):
         for name in (name for name in CLOSE_UPS if name in names):
             limits = flood.arrivals(runs, close_up) if name == "arrival_time" else None
@@ -100,7 +88,7 @@ def _records(runs: Sequence[Results]) -> Iterator[Picture]:
     first = runs[0]
     figures: dict[str, Callable[[Sequence[Results]], Figure]] = {}
     if 0 < len(first.summary["gauges"]) <= MOST_GAUGES:
-        if not first.is_flood:
+        if not first.is_single_event:
             figures["Spectra at the gauges."] = plot_spectra
         if maps.maker_value(first, "type") == "white-noise":
             figures["Amplification at the gauges, against the period."] = plot_response

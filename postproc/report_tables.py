@@ -36,7 +36,7 @@ def warnings(run: Results) -> list[str]:
             f"this run is not done, but {summary['status']} at t = {summary['time']:.6g}{why}"
         )
     found += summary.get("warnings", []) + summary.get("range_warnings", [])
-    if not run.is_flood:
+    if not run.is_single_event:
         found += summary.get("berth_warnings", [])
     return list(dict.fromkeys([*found, *line_figures.warnings(summary)]))
 
@@ -187,7 +187,8 @@ def berths(runs: Sequence[Results], titles: Sequence[str]) -> ReportTable:
         return ReportTable([], [])
     by_run = []
     for run in runs:
-        figures = {name: dict(row) for name, row in run.summary.get("berths", {}).items()}
+        statistics = {} if run.is_single_event else run.summary.get("berths", {})
+        figures = {name: dict(row) for name, row in statistics.items()}
         for name, gauge in run.summary["gauges"].items():
             figures.setdefault(name, {})["largest η"] = gauge["max"]
         by_run.append(figures)
@@ -208,7 +209,7 @@ def berths(runs: Sequence[Results], titles: Sequence[str]) -> ReportTable:
     length, time = (style.unit(runs[0], kind) for kind in ("length", "time"))
     remark = f"Heights are in {length}, and periods (T) in {time}."
     for run, title in zip(runs, titles, strict=True):
-        if window := run.summary.get("berth_window"):
+        if not run.is_single_event and (window := run.summary.get("berth_window")):
             incident = run.summary["incident_height"]
             remark += f" {title}: from" if is_many else " They are from"
             remark += f" t = {window[0]:.5g} to {window[1]:.5g}"

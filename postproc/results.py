@@ -98,15 +98,27 @@ class Results:
 
     @property
     def is_flood(self) -> bool:
-        """Whether levels matter, and not Hs: the run has dry land, and no train of waves.
+        """Whether the run has dry land, and no train of waves."""
+        return self.has_dry_land and self.is_single_event
+
+    @property
+    def is_single_event(self) -> bool:
+        """Whether levels matter, and not Hs: a flood or an earthquake, with no train of waves.
 
         A wave maker's record of only a few waves, such as a tsunami's, is no train.
         """
-        return self.has_dry_land and all(
+        return (self.has_dry_land or "earthquake" in self.summary) and all(
             waves["significant_height"] is None
             and self.case["time"]["end"] < FEW_WAVES * waves["typical_period"]
             for waves in self.summary.get("waves_made", [])
         )
+
+    @property
+    def has_mean_flow(self) -> bool:
+        """Whether anything drives a mean flow. The mean of a passing tsunami tells nothing."""
+        kinds = {boundary["type"] for boundary in self.summary.get("boundaries", [])}
+        is_settled = self.case.get("maps", {}).get("start", 0) > 0
+        return not self.is_single_event or is_settled or bool(kinds & {"level", "discharge"})
 
     @property
     def sphere(self) -> str | None:

@@ -66,6 +66,8 @@ def _layers(run: Results, shapely: Any) -> Iterator[Layer]:
         points = shapely.points([row["point"] for row in rows])
         yield Layer("gauges", "Point", points, {"name": np.array(list(gauges), object)} | columns)
 
+    if not run.has_mean_flow:
+        return
     arrows = np.reshape(maps.currents(run, plan.extent(run, None), ARROWS), (4, -1))
     x, y, u, v = arrows[:, np.isfinite(arrows).all(axis=0)]
     columns = {

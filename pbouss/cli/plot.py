@@ -154,7 +154,7 @@ def plot(
                 advice = "for maps, the case needs a [maps] table"
             raise InputError(f"there is no --kind '{kind}'; {advice}")
     has_shoreline = first.summary.get("runup", {}).get("point")
-    chief_map = "max_eta" if first.is_flood else "significant_height"
+    chief_map = "max_eta" if first.is_single_event else "significant_height"
     present = {
         "surface": len(first.times),
         "gauges": len(first.gauges) > 1,

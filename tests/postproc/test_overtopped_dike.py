@@ -6,7 +6,7 @@ from support import cli, solve, write_case
 
 from pbouss import postproc
 from pbouss.analysis import line_figures
-from pbouss.postproc import report_tables
+from pbouss.postproc import maps, report_tables
 
 CREST = 0.1
 DIKE = {  # the crest is at x = 0, and the polder behind it rises again from x = 2
@@ -71,3 +71,28 @@ def test_the_log_says_so_on_two_ranks_and_after_a_resume(here):
     said = cli(*run, "--resume", ranks=3).stdout
     assert "run-up: over 0.1, since the water passed the crest" in said
     assert "(it passed the top)" in said
+
+
+def test_a_flood_is_exported_without_wave_heights_or_means(dike, tmp_path):
+    pytest.importorskip("rasterio")
+    ogr, netcdf = pytest.importorskip("pyogrio"), pytest.importorskip("netCDF4")
+    postproc.export_maps(dike, tmp_path, ["geotiff", "ugrid", "geopackage"], pixel=1)
+    expected = {"depth", "max_eta", "time_of_max", "arrival_time", "max_depth", "max_speed"}
+    expected.add("max_momentum_flux")
+    assert {path.stem for path in tmp_path.glob("*.tif")} - {"breaking"} == expected
+    with netcdf.Dataset(tmp_path / "maps.nc") as file:
+        assert {n for n in file.variables if "mesh2d" not in n} - {"breaking"} == expected
+    assert "mean_current" not in ogr.list_layers(tmp_path / "flood.gpkg")[:, 0]
+
+
+def test_a_sea_state_keeps_every_map(dike):
+    run = postproc.Results(dike.folder)
+    run.summary["waves_made"] = [{"significant_height": 0.1, "typical_period": 2}]
+    assert {"significant_height", "arrival_time", "mean_u"} <= set(maps.meaningful(run))
+
+
+def test_an_earthquake_has_no_wave_heights_without_dry_land_either(tmp_path):
+    run = solve(tmp_path, settings={"maps": {}})
+    assert "significant_height" in maps.meaningful(run)
+    run.summary["earthquake"] = {"magnitude": 8}
+    assert "max_eta" in maps.meaningful(run) and "significant_height" not in maps.meaningful(run)
