@@ -1,6 +1,7 @@
 """pbouss sweep"""
 
 from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +39,7 @@ def sweep(
     overwrite: bool,
     only_gather: bool,
 ) -> None:
-    """Run CASE once for each row of TABLE, and gather the wave statistics of each berth.
+    """Run CASE once for each row of TABLE, and gather the figures of its berths and lines.
 
     TABLE's header holds dotted keys, and the results of row N go to the folder N. Running the
     command again resumes where it stopped. Start it with mpiexec for more ranks. --set is applied
@@ -46,7 +47,7 @@ def sweep(
     """
     with options.all_ranks() as comm:
         from pbouss.case.sweep import labels_by_row
-        from pbouss.studies.sweep import gather, run_all
+        from pbouss.studies.sweep import gather, line_kind, run_all
         from pbouss.system.collective import on_root
 
         folder = output or Path("results", f"{Path(case).stem}-sweep")
@@ -62,7 +63,10 @@ def sweep(
         figures, unfinished = on_root(
             comm, lambda: gather(rows, labels_by_row(table), cases, folder, failed)
         )
-        log.info(f"{aligned(figures)}\n{folder / formats.BERTHS}")
+        for kind, rows_of_kind in groupby(figures, line_kind):
+            named = [{kind or "berth": row.pop("berth")} | row for row in rows_of_kind]
+            log.info(aligned(named))
+        log.info(str(folder / formats.BERTHS))
         if unfinished:
             raise SolutionError(
                 f"these rows are not done: {', '.join(map(str, unfinished))}. If the case has "

@@ -2,11 +2,12 @@
 
 import json
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from pbouss import formats
+from pbouss.analysis import line_figures
 from pbouss.case import Case
 from pbouss.case.identity import file_digests, flattened
 from pbouss.case.save import plain
@@ -19,6 +20,16 @@ from pbouss.system.log import log
 
 NO_EFFECT = {"output", "checkpoint", "solver"}  # These tables of a case do not change its results.
 CHOSEN_BY_THE_RUN = ("time.step", "time.method", "model.layers", "model.partial_walls")
+OF_LINES = {
+    "section": (
+        "mean_discharge",
+        "sampling_error",
+        "relative_discharge",
+        "waves",
+        "largest_volume",
+    ),
+    "profile": ("runup_2_percent", "highest_runup", "reached_top", "setup", "waves"),
+}
 
 
 def run_all(
@@ -51,7 +62,7 @@ def gather(
     folder: Path,
     failed: Sequence[int] = (),
 ) -> tuple[list[dict[str, Any]], list[int]]:
-    """Write the table of results by berth. Return it, and the numbers of the unfinished rows.
+    """Write the table of results by berth and line. Return it, and the unfinished rows' numbers.
 
     The folder of a row that failed may still hold the results of an earlier case. Those are left
     out.
@@ -68,24 +79,33 @@ def gather(
             log.warning(f"row {row} is left out, since it was run with {difference}")
             unfinished.append(row)
             continue
-        for name in {**summary["gauges"], **summary.get("berths", {})}:
-            peak = {"max_eta": summary["gauges"][name]["max"]} if name in summary["gauges"] else {}
-            table.append(
-                {
-                    "berth": name,
-                    **labels[row - 1],
-                    "row": row,
-                    **values,
-                    **summary.get("berths", {}).get(name, {}),
-                    **peak,
-                }
-            )
+        for name, figures in _figures_by_place(summary):
+            table.append({"berth": name, **labels[row - 1], "row": row, **values, **figures})
+        for warning in line_figures.warnings(summary):
+            log.warning(f"row {row}: {warning}")
     if len(unfinished) == len(settings) and not folder.is_dir():
         raise InputError(f"there is no folder {folder}")
-    order = list({row["berth"]: None for row in table})
-    table.sort(key=lambda row: order.index(row["berth"]))
+    order = list({(line_kind(row), row["berth"]): None for row in table})
+    table.sort(key=lambda row: order.index((line_kind(row), row["berth"])))
     write_rows(folder / formats.BERTHS, table)
     return table, unfinished
+
+
+def line_kind(row: Mapping[str, Any]) -> str | None:
+    """Return "section" or "profile" for such a row of the table, and None for a berth's."""
+    return row["kind"] if row.get("kind") in OF_LINES else None
+
+
+def _figures_by_place(summary: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    gauges, berths = summary["gauges"], summary.get("berths", {})
+    for name in gauges | berths:
+        peak = {"max_eta": gauges[name]["max"]} if name in gauges else {}
+        yield name, berths.get(name, {}) | peak
+    for kind, keys in OF_LINES.items():
+        for name, line in line_figures.analysed(summary, f"{kind}s").items():
+            if kind == "section" and not line["is_on_land"]:  # nothing overtops in the sea
+                line = line | dict.fromkeys(("relative_discharge", "waves", "largest_volume"))
+            yield name, {"kind": kind} | {key: line[key] for key in keys}
 
 
 def _difference(case: Case, folder: Path, digests: Mapping[str, str]) -> str | None:

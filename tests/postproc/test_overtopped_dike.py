@@ -1,5 +1,8 @@
 """What the log, the report and the figures say of water that has passed a crest."""
 
+import csv
+from pathlib import Path
+
 import numpy as np
 import pytest
 from support import cli, solve, write_case
@@ -96,3 +99,20 @@ def test_an_earthquake_has_no_wave_heights_without_dry_land_either(tmp_path):
     assert "significant_height" in maps.meaningful(run)
     run.summary["earthquake"] = {"magnitude": 8}
     assert "max_eta" in maps.meaningful(run) and "significant_height" not in maps.meaningful(run)
+
+
+@pytest.mark.long
+def test_a_sweep_tabulates_sections_and_profiles(here):
+    Path("rows.csv").write_text("model.manning\n0.01\n0.05\n")
+    case = write_case("a.toml", DIKE | {"gauges": {"crest": [-4, 1]}})  # named as the section is
+    said = cli("sweep", case, "rows.csv", "-o", "out")
+    with Path("out/berth-statistics.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert [row["kind"] for row in rows] == 2 * ["gauge"] + 2 * ["section"] + 2 * ["profile"]
+    for row in rows[2:4]:
+        times, flows = postproc.Results(f"out/{row['row']}").sections.values()
+        mean = np.diff(times) @ flows[1:] / 5 / 2  # over 5 s and 2 m
+        assert float(row["mean_discharge"]) == pytest.approx(mean, rel=1e-6)
+    assert float(rows[2]["mean_discharge"]) > float(rows[3]["mean_discharge"]) > 0
+    assert rows[4]["reached_top"] == "True" and rows[4]["highest_runup"]
+    assert "mean_discharge" in said.stdout and "row 2: profiles.face: the water" in said.stderr
