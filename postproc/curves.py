@@ -121,6 +121,8 @@ def _mark_ground(axes: Any, run: Results, gauge: str) -> None:
         )
         axes.text(0.5, 0.5, text, ha="center", color="0.3", transform=axes.transAxes)
         axes.set_xlim(0, run.gauges["t"][-1] or 1)
+        if not axes.get_shared_y_axes().get_siblings(axes)[1:] and len(axes.lines) == 1:
+            axes.set_yticks([])  # there is nothing to read off
     elif is_dry.any():
         ground = np.where(is_dry, run.gauges[gauge], np.nan)
         axes.plot(run.gauges["t"], ground, c="#a8935f", lw=2.5, zorder=1)

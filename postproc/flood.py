@@ -11,6 +11,7 @@ from pbouss.postproc.results import Results
 
 SMALL = 0.4  # of the mesh's longer side: a smaller flood gets a close-up
 MARGIN = 0.4  # of the close-up's longer side, on each side
+MOST_OF_THE_SEA = 0.97
 
 
 def triangles(run: Results) -> Array:
@@ -46,3 +47,13 @@ def arrivals(runs: Sequence[Results], box: plan.Window) -> tuple[float, float] |
         return None
     first, last = np.nanquantile(times, [0.02, 0.98])
     return (first, last) if first < last else None
+
+
+def offshore(runs: Sequence[Results], name: str) -> tuple[float, float] | None:
+    """Return a range that holds a map over most of the sea's area, without the coast's peaks."""
+    x, y = plan.grid(plan.common_extent(runs, None), 100)
+    values = np.array([r.sample(np.where(r.is_sea, r.maps[name], np.nan), x, y) for r in runs])
+    if not (values > 0).any():
+        return None
+    high = np.nanquantile(values, MOST_OF_THE_SEA)
+    return (0.0, high) if high > 0 else None

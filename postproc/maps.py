@@ -42,7 +42,8 @@ MAPS = {
 HAZARDS = ("max_depth", "max_speed", "max_momentum_flux")
 WAVE_HEIGHTS = ("significant_height", "amplification")
 NEVER = "#f9d0e8"
-FLOOD = ListedColormap(colormaps["Blues"](np.linspace(0.2, 0.9, 256)))
+LEFT_OUT = "#c9cdd1"
+FLOOD = ListedColormap(colormaps["Blues"](np.linspace(0.3, 1, 256)))
 RUNUP_LINE = "#d62728"
 
 
@@ -149,6 +150,8 @@ def _typical(
     for run, field in zip(runs, fields, strict=True):
         if name == "max_depth":
             field = np.where(~run.is_sea, field, np.nan)
+        elif name in WAVE_HEIGHTS:
+            field = np.where(run.is_cut_off, np.nan, field)
         elif name.startswith("mean_"):
             field = np.where(run.is_sea, field, np.nan)
         chosen.append(field)
@@ -226,18 +229,29 @@ def plot_map(
     fastest = max(_fastest_current(each, window) for each in runs) if has_arrows else 0
     has_edge = name in HAZARDS or (name == "arrival_time" and runs[0].is_flood)
 
-    about_blanks = None
+    is_sea_grey = name == "max_depth" and not limits and _has_flooded_land(runs, window)
+
+    about_blanks = about_grey = None
     figure, panels = plan.plan_panels(len(runs), window)
     for axes, each, field, title in zip(panels, runs, fields, style.run_names(runs), strict=True):
         level = wet.level_of_map(each, name)
         if _is_unreached(each, field):
             plan.paint(axes, each, 0 * each.depth, ListedColormap([NEVER]), 0, 1, level)
-        if name == "mean_eta" and level is not None:
+        if name == "mean_eta" and level is not None and not each.is_flood:
+            level = wet.still_level(each)
+            about_blanks = "Land is left bare, since its mean level is nearly its own height."
+        elif name == "mean_eta" and level is not None:
             is_off_scale = ~each.is_sea & ((field < low) | (field > high))
             level = np.where(is_off_scale, np.nan, level)
             if is_off_scale.any():
                 about_blanks = "Land whose mean level is off the scale is left bare."
         painted = plan.paint(axes, each, field, colours, low, high, level, name in wet.DEPTHS)
+        if is_sea_grey:
+            _grey_out(axes, each, wet.still_level(each))
+            about_grey = "Grey: the sea."
+        elif name in WAVE_HEIGHTS and np.isfinite(field[each.is_cut_off]).any():
+            _grey_out(axes, each, np.where(each.is_cut_off, level, np.nan))
+            about_grey = "Grey: flooded low land, whose filling would count as a wave."
         if has_edge:
             for line in shoreline_lines(each):
                 axes.plot(line["x"], line["y"], c=RUNUP_LINE, lw=0.9)
@@ -249,6 +263,7 @@ def plot_map(
         else:
             plan.hatch_layers(axes, each)
         mark_berths(axes, each, window)
+    shown = typical if is_sea_grey else shown
     extend = style.beyond(shown.clip(0) if name == "depth" else shown, low, high)
     style.colour_bar(figure, painted, panels, bar_label(runs[0], name), extend=extend)
     about_layers = plan.about_layers(runs) if name != "depth" else None
@@ -260,6 +275,7 @@ def plot_map(
     style.caption(
         figure,
         about_red,
+        about_grey,
         about_arrows,
         plan.about_land(runs),
         about_blanks,
@@ -267,6 +283,19 @@ def plot_map(
         about_pink,
     )
     return figure
+
+
+def _has_flooded_land(runs: Sequence[Results], window: plan.Window) -> bool:
+    return any(
+        np.isfinite(run.maps["max_depth"][~run.is_sea & plan.inside(run, window)]).any()
+        for run in runs
+    )
+
+
+def _grey_out(axes: Any, run: Results, level: Array | None) -> None:
+    """Cover the water that stands at `level`, if there is any."""
+    if level is not None and np.isfinite(level).any():
+        plan.paint(axes, run, 0 * run.depth, ListedColormap([LEFT_OUT]), 0, 1, level)
 
 
 def currents(run: Results, window: plan.Window, count: int = 26) -> tuple[Array, ...]:

@@ -134,8 +134,10 @@ def ground_colours(run: Results) -> ScalarMappable:
 def _draw_ground(axes: Any, run: Results) -> None:
     """Draw the bed under everything else, and the still-water shoreline over the water."""
     paint(axes, run, -run.depth, GROUND, *ground_colours(run).get_clim()).set_zorder(0)
-    if run.depth.min() < 0 < run.depth.max():
-        axes.tricontour(run.triangulation, run.depth, [0], colors="0.25", linewidths=0.5)
+    if run.depth.min() < 0 and run.is_sea.any():
+        depth = np.where(run.is_cut_off, -run.depth, run.depth)  # a polder has no shore
+        for colour, width in (("white", 1.7), ("0.1", 0.7)):  # to show on any colour
+            axes.tricontour(run.triangulation, depth, [0], colors=colour, linewidths=width)
 
 
 def paint(

@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
+import numpy as np
 from matplotlib.figure import Figure
 
 from pbouss import formats
 from pbouss.errors import InputError
-from pbouss.postproc import flood, maps, overtopping, report_tables, style
+from pbouss.postproc import flood, maps, overtopping, plan, report_tables, style
 from pbouss.postproc.curves import plot_gauges
 from pbouss.postproc.harbour import plot_response, plot_runup, plot_spectra
 from pbouss.postproc.results import Results, Source, opened
@@ -37,6 +38,7 @@ CAPTIONS = {
     "bed_rise": "How far the bed had risen by the end.",
 }
 CLOSE_UPS = (*maps.HAZARDS, "arrival_time")
+FROM_AFAR = ("max_eta", "arrival_time", "max_speed", "max_momentum_flux")
 
 
 class Picture(NamedTuple):
@@ -65,23 +67,40 @@ def _maps(runs: Sequence[Results], window: Sequence[float] | None) -> Iterator[P
     is_sea = any(w["significant_height"] for w in runs[0].summary.get("waves_made", []))
     broke = any(run.summary.get("first_breaking") for run in runs)
     wanted = {"arrival_time": not is_sea, "breaking": broke}
+    scales = {}
     if not window and runs[0].is_flood and (close_up := flood.window(runs[0])):
         for name in (name for name in CLOSE_UPS if name in names):
             limits = flood.arrivals(runs, close_up) if name == "arrival_time" else None
             figure = maps.plot_map(runs, name, close_up, limits=limits)
             yield _picture(f"Where most of the flooded cells lie. {CAPTIONS[name]}", figure)
         wanted["max_depth"] = False  # from afar, it shows only that the sea is deep
+        scales = {name: flood.offshore(runs, name) for name in FROM_AFAR if name in names}
     for name in names:
         if not wanted.get(name, True):
             continue
-        yield _picture(CAPTIONS[name], maps.plot_map(runs, name, window))
+        caption = CAPTIONS[name] + (" The scale suits the open sea." if scales.get(name) else "")
+        yield _picture(caption, maps.plot_map(runs, name, window, limits=scales.get(name)))
         if len(runs) > 1 and name == ("significant_height" if is_sea else "max_eta"):
             with suppress(InputError):  # they may have no water in common
                 figure = maps.plot_difference(runs, name, window)
                 yield _picture("The difference of that map from the first run's.", figure)
     if all(len(run.times) for run in runs):
         last = [min(run.times[-1] for run in runs)]
-        yield _picture("The surface at the last snapshot.", plot_surface(runs, last, window))
+        figure = plot_surface(runs, last, window, _range_at_sea(runs, last[0], window))
+        ashore = " On land, even a film has the ground's height." if runs[0].has_dry_land else ""
+        yield _picture(f"The surface at the last snapshot.{ashore}", figure)
+
+
+def _range_at_sea(
+    runs: Sequence[Results], time: float, window: Sequence[float] | None
+) -> style.Limits:
+    """Water that is left on land has the ground's height, which would hide the waves."""
+    if not any(run.has_dry_land for run in runs):
+        return None
+    box = plan.common_extent(runs, window)
+    at_sea = [run.wet_field("eta", time)[run.is_sea & plan.inside(run, box)] for run in runs]
+    height = np.nanmax(np.abs(np.concatenate(at_sea)), initial=0)
+    return (-height, height) if height > runs[0].summary.get("dry_depth", 0) else None
 
 
 def _records(runs: Sequence[Results]) -> Iterator[Picture]:

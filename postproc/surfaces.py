@@ -83,12 +83,15 @@ def plot_surface(
     """Plot η in plan view at the snapshots nearest to `times`. `window` is (x0, x1, y0, y1)."""
     sheet = _Sheet(runs, times, window, limits)
     figure, panels = sheet.plan_panels()
+    shown = [np.array([sheet.low])]  # in case nothing in view is wet
     for axes, (run, snapshot, title) in zip(panels, sheet, strict=True):
         eta, level = snapshot.eta, wet.level_at(run, snapshot.time)
         colours = plan.paint(axes, run, eta, style.DIVERGING, sheet.low, sheet.high, level)
         plan.hatch_layers(axes, run)
         plan.frame(axes, run, sheet.window, title)
-    return sheet.finish(figure, colours, *sheet.remarks)
+        shown.append(eta[plan.inside(run, sheet.window) & np.isfinite(eta)])
+    extend = style.beyond(np.concatenate(shown), sheet.low, sheet.high)
+    return sheet.finish(figure, colours, *sheet.remarks, extend=extend)
 
 
 def plot_field(

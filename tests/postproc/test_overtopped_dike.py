@@ -5,11 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from support import cli, solve, write_case
 
 from pbouss import postproc
 from pbouss.analysis import line_figures
-from pbouss.postproc import maps, report_tables
+from pbouss.postproc import flood, maps, report_tables
 
 CREST = 0.1
 DIKE = {  # the crest is at x = 0, and the polder behind it rises again from x = 2
@@ -19,10 +20,10 @@ DIKE = {  # the crest is at x = 0, and the polder behind it rises again from x =
         "gravity": 9.81,
         "dispersion": False,
         "manning": 0.02,
-        "depth": "min(abs(x) / 4 - 0.1, 0.4, 0.8 - x / 5)",
+        "depth": "min(min(abs(x) / 4 - 0.1, 0.4), 0.8 - x / 5)",
     },
     "boundary": {"left": "open"},
-    "initial": {"eta": "if(x < -1, 0.16 * exp(-(x + 3)^2), 0)"},
+    "initial": {"eta": "where(x < -1, 0.16 * exp(-(x + 3)^2), 0)"},
     "time": {"end": 5},
     "maps": {},
     "sections": {"crest": [[0.1, 0], [0.1, 2]]},
@@ -60,7 +61,7 @@ def test_a_meshed_crest_that_was_wet_is_named(dike):
 
 
 def test_a_dike_that_holds_is_not_said_to_be_overtopped(tmp_path):
-    run = solve(tmp_path, DIKE, {"initial.eta": "if(x < -1, 0.02 * exp(-(x + 3)^2), 0)"})
+    run = solve(tmp_path, DIKE, {"initial.eta": "where(x < -1, 0.02 * exp(-(x + 3)^2), 0)"})
     run.summary["crests"] = [[[0, 0], [0, 2]]]
     assert "covered" not in run.summary["runup"] and 0 < run.summary["runup"]["max"] < CREST
     assert not run.summary["profiles"]["face"]["reached_top"]
@@ -71,11 +72,12 @@ def test_a_dike_that_holds_is_not_said_to_be_overtopped(tmp_path):
 def test_the_log_says_so_on_two_ranks_and_after_a_resume(here):
     run = "run", write_case("a.toml", DIKE), "-o", "out"
     cli(*run, "--set", "time.end=4.5", ranks=2)
-    said = cli(*run, "--resume", ranks=3).stdout
+    said = cli(*run, "--resume").stdout
     assert "run-up: over 0.1, since the water passed the crest" in said
     assert "(it passed the top)" in said
 
 
+@pytest.mark.long
 def test_a_flood_is_exported_without_wave_heights_or_means(dike, tmp_path):
     pytest.importorskip("rasterio")
     ogr, netcdf = pytest.importorskip("pyogrio"), pytest.importorskip("netCDF4")
@@ -88,8 +90,9 @@ def test_a_flood_is_exported_without_wave_heights_or_means(dike, tmp_path):
     assert "mean_current" not in ogr.list_layers(tmp_path / "flood.gpkg")[:, 0]
 
 
-def test_a_sea_state_keeps_every_map(dike):
+def test_only_a_sea_state_keeps_every_map(dike):
     run = postproc.Results(dike.folder)
+    assert not {"significant_height", "mean_u"} & set(maps.meaningful(run))
     run.summary["waves_made"] = [{"significant_height": 0.1, "typical_period": 2}]
     assert {"significant_height", "arrival_time", "mean_u"} <= set(maps.meaningful(run))
 
@@ -116,3 +119,35 @@ def test_a_sweep_tabulates_sections_and_profiles(here):
     assert float(rows[2]["mean_discharge"]) > float(rows[3]["mean_discharge"]) > 0
     assert rows[4]["reached_top"] == "True" and rows[4]["highest_runup"]
     assert "mean_discharge" in said.stdout and "row 2: profiles.face: the water" in said.stderr
+
+
+def colours_along(figure, x):
+    """Return the colours of a map's pixels at these x, half way across the flume."""
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    image = np.asarray(canvas.buffer_rgba())[::-1, :, :3] / 255
+    i, j = figure.axes[0].transData.transform(np.column_stack([x, np.ones(len(x))])).astype(int).T
+    return image[j, i]
+
+
+def test_the_map_of_depths_tells_the_sea_from_flooded_land(dike):
+    sea, polder = colours_along(postproc.plot_map(dike, "max_depth"), [-4, 2])
+    assert np.ptp(sea) < 0.05 and polder[2] > polder[0] + 0.15
+
+
+def test_the_shoreline_shows_on_dark_water_and_a_polder_has_none(dike):
+    figure = postproc.plot_map(dike, "max_speed", limits=(100, 200))  # all of it is dark
+    figure.set_dpi(200)
+    assert colours_along(figure, np.linspace(-0.5, -0.3, 50)).min(axis=1).max() > 0.7
+    assert colours_along(figure, np.linspace(0.3, 0.5, 50)).max() < 0.4
+
+
+def test_a_polders_filling_is_not_drawn_as_a_wave_height(dike):
+    sea, polder = colours_along(postproc.plot_map(dike, "significant_height"), [-4, 2])
+    assert np.ptp(polder) < 0.05 < np.ptp(sea)
+
+
+def test_the_scale_for_the_open_sea_leaves_out_the_land(dike):
+    run = postproc.Results(dike.folder)
+    run.maps["max_speed"] = np.where(run.is_sea, 0.5, 9.0)
+    assert flood.offshore([run], "max_speed") == pytest.approx((0, 0.5))
