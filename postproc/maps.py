@@ -93,12 +93,12 @@ def available(run: Results) -> list[str]:
 
 def meaningful(run: Results) -> list[str]:
     """Return those of the `available` maps that mean something for the run's kind of wave."""
-    return [
-        name
-        for name in available(run)
-        if not (name in WAVE_HEIGHTS and run.is_single_event)
-        and (run.has_mean_flow or not name.startswith("mean_"))
-    ]
+    left_out = set() if run.has_mean_flow else {"mean_eta", "mean_u", "mean_v", "mean_speed"}
+    if run.is_single_event:
+        left_out.update(WAVE_HEIGHTS)
+        if not run.summary.get("first_breaking"):
+            left_out.add("breaking")
+    return [name for name in available(run) if name not in left_out]
 
 
 def field_of(run: Results, name: str, incident: float | None = None) -> Array:

@@ -63,7 +63,7 @@ def _set_ups(runs: Sequence[Results]) -> Iterator[Picture]:
 
 def _maps(runs: Sequence[Results], window: Sequence[float] | None) -> Iterator[Picture]:
     names = [name for name in CAPTIONS if all(name in maps.available(run) for run in runs)]
-    names = [name for name in names if name in maps.meaningful(runs[0])]
+    names = [name for name in names if any(name in maps.meaningful(run) for run in runs)]
     is_sea = any(w["significant_height"] for w in runs[0].summary.get("waves_made", []))
     broke = any(run.summary.get("first_breaking") for run in runs)
     wanted = {"arrival_time": not is_sea, "breaking": broke}

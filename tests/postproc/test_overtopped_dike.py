@@ -83,16 +83,18 @@ def test_a_flood_is_exported_without_wave_heights_or_means(dike, tmp_path):
     ogr, netcdf = pytest.importorskip("pyogrio"), pytest.importorskip("netCDF4")
     postproc.export_maps(dike, tmp_path, ["geotiff", "ugrid", "geopackage"], pixel=1)
     expected = {"depth", "max_eta", "time_of_max", "arrival_time", "max_depth", "max_speed"}
-    expected.add("max_momentum_flux")
-    assert {path.stem for path in tmp_path.glob("*.tif")} - {"breaking"} == expected
+    expected |= {"max_momentum_flux", "breaking"}  # its wave breaks on the dike
+    assert {path.stem for path in tmp_path.glob("*.tif")} == expected
     with netcdf.Dataset(tmp_path / "maps.nc") as file:
-        assert {n for n in file.variables if "mesh2d" not in n} - {"breaking"} == expected
+        assert {n for n in file.variables if "mesh2d" not in n} == expected
     assert "mean_current" not in ogr.list_layers(tmp_path / "flood.gpkg")[:, 0]
 
 
 def test_only_a_sea_state_keeps_every_map(dike):
     run = postproc.Results(dike.folder)
     assert not {"significant_height", "mean_u"} & set(maps.meaningful(run))
+    run.summary["first_breaking"] = None
+    assert "breaking" not in maps.meaningful(run)
     run.summary["waves_made"] = [{"significant_height": 0.1, "typical_period": 2}]
     assert {"significant_height", "arrival_time", "mean_u"} <= set(maps.meaningful(run))
 
