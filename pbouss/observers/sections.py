@@ -128,7 +128,7 @@ class Sections(AlongLines):
             return
         if relative < overtopping.LOWEST_TRUSTED:
             yield (
-                f"q / √(g Hm0³) is {relative:.2g}. Below {overtopping.LOWEST_TRUSTED:g}, the model "
+                f"q / √(g Hm0³) is {relative:.3g}. Below {overtopping.LOWEST_TRUSTED:g}, the model "
                 "may give far too little overtopping, or none; do not design on this figure "
                 "without EurOtop's formulas or a tank test"
             )
