@@ -4,30 +4,15 @@ import re
 from typing import Literal
 
 from pbouss.errors import InputError
+from pbouss.reading.units.expressions import Unit, parse
+from pbouss.reading.units.spellings import LENGTHS, TIMES
 from pbouss.system.log import log
+
+__all__ = ["LENGTHS", "TIMES", "Unit", "parse"]
 
 Length = Literal["m", "cm", "mm", "km", "ft", "us-ft", "in", "fathom"]
 Time = Literal["s", "ms", "min", "h", "d"]
 
-# Each unit has its size in metres or seconds, and a regular expression for its spellings.
-LENGTHS = {
-    "us-ft": (1200 / 3937, "usft|ftus|sft"),
-    "m": (1.0, "m|met(re|er)s?"),
-    "dm": (0.1, "dm|decimet(re|er)s?"),
-    "cm": (0.01, "cm|centimet(re|er)s?"),
-    "mm": (0.001, "mm|millimet(re|er)s?"),
-    "km": (1000.0, "km|kilomet(re|er)s?"),
-    "ft": (0.3048, "ft|feet|foot"),
-    "in": (0.0254, "inch(es)?"),
-    "fathom": (1.8288, "ftm|fm|fathoms?"),
-}
-TIMES = {
-    "s": (1.0, "s|secs?|seconds?"),
-    "ms": (1e-3, "ms|msecs?|milliseconds?"),
-    "min": (60.0, "mins?|minutes?"),
-    "h": (3600.0, "h|hrs?|hours?"),
-    "d": (86400.0, "d|days?"),
-}
 GRAVITY = {"m": 9.81, "ft": 32.17, "cm": 981.0, "mm": 9810.0}
 _NO_LENGTH = r"[kh]?pa|[dm]?bar|psi|m?v|volts?|counts?"
 
