@@ -6,9 +6,9 @@ from typing import Any
 from pbouss.case.load import parse_setting
 from pbouss.case.schema import Case
 from pbouss.errors import InputError, blame
+from pbouss.reading.layout import without_totals
 from pbouss.reading.numerals import is_number, to_numbers
 from pbouss.reading.rows import Row, read_rows
-from pbouss.reading.tables import without_totals
 
 LABELS = (
     "label",
