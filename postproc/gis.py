@@ -11,7 +11,7 @@ import numpy as np
 from pbouss.analysis.flooded_land import areas
 from pbouss.arrays import Array
 from pbouss.errors import InputError, blame, optional
-from pbouss.postproc import flood, maps, plan, style, vectors, wet
+from pbouss.postproc import flood, maps, plan, ugrid, vectors, wet
 from pbouss.postproc.results import Results, Source, opened
 from pbouss.reading import reference_systems as systems
 from pbouss.system import memory
@@ -20,12 +20,6 @@ from pbouss.system.log import log
 from pbouss.system.version import __version__
 
 FORMATS = ("geotiff", "ugrid", "geopackage")
-STANDARD_NAMES = {
-    "significant_height": "sea_surface_wave_significant_height",
-    "depth": "sea_floor_depth_below_sea_surface",
-    "mean_u": "sea_water_x_velocity",
-    "mean_v": "sea_water_y_velocity",
-}
 OF_THE_GROUND = ("depth", "bed_rise")  # these maps have values on dry land too
 MOST_PIXELS = 4000  # along the longer side, unless the pixel size is given
 
@@ -68,7 +62,9 @@ def export_maps(
             f"{results.folder} has no flood to outline; that needs dry land and [maps]"
         )
     if "ugrid" in formats:
-        paths.append(_ugrid(results, fields, system, folder / "maps.nc"))
+        with _drafted(path := folder / "maps.nc") as draft:
+            ugrid.write(results, fields, system, draft)
+        paths.append(path)
     return paths
 
 
@@ -83,11 +79,6 @@ def _system(run: Results, given: str | None) -> Any:
         log.warning("the run has no reference system, so a GIS cannot place it; --crs gives one")
         return None
     return systems.system(given or stated)
-
-
-def _unit(run: Results, name: str) -> str:
-    kind = maps.described(run, name).unit
-    return style.unit(run, kind) if kind and run.dimensional else "1"
 
 
 @contextmanager
@@ -140,67 +131,11 @@ def _geotiffs(
         ):
             level = None if name in OF_THE_GROUND else wet.level_of_map(run, name)
             file.write(wet.sample(run, field, level, x, y, name in wet.DEPTHS).astype("f4"), 1)
-            file.units, file.descriptions = [_unit(run, name)], [maps.described(run, name).label]
+            file.units, file.descriptions = (
+                [ugrid.unit_of(run, name)],
+                [maps.described(run, name).label],
+            )
             file.update_tags(TIFFTAG_SOFTWARE=f"pbouss {__version__}")
             if name == "depth":
                 file.update_tags(1, positive="down")
         yield path
-
-
-def _ugrid(run: Results, fields: Mapping[str, Array], system: Any, path: Path) -> Path:
-    netcdf, triangles = optional("netCDF4", "a UGRID file"), run.triangulation.triangles
-    mapping = {"grid_mapping": "projected_coordinate_system"} if system else {}
-    with _drafted(path) as draft, netcdf.Dataset(draft, "w") as file:
-
-        def add(name: str, values: Any, dimensions: Sequence[str], **attributes: Any) -> None:
-            values = np.asarray(values)
-            fill = attributes.pop("fill", None)
-            variable = file.createVariable(name, values.dtype, dimensions, fill_value=fill)
-            variable.setncatts(attributes)
-            variable[...] = np.ma.masked_invalid(values) if fill else values
-
-        file.setncatts({"Conventions": "CF-1.8 UGRID-1.0", "source": f"pbouss {__version__}"})
-        for name, size in {"node": len(run.points), "face": len(triangles), "corner": 3}.items():
-            file.createDimension(name, size)
-        add(
-            "mesh2d",
-            np.int32(0),
-            (),
-            cf_role="mesh_topology",
-            topology_dimension=np.int32(2),
-            node_coordinates="mesh2d_node_x mesh2d_node_y",
-            node_dimension="node",
-            face_node_connectivity="mesh2d_face_nodes",
-            face_dimension="face",
-            max_face_nodes_dimension="corner",
-        )
-        for axis, values in zip("xy", run.points.T, strict=True):
-            about = {"standard_name": f"projection_{axis}_coordinate", "units": _unit(run, "depth")}
-            add(f"mesh2d_node_{axis}", values, ["node"], **about, **mapping)
-        role = {"cf_role": "face_node_connectivity", "start_index": np.int32(0)}
-        add("mesh2d_face_nodes", triangles.astype("i4"), ["face", "corner"], **role)
-        if system:  # QGIS looks for `wkt`, and CF for the others
-            code = {"epsg": np.int32(number)} if (number := system.to_epsg()) else {}
-            add(
-                mapping["grid_mapping"],
-                np.int32(0),
-                (),
-                **system.to_cf(),
-                wkt=system.to_wkt(),
-                **code,
-            )
-        for name, field in fields.items():
-            about = {
-                "long_name": maps.described(run, name).label,
-                "units": _unit(run, name),
-                **mapping,
-            }
-            if name in STANDARD_NAMES:
-                about["standard_name"] = STANDARD_NAMES[name]
-            about |= {
-                "mesh": "mesh2d",
-                "location": "node",
-                "coordinates": "mesh2d_node_x mesh2d_node_y",
-            }
-            add(name, field, ["node"], fill=-999.0, **about)
-    return path
