@@ -28,7 +28,7 @@ demo: setup
 test-tools:
 	@scripts/debian-install python3-paraview xvfb xauth libgl1-mesa-dri \
 		slurmctld slurmd slurm-client munge libpmix-dev iproute2 gcc libc6-dev libopenmpi-dev \
-		chromium gdal-bin || true
+		chromium gdal-bin python3-qgis || true
 
 test: setup test-tools
 	$(BIN)/python -m pytest $(SIDE_BY_SIDE) -m "not long"

@@ -25,6 +25,11 @@ def unit_of(run: Results, name: str) -> str:
     return style.unit(run, kind) if kind and run.dimensional else "1"
 
 
+def _as_characters(value: Any) -> Any:
+    """netCDF4 stores text that is not ASCII as NC_STRING, which QGIS's reader, MDAL, refuses."""
+    return value.encode() if isinstance(value, str) else value
+
+
 def write(run: Results, fields: Mapping[str, Array], system: Any, path: Path) -> None:
     netcdf, triangles = optional("netCDF4", "a UGRID file"), run.triangulation.triangles
     mapping = {"grid_mapping": "projected_coordinate_system"} if system else {}
@@ -34,7 +39,7 @@ def write(run: Results, fields: Mapping[str, Array], system: Any, path: Path) ->
             values = np.asarray(values)
             fill = attributes.pop("fill", None)
             variable = file.createVariable(name, values.dtype, dimensions, fill_value=fill)
-            variable.setncatts(attributes)
+            variable.setncatts({key: _as_characters(each) for key, each in attributes.items()})
             variable[...] = np.ma.masked_invalid(values) if fill else values
 
         file.setncatts({"Conventions": "CF-1.8 UGRID-1.0", "source": f"pbouss {__version__}"})
@@ -70,6 +75,8 @@ def write(run: Results, fields: Mapping[str, Array], system: Any, path: Path) ->
                 wkt=system.to_wkt(),
                 **code,
             )
+        # MDAL would join mean_u and mean_v into a vector if their long names said "x-component"
+        # and "y-component". With no time dimension, it then takes both from the first.
         for name, field in fields.items():
             about = {
                 "long_name": maps.described(run, name).label,
