@@ -14,12 +14,16 @@ from paraview import simple
 
 def read(folder: Path, window: list[float] | None) -> Any:
     source = simple.Xdmf3ReaderS(FileName=[str(folder.resolve() / "fields.xdmf")])
-    source.UpdatePipelineInformation()
+    source.UpdatePipeline(0.0)
+    # Many filters round points to single precision, which at a northing of 10⁷ means whole metres.
+    west, _, south, *_ = window or source.GetDataInformation().GetBounds()
+    moved = simple.Transform(Input=source)
+    moved.Transform.Translate = [-west, -south, 0]
     if window is None:
-        return source
+        return moved
     x0, x1, y0, y1 = window
-    clip = simple.Clip(Input=source, ClipType="Box", Invert=1)
-    clip.ClipType.Position, clip.ClipType.Length = [x0, y0, -1], [x1 - x0, y1 - y0, 2]
+    clip = simple.Clip(Input=moved, ClipType="Box", Invert=1)
+    clip.ClipType.Position, clip.ClipType.Length = [0, 0, -1], [x1 - x0, y1 - y0, 2]
     return clip
 
 
