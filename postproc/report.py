@@ -3,6 +3,7 @@
 import base64
 import io
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple
 
 import jinja2
 import numpy as np
+from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from pbouss import formats
@@ -23,6 +25,7 @@ from pbouss.postproc.surfaces import plot_surface
 from pbouss.system.files import write_text, writing
 
 MOST_GAUGES = 24  # with more gauges than this, the report does not plot their records
+LONGEST_WORD = 24  # characters; a longer word in a table may be broken
 CAPTIONS = {
     "significant_height": "Significant wave height: four standard deviations of the surface.",
     "amplification": "The significant wave height divided by that of the incident waves.",
@@ -51,6 +54,19 @@ def _picture(caption: str, figure: Figure) -> Picture:
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=150)
     return Picture(caption, base64.b64encode(image.getvalue()).decode())
+
+
+def _cell(value: object) -> Markup:
+    """Let a table's cell break within a long name or path, and never within a number."""
+    parts: list[str] = []
+    for word in re.split(r"(\s+)", str(value)):
+        if re.search(r"[\deE]-\d", word) and len(word) <= LONGEST_WORD:  # as in 1e-05
+            parts.append(Markup('<span class="whole">{}</span>').format(word))
+        elif len(word) > LONGEST_WORD and not re.fullmatch(r"[-+\d.,e()\[\]]+", word):
+            parts.append(Markup("<wbr>").join(re.findall(r".{1,8}", word)))
+        else:
+            parts.append(word)
+    return Markup().join(parts)
 
 
 def _set_ups(runs: Sequence[Results]) -> Iterator[Picture]:
@@ -164,6 +180,7 @@ def write_report(
     }
     template = Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     pages = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    pages.filters["cell"] = _cell
     with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
     write_text(path, pages.from_string(template).render(contents))
