@@ -14,6 +14,7 @@ from pbouss.errors import InputError, blame, optional
 from pbouss.postproc import flood, maps, plan, ugrid, vectors, wet
 from pbouss.postproc.results import Results, Source, opened
 from pbouss.reading import reference_systems as systems
+from pbouss.reading import units
 from pbouss.system import memory
 from pbouss.system.files import drafting, writing
 from pbouss.system.log import log
@@ -73,6 +74,12 @@ def _system(run: Results, given: str | None) -> Any:
     with blame("--crs"):
         if given and systems.is_geographic(given):
             raise InputError("a run's coordinates are not degrees; name the plane that they are in")
+        if given and run.length_unit:
+            a_metre = units.factor("m", run.case["model"]["gravity"])
+            if abs(systems.metres_a_unit(given) * a_metre - 1) > 1e-4:
+                raise InputError(
+                    f"the run is in {run.length_unit}, and {systems.title(given)} is not"
+                )
         if given and stated and systems.system(given) != systems.system(stated):
             raise InputError(f"the run is in {systems.title(stated)}, and maps are not transformed")
     if not (given or stated):

@@ -18,6 +18,7 @@ from pbouss import formats
 from pbouss.arrays import Array
 from pbouss.errors import InputError, blame, optional, suggest
 from pbouss.reading.reference_systems import DEGREES, is_sphere, transformed
+from pbouss.reading.units import length_of_case
 from pbouss.registry import FORMS
 
 FEW_WAVES = 20
@@ -292,8 +293,13 @@ class Results:
         return self.summary.get("title") or FORMS[table["form"]].title_for(table)
 
     @property
+    def length_unit(self) -> str | None:
+        """The unit that the case's gravity implies, or None if the case is nondimensional."""
+        return length_of_case(self.case["model"]["gravity"])
+
+    @property
     def dimensional(self) -> bool:
-        return self.case["model"]["gravity"] != 1
+        return self.length_unit is not None
 
 
 Source = Results | str | os.PathLike[str]

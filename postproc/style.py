@@ -38,11 +38,10 @@ _UNITS = {
 
 
 def unit(run: Results, kind: str) -> str:
-    if not run.dimensional:
-        scaled = run.case["model"]["depth"] == 1
-        return _UNITS[kind][1] if scaled else "case units"
-    in_feet = abs(run.case["model"]["gravity"] - 32.17) < 0.2
-    return _UNITS[kind][0].replace("m", "ft" if in_feet else "m")
+    if run.length_unit:
+        return _UNITS[kind][0].replace("m", run.length_unit)
+    is_scaled = run.case["model"]["depth"] == run.case["model"]["gravity"] == 1
+    return _UNITS[kind][1] if is_scaled else "case units"
 
 
 def label(run: Results, symbol: str, kind: str = "length") -> str:
