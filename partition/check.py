@@ -88,6 +88,14 @@ def double_areas(corners: Array) -> Array:
     return cross(corners[..., 1, :] - origin, corners[..., 2, :] - origin)
 
 
+def turn_anticlockwise(cells: Array) -> None:
+    """Reverse, in place, those records of cells whose corners run clockwise."""
+    backwards = double_areas(cells["corners"]) < 0
+    for name in ("vertices", "corners", "z"):
+        cells[name][backwards] = cells[name][backwards][:, [0, 2, 1]]
+    cells["edges"][backwards] = cells["edges"][backwards][:, ::-1]
+
+
 def _anticlockwise(triangles: Array, xy: Array, projection: str | None) -> Array:
     corners = xy[triangles]
     areas = double_areas(corners)

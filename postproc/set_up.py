@@ -133,7 +133,7 @@ def _boundaries(axes: Any, run: Results) -> list[Any]:
 def waves_text(run: Results, waves: dict[str, Any]) -> str:
     height, seconds = waves["significant_height"], style.unit(run, "time")
     size = f"Hs {height:.3g} {style.unit(run, 'length')}" if height else "a record"
-    bearing = round(270 - waves["direction"]) % 360
+    bearing = round(waves.get("coming_from", 270 - waves["direction"])) % 360
     return f"{size}, period {waves['typical_period']:.3g} {seconds}, from {bearing}°"
 
 

@@ -32,6 +32,7 @@ from pbouss.case.values import (
     key,
     number,
 )
+from pbouss.reading.compass import Compass
 from pbouss.reading.numerals import compass_bearing
 from pbouss.reading.units import Length, Time
 
@@ -123,7 +124,7 @@ class Sea(Section):
     coming_from: Annotated[Number, BeforeValidator(_bearing)] | None = key(
         None,
         "An alternative to `direction`: the bearing that the waves come from, in degrees "
-        'clockwise from north (+y), or a compass point such as `"SSW"`.',
+        'clockwise from [true north](files.md#bearings), or a compass point such as `"SSW"`.',
     )
     gamma: Annotated[Number, Field(ge=1)] = key(
         3.3, "The peak enhancement factor γ of a `jonswap` or `tma` spectrum."
@@ -215,9 +216,13 @@ class Sea(Section):
         return self.type not in ("regular", "series")
 
     @property
-    def heading(self) -> float | None:
-        """The direction of travel in radians anticlockwise from the x axis, if one is given."""
-        degrees = self.direction if self.coming_from is None else 270 - self.coming_from
+    def is_aimed(self) -> bool:
+        return self.direction is not None or self.coming_from is not None
+
+    def heading(self, compass: Compass) -> float | None:
+        """Return the direction of travel in radians anticlockwise from x, if one is given."""
+        bearing = self.coming_from
+        degrees = self.direction if bearing is None else compass.direction(bearing)
         return None if degrees is None else math.radians(degrees)
 
 

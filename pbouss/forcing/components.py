@@ -8,6 +8,7 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.errors import InputError
 from pbouss.forcing.linear_waves import LinearWaves
+from pbouss.reading.compass import Compass
 from pbouss.reading.records import Record
 from pbouss.system.log import log
 
@@ -25,6 +26,7 @@ class Site(NamedTuple):
     """The direction of the inward normal, or None if the maker surrounds the water."""
     shortest: float = np.inf
     """The largest wavenumber that the mesh resolves there."""
+    compass: Compass = Compass()
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,8 @@ from pbouss.forcing.superposition import Forecast, no_forecast
 from pbouss.forcing.walls import Wall
 from pbouss.forcing.zone import Zone, centre_and_normal, outline
 from pbouss.kernels.nodal import relax
+from pbouss.reading.compass import Compass
+from pbouss.system.collective import on_root
 from pbouss.system.log import log
 
 # These give the damping rate σ at the boundary, in units of a speed divided by the zone's width. In
@@ -41,8 +43,10 @@ class Forcing:
         depth: Array,
         is_sea: Array,
         conditions: Sequence[Boundary],
+        crs: str | None,
     ) -> None:
         """`conditions` holds the boundary condition for each of the mesh's boundary groups."""
+        self.crs = crs
         self.is_sea = is_sea
         """Marks the nodes that are under water at rest."""
         # Land has no waves. A token depth there keeps their formulas finite, and no zone covers it.
@@ -214,10 +218,15 @@ class Forcing:
                 f"{key} takes its bed as {bed.offshore_depth:.4g} deep, but the depth differs "
                 f"from that by {bed.misfit:.0%}"
             )
-        makers = [Maker(key, settings, settings, 0, zone, bed, self.theory)]
+        compass = on_root(self.space.comm, lambda: Compass.at(self.crs, zone.centre))
+        seas = (settings, *(settings.plus or {}).values())
+        has_bearings = any(sea.coming_from is not None or sea.type == "spectrum" for sea in seas)
+        if has_bearings and compass != Compass():
+            log.info(f"{key}: bearings are corrected for grid north, since {compass}")
+        makers = [Maker(key, settings, settings, 0, zone, bed, self.theory, compass)]
         for number, (name, sea) in enumerate((settings.plus or {}).items(), start=1):
             with blame(f"plus.{name}"):
-                makers.append(Maker(key, settings, sea, number, zone, bed, self.theory))
+                makers.append(Maker(key, settings, sea, number, zone, bed, self.theory, compass))
         return makers
 
     def _frequency_of(self, key: str, settings: Absorber | WaveMaker) -> float:

@@ -15,6 +15,7 @@ from pbouss.forcing.spectra import components
 from pbouss.forcing.superposition import Forecast, Outlook, WaveTable, wave_tables
 from pbouss.forcing.walls import Walls
 from pbouss.forcing.zone import Zone
+from pbouss.reading.compass import Compass
 from pbouss.reading.reference_systems import to_metres
 from pbouss.system.collective import on_root
 from pbouss.system.hosts import require_memory
@@ -23,6 +24,7 @@ from pbouss.system.hosts import require_memory
 HIGHEST = 0.6
 # For the memory estimate: ray tracing holds this many arrays of the ray table's size at once.
 RAY_ARRAYS = 8
+GRID_CONVERGENCE = 3.0  # the most, in degrees, between grid north and true north in a UTM zone
 
 
 class Maker:
@@ -37,11 +39,12 @@ class Maker:
         zone: Zone,
         bed: Bed,
         theory: LinearWaves,
+        compass: Compass,
     ) -> None:
         """`sea` is either `settings` itself, or one of the seas in its `plus` table."""
         self.name, self.zone, self.theory, space = name, zone, theory, zone.space
-        self.settings, self.sea = settings, sea
-        self.heading = heading = _heading(sea, zone)
+        self.settings, self.sea, self.compass = settings, sea, compass
+        self.heading = heading = _heading(sea, zone, compass)
         origin = zone.centre + zone.width * zone.inwards
         self.depth = depth = bed.offshore_depth
         if settings.at is not None:
@@ -53,7 +56,7 @@ class Maker:
         crossing = (
             space.max(np.abs((space.points[touched] - origin) @ travel)) / (theory.g * depth) ** 0.5
         )
-        site = Site(theory, depth, crossing, heading, _way_in(zone), _shortest_wave(zone))
+        site = Site(theory, depth, crossing, heading, _way_in(zone), _shortest_wave(zone), compass)
         self.waves = waves = on_root(space.comm, lambda: components(sea, site, number))
         is_sudden = sea.type == "series"
         self.ramp = settings.ramp
@@ -192,7 +195,7 @@ class Maker:
     @property
     def direction(self) -> float:
         """The direction in which the generated waves travel, in degrees from 0 to 360."""
-        is_aimed = self.sea.heading is not None or self.sea.type != "spectrum"
+        is_aimed = self.sea.is_aimed or self.sea.type != "spectrum"
         is_as_asked = is_aimed and not self.zone.crosses_seam
         return float(np.degrees(self.heading if is_as_asked else self.mean_heading) % 360)
 
@@ -226,23 +229,25 @@ def _way_in(zone: Zone) -> float | None:
     return None if encircles else float(np.arctan2(zone.inwards[1], zone.inwards[0]))
 
 
-def _heading(sea: Sea, zone: Zone) -> float:
-    way_in = _way_in(zone)
-    if sea.heading is None:
+def _heading(sea: Sea, zone: Zone, compass: Compass) -> float:
+    way_in, heading = _way_in(zone), sea.heading(compass)
+    if heading is None:
         if way_in is None and sea.type != "spectrum":
             raise InputError("this boundary faces no one way, so give a `direction`")
         return way_in or 0.0
-    if way_in is not None and np.cos(sea.heading - way_in) < -1e-12:
+    # Waves from due east still run along a boundary that follows the map's grid.
+    slack = 0.0 if sea.coming_from is None else min(abs(compass.north - 90), GRID_CONVERGENCE)
+    if way_in is not None and np.cos(heading - way_in) < -1e-12 - np.radians(slack):
         if sea.coming_from is not None:
             raise InputError(
                 f"coming_from = {sea.coming_from:g} leads out of the water; waves straight in "
-                f"would come from {(270 - np.degrees(way_in)) % 360:.0f}"
+                f"would come from {round(compass.coming_from(np.degrees(way_in))) % 360}"
             )
         raise InputError(
             f"direction = {sea.direction:g} leads out of the water; it is the way that the "
             "waves travel, anticlockwise from the x axis"
         )
-    return sea.heading
+    return heading
 
 
 def _shortest_wave(zone: Zone) -> float:

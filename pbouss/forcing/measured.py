@@ -36,7 +36,7 @@ def sampled(
     if spectrum.shares is not None:
         bounds, shares, entering = _directions(sea, spectrum, given, site)
         made = long_enough * entering
-    elif site.inwards is None and sea.heading is None:
+    elif site.inwards is None and not sea.is_aimed:
         raise InputError(
             "it has no directions, and this boundary faces no one way; give a `direction`"
         )
@@ -69,10 +69,11 @@ def sampled(
 
     height = 4 * np.sqrt(made.sum())
     peak = 2 * np.pi * spectrum.frequencies[(made / np.diff(spectrum.edges)).argmax()]
-    bearing = (270 - np.degrees(site.heading + np.angle(variances @ np.exp(1j * turns)))) % 360
+    mean = site.heading + np.angle(variances @ np.exp(1j * turns))
+    bearing = round(site.compass.coming_from(np.degrees(mean))) % 360
     log.info(
         f"{sea.file.name}: {how}; Hm0 = {read_height:.4g} as read. Made: Hm0 = {height:.4g}, "
-        f"with a peak period of {2 * np.pi / peak:.3g}, from {bearing:.0f}°. Of the energy, "
+        f"with a peak period of {2 * np.pi / peak:.3g}, from {bearing}°. Of the energy, "
         f"{short:.1%} is left out as too short, and {outgoing:.1%} as leading out of the water"
     )
     amplitudes = np.sqrt(2 * variances) * phases
@@ -119,9 +120,9 @@ def _directions(
     if sea.spreading:
         raise InputError("it has directions of its own; leave `spreading` out")
     shares = spectrum.shares / np.maximum(spectrum.shares.sum(axis=1, keepdims=True), 1e-300)
-    headings = np.radians(270 - spectrum.bearings)
-    if sea.heading is not None:  # turn the whole sea
-        headings = headings + sea.heading - np.angle(energies @ shares @ np.exp(1j * headings))
+    headings = np.radians(site.compass.direction(spectrum.bearings))
+    if sea.is_aimed:  # turn the whole sea
+        headings = headings + site.heading - np.angle(energies @ shares @ np.exp(1j * headings))
     bounds = edges_around(headings)
     if site.inwards is not None:
         off = np.abs(np.angle(np.exp(1j * (headings - site.inwards))))

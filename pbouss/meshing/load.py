@@ -15,7 +15,7 @@ from pbouss.case.mesh import MeshSection
 from pbouss.errors import InputError, blame, optional
 from pbouss.meshing.readers import read_mesh
 from pbouss.partition import store
-from pbouss.partition.check import checked
+from pbouss.partition.check import checked, turn_anticlockwise
 from pbouss.partition.distribute import distribute
 from pbouss.partition.mesh import Mesh, RawMesh
 from pbouss.partition.rectangle import Rectangle
@@ -84,6 +84,7 @@ def _rectangle_part(comm: MPI.Comm, settings: MeshSection) -> tuple[Mesh, str]:
             )
             if plane:
                 part.cells["corners"] = to_metres(plane, part.cells["corners"])
+                turn_anticlockwise(part.cells)  # some maps are mirror images
             part = replace(
                 part, info=replace(part.info, projection=plane or None, crs=settings.plane)
             )

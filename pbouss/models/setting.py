@@ -52,7 +52,7 @@ def build_setting(
     reminder = _reminder_of_gravity(case, space.max(depth))
     is_sea = find_sea(case, space, boundaries, depth)
     try:
-        forcing = Forcing(case, space, waves, depth, is_sea, boundaries.conditions)
+        forcing = Forcing(case, space, waves, depth, is_sea, boundaries.conditions, crs)
     except InputError as error:
         raise InputError(f"{error}. Note that {reminder}" if reminder else error) from None
     if reminder:

@@ -239,6 +239,7 @@ class Berths(Series):
                 "periods": (2 * np.pi / maker.waves.frequencies[[-1, 0]]).tolist(),
                 "typical_period": float(2 * np.pi / maker.waves.typical_frequency),
                 "direction": maker.direction,
+                "coming_from": maker.compass.coming_from(maker.direction),
                 "spreading": float(
                     np.degrees(mean_and_spread(maker.headings, maker.waves.energies)[1])
                 ),

@@ -9,7 +9,8 @@ from pbouss.models.base import Model
 from pbouss.models.coastal.kernels import nodes
 from pbouss.models.coastal.kernels.layout import Budget, Flow
 from pbouss.reading import reference_systems as systems
-from pbouss.system.collective import together
+from pbouss.reading.compass import Compass
+from pbouss.system.collective import on_root, together
 
 EARTH_SPIN = 7.292115e-5  # radians a second
 
@@ -18,10 +19,13 @@ class Rotation:
     """Turns the momentum clockwise, at the rate f + u tan(latitude) / R."""
 
     def __init__(self, model: Model, masses: Array) -> None:
-        self.masses, latitudes = masses, np.radians(_latitudes(model))
+        self.masses, space, latitudes = masses, model.space, np.radians(_latitudes(model))
         self.coriolis = 2 * EARTH_SPIN * np.sin(latitudes) * bool(model.case.model.coriolis)
+        middle = np.array([space.max(axis) + space.min(axis) for axis in space.points.T]) / 2
+        # What is clockwise on the ground is anticlockwise on a map that is its mirror image.
+        self.coriolis *= on_root(space.comm, lambda: Compass.at(model.crs, middle)).handedness
         self.curvature = np.tan(latitudes) / systems.EARTH_RADIUS * systems.is_sphere(model.crs)
-        (self.turn,) = load_kernels(model.space.comm, nodes.rotation())
+        (self.turn,) = load_kernels(space.comm, nodes.rotation())
 
     @classmethod
     def of(cls, model: Model, masses: Array) -> "Rotation | None":

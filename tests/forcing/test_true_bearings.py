@@ -1,0 +1,140 @@
+"""Bearings are true ones on any map. Geodesics on the ellipsoid say which way the waves go."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import fault, solve
+
+from pbouss import InputError, load_case
+from pbouss.reading.compass import Compass
+from pbouss.runner.simulation import Simulation
+from pbouss.system.libraries import MPI
+
+pyproj = pytest.importorskip("pyproj")
+SITES = {
+    "UTM, at a zone's edge": (32633, 17.9, 69.0),
+    "UTM, across 180°": (32760, 180.0, -17.0),
+    "south-oriented": (2048, 18.4, -33.9),
+    "Krovak, mirrored": (5513, 14.4, 50.1),
+    "Krovak, east and north": (5514, 14.4, 50.1),
+    "northing first": (31467, 8.1, 53.9),
+    "Arctic stereographic": (3413, 100.0, 70.0),
+    "Antarctic stereographic": (3031, -68.0, -70.0),
+}
+
+
+def azimuth(code, point, direction):
+    """Of the geodesic that leaves a point of the map in this direction."""
+    ends = point + np.outer([0, 20], [np.cos(np.radians(direction)), np.sin(np.radians(direction))])
+    to_degrees = pyproj.Transformer.from_crs(code, 4326, always_xy=True)
+    start, end = np.transpose(to_degrees.transform(*ends.T))
+    return pyproj.Geod(ellps="WGS84").inv(*start, *end)[0]
+
+
+def apart(one, other):
+    return abs((one - other + 180) % 360 - 180)
+
+
+def model_of(case, settings=None):
+    simulation = Simulation(load_case(case, settings), MPI.COMM_SELF)
+    simulation.begin()
+    return simulation.model
+
+
+def bay(code, longitude, latitude, **sea):
+    x, y = [longitude - 0.004, longitude], [latitude - 0.002, latitude]
+    return {
+        "mesh": {"rectangle": {"x": x, "y": y, "cells": [8, 8]}, "projection": f"EPSG:{code}"},
+        "model": {"form": "potential", "gravity": 9.81, "depth": 10},
+        "wavemaker": {"top": sea},
+        "time": {"end": 0},
+    }
+
+
+@pytest.mark.parametrize("site", SITES)
+def test_a_bearing_leads_along_its_geodesic(site):
+    code, *degrees = SITES[site]
+    point = np.array(pyproj.Transformer.from_crs(4326, code, always_xy=True).transform(*degrees))
+    compass = Compass.at(f"EPSG:{code}", point)
+    for bearing in (0, 35, 90, 200, 310):
+        direction = compass.direction(bearing)
+        assert apart(azimuth(code, point, direction), bearing + 180) < 0.01
+        assert apart(compass.coming_from(direction), bearing) < 1e-9
+
+
+@pytest.mark.parametrize("site", ["UTM, at a zone's edge", "Krovak, mirrored"])
+def test_waves_and_spectra_come_from_their_true_bearing(site, here, caplog):
+    caplog.set_level(logging.INFO)
+    Path("sea.csv").write_text("frequency,density,direction,spread\n0.010,1,30,3\n0.012,1,30,3\n")
+    for sea, bearing in (
+        ({"type": "regular", "amplitude": 0.1, "period": 40, "coming_from": 30}, 30),
+        ({"type": "spectrum", "file": "sea.csv"}, 30),
+        ({"type": "spectrum", "file": "sea.csv", "coming_from": 340}, 340),
+    ):
+        caplog.clear()
+        (maker,) = model_of(bay(*SITES[site], **sea)).forcing.makers
+        going = azimuth(SITES[site][0], maker.origin, np.degrees(maker.mean_heading))
+        assert apart(going, bearing + 180) < 0.3
+        assert "bearings are corrected for grid north" in caplog.text
+
+
+def test_a_direction_stays_relative_to_the_x_axis_and_is_reported_as_a_true_bearing(here):
+    site = SITES["UTM, at a zone's edge"]
+    run = solve("out", bay(*site, type="regular", amplitude=0.1, period=40, direction=250))
+    (waves,) = run.summary["waves_made"]
+    assert waves["direction"] == pytest.approx(250)
+    assert apart(waves["coming_from"], azimuth(site[0], run.points.mean(axis=0), 70)) < 0.01
+
+
+def test_waves_may_still_run_along_a_side_of_the_grid():
+    case = bay(0, 0, 0, type="regular", amplitude=0.1, period=40)
+    case["mesh"] = {
+        "rectangle": {"x": [6e5, 6e5 + 200], "y": [7e6, 7e6 + 200], "cells": [8, 8]},
+        "crs": "EPSG:32633",
+    }
+    for bearing in (90, 270):
+        (maker,) = model_of(case, {"wavemaker.top.coming_from": bearing}).forcing.makers
+        assert apart(azimuth(32633, maker.origin, maker.direction), bearing + 180) < 0.01
+    with pytest.raises(InputError, match="straight in would come from 2$"):
+        model_of(case, {"wavemaker.top.coming_from": 100})
+
+
+def test_a_sea_from_the_north_enters_a_south_oriented_grid():
+    coarse = {"mesh.rectangle.cells": [12, 12]}
+    (maker,) = model_of(fault("south-oriented-grid"), coarse).forcing.makers
+    assert maker.waves.left_out < 0.01
+    assert apart(azimuth(2048, maker.origin, maker.direction), 180) < 2
+
+
+def test_a_current_turns_to_its_right_on_a_mirrored_map(here):
+    x, y = [1_040_000, 1_050_000], [740_000, 750_000]
+    case = {
+        "mesh": {"rectangle": {"x": x, "y": y, "cells": [4, 4]}, "crs": "EPSG:5513"},
+        "model": {"form": "coastal", "dispersion": False, "gravity": 9.81, "depth": 1},
+        "boundary": {"default": "periodic"},
+        "initial": {"u": 0.1},
+        "time": {"end": 3000},
+    }
+    simulation = Simulation(
+        load_case(case, {"model.coriolis": True, "model.manning": 0}), MPI.COMM_SELF
+    )
+    simulation.begin()
+    while simulation.state.time < 3000:
+        simulation.advance()
+    u, v = simulation.model.velocity(simulation.state.values).mean(axis=0)
+    middle = np.mean([x, y], axis=1)
+    turn = azimuth(5513, middle, np.degrees(np.arctan2(v, u))) - azimuth(5513, middle, 0)
+    spin = 2 * 7.292e-5 * np.sin(np.radians(50.08))
+    assert turn % 360 == pytest.approx(np.degrees(spin * 3000), rel=0.01)
+
+
+def test_a_rectangle_in_degrees_keeps_its_area_on_a_mirrored_map():
+    case = bay(*SITES["Krovak, mirrored"]) | {"wavemaker": {}}
+    (west, east), (south, north) = (case["mesh"]["rectangle"][axis] for axis in "xy")
+    area, _ = pyproj.Geod(ellps="WGS84").polygon_area_perimeter(
+        [west, east, east, west], [south, south, north, north]
+    )
+    space = model_of(case, {"mesh.refine": 1}).space
+    assert space.mesh.areas().sum() == pytest.approx(area, rel=1e-3)
