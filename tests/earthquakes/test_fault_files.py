@@ -1,5 +1,8 @@
 """Slip models from files. The small ones here all describe the same two subfaults."""
 
+import csv
+import re
+
 import numpy as np
 import pytest
 from pyproj import Geod
@@ -8,6 +11,7 @@ from test_uplift import SEA, in_degrees, set_up
 
 from pbouss.errors import InputError
 from pbouss.postproc import plot_setup
+from pbouss.reading.faults import read_source
 from pbouss.reading.reference_systems import DEGREES, transformed
 
 MESH = in_degrees([139.5, 140.8], [34.5, 35.7])
@@ -215,3 +219,25 @@ def test_three_ranks_give_the_uplift_of_one_and_share_a_refusal(here):
     assert run.field("eta", 20) == pytest.approx(expected.field("eta", 20), abs=1e-5)
     (here / "event.fsp").write_text(FSP.replace(" 140.0", " 150.0"))
     assert "off the mesh" in cli("check", "case.toml", ranks=3, status=2).stderr
+
+
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_published_layouts_as_a_spreadsheet_saves_them(tmp_path, delimiter):
+    def saved(text):
+        rows = [line.split() for line in text.splitlines()]
+        if delimiter == ";":
+            rows = [[re.sub(r"^(\d+)\.(\d)", r"\1,\2", cell) for cell in row] for row in rows]
+        with (tmp_path / "event.csv").open("w", newline="") as file:
+            writer = csv.writer(file, delimiter=delimiter)
+            writer.writerows(row + [""] * (20 - len(row)) for row in rows)
+        return read_source(tmp_path / "event.csv", None, None, 1.0, True)
+
+    for text in (PARAM, FSP):
+        assert saved(text).slip == pytest.approx([2, 1])
+        assert saved(text).length == pytest.approx([20e3, 20e3])
+    assert saved(FSP.replace("SLIP in m", "SLIP in cm")).slip == pytest.approx([0.02, 0.01])
+    # The hypocentre lies a quarter of a subfault beyond the first listed point.
+    moved = saved(PARAM.replace("Lat: 35.0000", "Lat: 35.0450"))
+    assert moved.fractions[0, 0] == pytest.approx(0.25, abs=0.01)
+    grid = saved("0 1.5 5 0.1\n0 2.5 5 0.2\n0 1.5 6 0.3\n0 2.5 6 0.4\n")
+    assert grid.rise.tolist() == [[[0.1, 0.2], [0.3, 0.4]]]

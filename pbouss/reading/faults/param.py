@@ -13,7 +13,7 @@ from pbouss.reading.reference_systems import EARTH_RADIUS
 from pbouss.system.log import log
 
 _HYPOCENTRE = re.compile(
-    rf"EQ in cell\W*(\d+)\s*,\s*(\d+)\W*Lon:\s*{NUMBER}\s*Lat:\s*{NUMBER}", re.IGNORECASE
+    rf"EQ in cell\W*(\d+)[\s,.;]+(\d+)\W*Lon:\s*{NUMBER}\s*Lat:\s*{NUMBER}", re.IGNORECASE
 )
 
 
