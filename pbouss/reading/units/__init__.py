@@ -1,46 +1,18 @@
 """Recognise units of length and time in files, and convert them to the case's units."""
 
-import re
 from typing import Literal
 
-from pbouss.errors import InputError
 from pbouss.reading.units.expressions import Unit, parse
 from pbouss.reading.units.spellings import LENGTHS, TIMES
+from pbouss.reading.units.words import DoubtfulUnit, in_title, named, of_heading
 from pbouss.system.log import log
 
-__all__ = ["LENGTHS", "TIMES", "Unit", "parse"]
+__all__ = ["LENGTHS", "TIMES", "DoubtfulUnit", "Unit", "in_title", "named", "of_heading", "parse"]
 
 Length = Literal["m", "cm", "mm", "km", "ft", "us-ft", "in", "fathom"]
 Time = Literal["s", "ms", "min", "h", "d"]
 
 GRAVITY = {"m": 9.81, "ft": 32.17, "cm": 981.0, "mm": 9810.0}
-_NO_LENGTH = r"[kh]?pa|[dm]?bar|psi|m?v|volts?|counts?"
-
-
-def named(text: str, units: dict[str, tuple[float, str]] = LENGTHS) -> str | None:
-    """Return the unit that is named in a text such as "feet below MLLW"."""
-    text = re.sub(r"u\.?s\.?[ _-]*(survey)?[ _-]*f(ee|oo)?t|foot_us", "usft", text.casefold())
-    words = ["inch"] if text.strip() == "in" else re.findall(r"[^\W_]+", text)
-    for word in words:
-        for unit, (_, spellings) in units.items():
-            if re.fullmatch(spellings, word):
-                return unit
-    return None
-
-
-def of_heading(heading: str, units: dict[str, tuple[float, str]] = LENGTHS) -> str | None:
-    """Return the unit in a heading such as "eta (cm)", "depth_ft", "DepthFt" or "minutes"."""
-    name, *bracketed = re.split(r"[\[(]", heading)
-    for text in bracketed:
-        if units is LENGTHS and re.fullmatch(_NO_LENGTH, text.strip(")] ").casefold()):
-            raise InputError(f"the column '{heading}' does not hold lengths")
-        if unit := named(text.strip(")] "), units):
-            return unit
-    first, *rest = re.split(r"[\W_]+|(?<=[a-z]{3})(?=[A-Z])", name.strip(), maxsplit=1)
-    if suffix := "".join(rest):
-        return named(suffix, units)
-    # A short heading such as "h" or "d" names a quantity, not a unit.
-    return named(first, units) if len(first) > 2 else None
 
 
 def length_of_case(gravity: float) -> str | None:

@@ -118,7 +118,7 @@ def _registry() -> Any:
     """Return a registry of our own few units. Pint's full one takes most of a second to build."""
     import pint
 
-    registry = pint.UnitRegistry(None)
+    registry: Any = pint.UnitRegistry(None)
     for table, base, kind in ((LENGTHS, "m", "[length]"), (TIMES, "s", "[time]")):
         for name, (size, _) in table.items():
             meaning = kind if name == base else f"{size!r} * {base}"

@@ -39,5 +39,4 @@ OTHERS = {
     "cmh": ("m ** 3 / h", "cmh"),
     "lps": ("litre / s", "lps"),
     "cfs": ("ft ** 3 / s", "cfs|cusecs?"),
-    "kcfs": ("1000 * cfs", "kcfs"),
 }
