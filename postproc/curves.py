@@ -15,9 +15,10 @@ from pbouss.postproc import plan, style, wet
 from pbouss.postproc.results import Results, Source, opened
 from pbouss.postproc.surfaces import Times, chosen_times
 from pbouss.reading import flags, units
-from pbouss.reading.records import TIME, read_times
+from pbouss.reading.agencies import read_series
+from pbouss.reading.clocks import TIME, find_clock, read_times
 from pbouss.reading.reference_systems import could_be_degrees, to_metres, true_steps
-from pbouss.reading.tables import Table, bare_heading
+from pbouss.reading.tables import bare_heading
 from pbouss.system.log import log
 
 
@@ -43,7 +44,7 @@ def read_measurements(
     it must have one column for each gauge, in order.
     """
     with blame(path):
-        table = Table.read(path, 2, names_matter=True)
+        table = read_series(path, names_matter=True)
         if table.header is None:
             if len(table.rows[0][1]) != len(names) + 1:
                 raise InputError(f"with no header, it needs a time and {len(names)} more column(s)")
@@ -56,14 +57,21 @@ def read_measurements(
         if not columns:
             raise InputError(f"no column is headed by a gauge's name: {', '.join(names)}")
         wanted, records = list(columns.values()), {}
-        clock = [c for c in (*table.headed(TIME), *range(table.width)) if c not in wanted][:1]
-        if not clock:
+        spare = [c for c in (*table.headed(TIME), *range(table.width)) if c not in wanted]
+        if not spare:
             raise InputError("it has no column of times")
+        clock = find_clock(table, but=wanted) or {"time": spare[0]}
         times, how = read_times(table, clock, gravity, None, wanted)
         for name, eta in zip(columns, table.numbers(wanted, may_lack=wanted).T, strict=True):
             if (flagged := flags.undeclared(eta)).any():
                 log.warning(f"{path.name}: {eta[flagged][0]:g} is taken as no data for {name}")
-            unit = table.unit(columns[name])
+            # No part of a gauge's own name is a unit: harbour_in, say.
+            is_bare = table.heading(columns[name]).casefold() == name.casefold()
+            unit = (
+                table.unit_beside(columns[name])
+                if is_bare
+                else table.unit(columns[name], None, gravity)
+            )
             records[name] = times, np.where(flagged, np.nan, eta) * units.factor(unit, gravity)
             log.info(
                 f"{path.name}: {name} is {table.name_of(columns[name])} {units.described(unit)}, "

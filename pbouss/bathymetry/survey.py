@@ -14,7 +14,7 @@ from pbouss.bathymetry.screening import without_flags, without_spikes
 from pbouss.bathymetry.stated import Stated, sign_by_name
 from pbouss.case.depth import DepthData, RoughnessData
 from pbouss.errors import InputError
-from pbouss.reading import flags, units
+from pbouss.reading import flags
 from pbouss.reading import reference_systems as systems
 from pbouss.reading.numerals import is_number
 from pbouss.reading.tables import EAST, NORTH, Table, bare_heading
@@ -68,7 +68,7 @@ class Survey:
             systems.beside(path) or (systems.DEGREES if is_degrees else None),
             None if is_roughness else table.unit(z, data.units),
             hint=sign_by_name(table.heading(z)),
-            plane_unit=units.of_heading(table.heading(x)),
+            plane_unit=table.unit_in_heading(x),
         )
         return cls(points, means, lines[kept][first], data.largest_gap, stated, doubts)
 

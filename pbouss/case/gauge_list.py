@@ -20,7 +20,7 @@ def read_gauges(
     table = Table.read(path, 2, names_matter=True)
     naming = _naming(table)
     columns = table.find({"x": EAST, "y": NORTH}, but=naming)
-    points, stated = table.numbers(columns), [units.of_heading(table.heading(c)) for c in columns]
+    points, stated = table.numbers(columns), [table.unit_in_heading(c) for c in columns]
     points *= [units.factor(unit, gravity) for unit in stated]
     how = units.described(stated[0])
     if crs and "lon" in table.heading(columns[0]).lower() and systems.could_be_degrees(points):

@@ -11,7 +11,7 @@ from pbouss.case.boundary import Boundary
 from pbouss.errors import InputError, blame
 from pbouss.reading.discharges import read_discharges
 from pbouss.reading.levels import read_levels
-from pbouss.reading.records import Reading
+from pbouss.reading.series import Reading
 from pbouss.reading.units import length_of_case
 from pbouss.system.collective import on_root
 from pbouss.system.libraries import MPI

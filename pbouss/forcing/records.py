@@ -9,7 +9,8 @@ from pbouss.arrays import Array
 from pbouss.case.forcing import Sea
 from pbouss.errors import InputError
 from pbouss.forcing.components import Components, Site, judge_loss
-from pbouss.reading.records import Reading, Record, finest_step, read_record
+from pbouss.reading.records import Record, finest_step, read_record
+from pbouss.reading.series import Reading
 from pbouss.system.log import log
 
 

@@ -4,25 +4,25 @@ import re
 import unicodedata
 from pathlib import Path
 
-import numpy as np
-
 from pbouss.arrays import Array
 from pbouss.errors import InputError
 from pbouss.reading import units
-from pbouss.reading.records import Reading, known_rows, read_times, record_columns, require_no_gap
-from pbouss.reading.tables import Table, bare_heading
+from pbouss.reading.agencies import read_series
+from pbouss.reading.headings import bare_heading
+from pbouss.reading.series import Reading, require_no_gap, series_columns, series_in
+from pbouss.reading.tables import Table
 from pbouss.system.log import log
 
 DISCHARGE = ("discharge", "q", "flow", "inflow", "streamflow")
-_METRES, _FEET = r"(m\W*3|cu(bic)?\W*m(et(re|er)s?)?)", r"(ft\W*3|cu(bic)?\W*(ft|f[eo]+t))"
-_SECOND, _HOUR = r"\W*(per\W*)?s(ec(ond)?)?(\W*1)?", r"\W*(per\W*)?h(r|our)?(\W*1)?"
-# Each unit has its size in cubic metres a second, and a regular expression for its spellings.
-UNITS = {
-    "m³/s": (1.0, rf"{_METRES}{_SECOND}|cms|cumecs?"),
-    "m³/h": (1 / 3600, rf"{_METRES}{_HOUR}|cmh"),
-    "l/s": (1e-3, rf"(l|lit(re|er)s?){_SECOND}|lps"),
-    "ft³/s": (0.3048**3, rf"{_FEET}{_SECOND}|cfs|cusecs?"),
-}
+_LENGTH, _TIME = (
+    "|".join(spellings for _, spellings in table.values())
+    for table in (units.LENGTHS, {name: units.TIMES[name] for name in ("s", "min", "h", "d")})
+)
+# This finds a unit of discharge among other words, even with its solidus left out, as in Q_m3s.
+_RATE = re.compile(
+    rf"\b(?:(?:cu(?:bic)?\W*(?P<cubed>{_LENGTH})|(?P<length>{_LENGTH})\W*3|l|lit(?:re|er)s?)"
+    rf"\W*(?:per\W*)?(?P<time>{_TIME})(?:\W*1)?|cms|cumecs?|cmh|lps|cfs|cusecs?)\b"
+)
 # What is left of a heading must not look like another unit, or like a multiple of one.
 _OTHER_UNIT = re.compile(
     r"/|\b(per|[km]?g[ap][ldmh]\w*|mgd|mld|kcfs|m3\w*|ft3\w*|10+|thousands?)\b"
@@ -39,29 +39,22 @@ def is_discharge(heading: str) -> bool:
 
 def read_discharges(path: Path, gravity: float, keys: Reading) -> tuple[Array, Array]:
     """Return the times, counted from the first row, and the discharges."""
-    table = Table.read(path, 2)
-    clock, column = record_columns(table, keys.column, DISCHARGE)
+    table = read_series(path)
+    clock, column = series_columns(table, keys.column, DISCHARGE)
     heading = table.heading(column)
     if not is_discharge(heading) and _LEVEL.search(_units_in(heading)[1]):
         raise InputError(
             f"{table.name_of(column)} is a level, and not a discharge; give the boundary "
             'type = "level", or choose another `column`'
         )
-    t, how = read_times(table, clock, gravity, keys.time_units, [column])
-    values = np.where(table.failed(), np.nan, table.numbers([column], may_lack=[column])[:, 0])
-    lines = np.array([number for number, _ in table.rows])
-    if (backwards := np.diff(t) <= 0).any():
-        raise InputError(f"line {lines[backwards.argmax() + 1]}: the time does not increase")
-    known = known_rows(values, lines, keys)
-    if known.sum() < 2:
+    t, values, lines, how = series_in(table, clock, column, gravity, keys)
+    if len(t) < 2:
         raise InputError("a record of discharge needs at least two rows")
-    t, values, lines = t[known] - t[0], values[known], lines[known]
     require_no_gap(t, values, lines, keys.largest_gap)
     if unit := _unit(table, column):
-        values = values * UNITS[unit][0] * units.factor("m", gravity) ** 3
-    left_out = "" if known.all() else f", and {(~known).sum()} more with no value"
+        values = values * units.parse(unit).size * units.factor("m", gravity) ** 3
     log.info(
-        f"{path.name}: {len(t):,} rows{left_out}; the time is {how}, and the discharge is "
+        f"{path.name}: {how}, and the discharge is "
         f"{table.name_of(column)} {units.described(unit)}. As read, t runs to {t[-1]:.6g} and the "
         f"discharge from {values.min():.4g} to {values.max():.4g}"
     )
@@ -76,7 +69,7 @@ def _unit(table: Table, column: int) -> str | None:
         found, rest = _units_in(text)
         is_bracketed = not found and re.search(r"[(\[]\s*[^\s)\]]", rest)
         if is_bracketed or _OTHER_UNIT.search(rest):
-            raise InputError(f"the unit in '{text}' is not m³/s, m³/h, l/s or ft³/s; convert it")
+            raise InputError(f"the unit in '{text}' is not m³/s or the like; convert it")
         if found:
             break
     else:
@@ -93,9 +86,10 @@ def _unit(table: Table, column: int) -> str | None:
 def _units_in(text: str) -> tuple[list[str], str]:
     """Return the units that a text names, and the rest of that text."""
     text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])|_", " ", unicodedata.normalize("NFKC", text)).lower()
-    found = []
-    for unit, (_, spellings) in UNITS.items():
-        text, count = re.subn(rf"\b({spellings})\b", " ", text)
-        if count:
-            found.append(unit)
-    return found, text
+    found = {}
+    for match in _RATE.finditer(text):
+        length = match["cubed"] or match["length"]
+        volume = f"{length}³" if length else "l"
+        unit = f"{volume}/{match['time']}" if match["time"] else match[0]
+        found[f"{units.parse(unit).size:.9g}"] = unit  # so that two spellings count as one
+    return list(found.values()), _RATE.sub(" ", text)

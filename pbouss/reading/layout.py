@@ -15,7 +15,11 @@ from pbouss.reading.times import is_clock, is_date, is_moment
 from pbouss.system.log import log
 
 # This matches a cell in a row of units. Campbell Scientific loggers write ts, rn, smp and avg.
-_UNIT = re.compile(r"[\[(].*|-?|deg\w*|°\w?|utc|gmt|ts|rn|smp|avg", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[\[(].*|-?|deg\w*|°\w?|utc|gmt|ts|rn|smp|avg|in|%|[kh]?pa|[dm]bar|cfs|(m|cm|ft|l)\^?[3³]?/(s|h)"
+    r"|[ymdhs]{2,4}([-/:.][ymdhs]{2,4})+|(?-i:yr|mo|dy|mn)",
+    re.IGNORECASE,
+)
 is_missing = re.compile(r"[-+]?nan|n/?a|#n/a|null|none|missing|mm|-+|", re.IGNORECASE).fullmatch
 _TOTAL = re.compile(
     r"(grand )?(totals?|totale?|totaal|sum|summe|somme|suma|gesamt|mean|average|avg|mittel(wert)?|"
@@ -26,17 +30,20 @@ _TOTAL = re.compile(
 
 
 def split(
-    rows: list[Row], comments: list[Row], numbers: int, names_matter: bool
+    rows: list[Row], comments: list[Row], numbers: int, names_matter: bool, is_spaced: bool
 ) -> tuple[list[str] | None, list[Row], str]:
     """Return the header, the data and the title. A row of data has at least `numbers` numbers."""
-    rows = _with_moments_joined(rows)
+    lines = dict([*rows, *comments])
+    at = date_beside_clock(rows)
+    comments = _joined(comments, at, len(rows[-1][1]))
+    rows = with_moments_joined(rows)
     first, titles = _first_of_data(rows, numbers, names_matter)
     plain = [row for row in rows[:first] if row[0] not in titles]
     above = sorted([*plain, *(row for row in comments if row[0] < rows[first][0])])
-    header = _header(above, plain, len(rows[first][1]))
-    title = "\n".join(
-        " ".join(cells) for n, cells in [*rows[:first], *comments] if n < rows[first][0]
-    )
+    header, line = _header(above, plain, len(rows[first][1]), is_spaced)
+    if len(header or []) != len(rows[first][1]) or not _known(header or []):
+        line = 0  # This may be no header, but a sentence.
+    title = "\n".join(" ".join(lines[n]) for n in sorted(lines) if line != n < rows[first][0])
     return header, without_totals(rows[first:], names_matter), title
 
 
@@ -44,10 +51,20 @@ def _is_value(cell: str) -> bool:
     return bool(is_number(cell) or (":" in cell and is_moment(cell)))
 
 
-def _with_moments_joined(rows: list[Row]) -> list[Row]:
-    """Merge a date and the clock time next to it into one cell, and merge their headings too."""
+def date_beside_clock(rows: list[Row]) -> int | None:
+    """Return the column of a date that has a clock time in the next."""
     last = rows[-1][1]
-    at = next((n for n in range(len(last) - 1) if is_date(last[n]) and is_clock(last[n + 1])), None)
+    return next(
+        (n for n in range(len(last) - 1) if is_date(last[n]) and is_clock(last[n + 1])), None
+    )
+
+
+def with_moments_joined(rows: list[Row]) -> list[Row]:
+    """Merge a date and the clock time next to it into one cell, and merge their headings too."""
+    return _joined(rows, date_beside_clock(rows), len(rows[-1][1]))
+
+
+def _joined(rows: list[Row], at: int | None, width: int) -> list[Row]:
     if at is None:
         return rows
     joined = []
@@ -56,8 +73,9 @@ def _with_moments_joined(rows: list[Row]) -> list[Row]:
             following = "".join(cells[at + 2 : at + 3]).lower()
             count = 3 if following in ("am", "pm", "utc", "gmt") else 2
             cells = [*cells[:at], " ".join(cells[at : at + count]), *cells[at + count :]]
-        elif len(cells) == len(last) and not any(map(is_number, cells)):
-            cells = [*cells[:at], "time", *cells[at + 2 :]]
+        elif len(cells) == width and not any(map(is_number, cells)):
+            heading = "" if _is_units(cells[at : at + 2]) else "time"
+            cells = [*cells[:at], heading, *cells[at + 2 :]]
         joined.append((number, cells))
     return joined
 
@@ -131,21 +149,32 @@ def _known(cells: list[str]) -> int:
     return sum(bool(tokens(cell) & KNOWN) for cell in cells)
 
 
+def _is_unit(cell: str) -> bool:
+    spelled = (s for table in (units.LENGTHS, units.TIMES) for _, s in table.values())
+    return bool(_UNIT.fullmatch(cell) or re.fullmatch("|".join(spelled), cell, re.IGNORECASE))
+
+
 def _is_units(cells: list[str]) -> bool:
-    def is_unit(cell: str) -> bool:
-        spelled = (s for table in (units.LENGTHS, units.TIMES) for _, s in table.values())
-        return bool(_UNIT.fullmatch(cell) or re.fullmatch("|".join(spelled), cell, re.IGNORECASE))
+    """Whether this is a row of units. Those of quantities that we never read may be unknown."""
+    if all(map(_is_unit, cells)):
+        return True
+    # Among other words, d and h are more likely to be quantities.
+    others = [cell for cell in cells if not _is_unit(cell) or cell.lower() in ("d", "h")]
+    is_header = _known(others) or any(map(is_number, others)) or "YY" in cells[0]
+    return not is_header and 2 * len(others) < len(cells) and all(len(cell) < 12 for cell in others)
 
-    return all(map(is_unit, cells))
 
-
-def _header(above: list[Row], uncommented: list[Row], width: int) -> list[str] | None:
-    """Choose the header from the lines above the data.
+def _header(
+    above: list[Row], uncommented: list[Row], width: int, is_spaced: bool
+) -> tuple[list[str] | None, int]:
+    """Choose the header from the lines above the data, and return its line's number too.
 
     It is the line with the most known headings, if it has at least two. Otherwise it is the last
     line with as many cells as the data.
     """
-    fitting = [row for row in above if len(row[1]) == width and not _is_units(row[1])]
+    fitting = [row for row in above if len(row[1]) == width and not all(map(_is_unit, row[1]))]
+    if len(fitting) > 1 and _is_units(fitting[-1][1]):
+        fitting.pop()
     named = [row for row in above if _known(row[1]) >= 2]
     if named:
         line, header = max(reversed(named), key=lambda row: _known(row[1]))
@@ -161,7 +190,15 @@ def _header(above: list[Row], uncommented: list[Row], width: int) -> list[str] |
         if follows_header or (is_last and not named and looks_numeric):
             raise InputError(f"line {number} is neither a header nor a row of numbers: {cells}")
     for number, cells in above:
-        if number > line and len(cells) == width and _is_units(cells):
-            pairs = zip(header or [""] * width, cells, strict=False)
-            header = [f"{name} ({unit.strip('()[]')})".strip() for name, unit in pairs]
-    return header or None
+        # Empty cells at the end of a row are lost, so a row of units may be short.
+        is_short = 0 < len(cells) < width and (number, cells) in uncommented and bool(header)
+        if (
+            number > line
+            and (len(cells) == width or (is_short and not is_spaced))
+            and _is_units(cells)
+        ):
+            pairs = zip(header or [""] * width, cells + [""] * (width - len(cells)), strict=False)
+            header = [
+                f"{name} ({unit.strip('()[]')})".strip() if unit else name for name, unit in pairs
+            ]
+    return header or None, line

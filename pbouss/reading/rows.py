@@ -98,9 +98,19 @@ def _delimiter(lines: list[str]) -> str:
     for delimiter in ";\t|":
         if most(re.escape(delimiter)):
             some_lack_it = any(_SPACED.fullmatch(line) for line in [*lines[:30], *sample])
-            only_aligns = delimiter == "\t" and (some_lack_it or most(r"\t\t|\d\.\d+ +-?\d"))
+            is_doubled = most(r"\t\t") and not _has_empty_cells(lines)
+            only_aligns = delimiter == "\t" and (
+                some_lack_it or is_doubled or most(r"\d\.\d+ +-?\d+(?![\d:])")
+            )
             return " " if only_aligns else delimiter
     # "1,5 2,5" is numbers with decimal commas between spaces; "1, 5" and "a b,1,2" are not.
     number = r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?"
     between_spaces = most(rf"^([^\s,]+|{number})(\s+{number})+$")
     return "," if most(",") and not between_spaces else " "
+
+
+def _has_empty_cells(lines: list[str]) -> bool:
+    """Whether doubled tabs enclose empty cells, since a line with none has as many tabs in all."""
+    counts = {line.count("\t") for line in lines[-3:]}
+    full = (line for line in lines[:60] if "\t\t" not in line)
+    return any({line.count("\t")} == counts for line in full)

@@ -12,17 +12,14 @@ from pbouss.arrays import Array
 from pbouss.errors import InputError, suggest
 from pbouss.reading import units
 from pbouss.reading.headings import EAST, NORTH, bare_heading, tokens
-from pbouss.reading.layout import is_missing, split
+from pbouss.reading.layout import date_beside_clock, is_missing, split
 from pbouss.reading.numerals import to_numbers
 from pbouss.reading.rows import Row, read_rows
 from pbouss.system.log import log
 
 __all__ = ["EAST", "NORTH", "Column", "Table", "bare_heading"]
 
-_IN_TITLE = re.compile(
-    r"\b(?:in|units?:?)[ =]+(feet|ft|fathoms|cm|mm|inches|(?:centi|milli)?met(?:re|er)s)\b", re.I
-)
-_OF_PLANE = re.compile(r"horizontal|coordinate|easting|position|\bx\b", re.IGNORECASE)
+_BAD = ("bad", "fail", "failed", "invalid", "missing")
 Column = str | int | None
 """A column, given by its heading or by its number, counted from 1."""
 
@@ -34,7 +31,9 @@ class Table:
     is_spaced: bool
     """Whether spaces separate the cells. If so, a heading of two words looks like two headings."""
     title: str = ""
-    """All the text above the data, including comments."""
+    """All the text above the data, including comments, but for the header."""
+    joined: int | None = None
+    """The column that was made from a date and the clock time beside it."""
 
     @classmethod
     def read(cls, path: Path, numbers: int, names_matter: bool = False) -> "Table":
@@ -42,9 +41,14 @@ class Table:
 
         A title may stand above the header.
         """
-        rows, comments, delimiter = read_rows(path, names_matter)
-        header, data, title = split(rows, comments, numbers, names_matter)
-        return cls(header, data, delimiter == " ", title)
+        return cls.of_rows(*read_rows(path, names_matter), numbers, names_matter)
+
+    @classmethod
+    def of_rows(
+        cls, rows: list[Row], comments: list[Row], delimiter: str, numbers: int, names_matter: bool
+    ) -> "Table":
+        header, data, title = split(rows, comments, numbers, names_matter, delimiter == " ")
+        return cls(header, data, delimiter == " ", title, date_beside_clock(rows))
 
     @property
     def width(self) -> int:
@@ -82,7 +86,8 @@ class Table:
                 for c, cell in enumerate(self.header or [])
                 if cell.casefold() == column.casefold()
             ]
-            if not (found := exact or self.headed([bare_heading(column)])):
+            coded = [c for c, cell in enumerate(self.header or []) if cell.startswith(f"{column} ")]
+            if not (found := exact or self.headed([bare_heading(column)]) or coded):
                 raise InputError(
                     f"no column is headed '{column}'; {suggest(column, self.header or [])}"
                 )
@@ -101,8 +106,8 @@ class Table:
 
         Examples are a depth and a bed elevation, or one length in two units.
         """
-        sizes = [units.LENGTHS[units.of_heading(self.heading(c)) or "m"][0] for c in columns]
         try:
+            sizes = [units.LENGTHS[units.of_heading(self.heading(c)) or "m"][0] for c in columns]
             values = np.abs(self.numbers(columns, may_lack=columns)) * sizes
         except InputError:
             return False
@@ -178,32 +183,63 @@ class Table:
         values[known] = to_numbers(list(compress(cells, known)))
         return values.reshape(len(columns), -1).T
 
-    def unit(self, column: int, given: str | None = None) -> str | None:
+    def unit(self, column: int, given: str | None = None, gravity: float = 9.81) -> str | None:
         """Return the unit of length of a column, or None if it is not stated.
 
         The order of precedence is the case key (`given`), the heading, a column of units, and the
-        title.
+        title. A word that may or may not be a unit is an error, unless one of these settles it, or
+        it names the unit that the case has anyway.
         """
-        if unit := given or units.of_heading(self.heading(column)):
-            return unit
+        try:
+            return given or self.unit_in_heading(column) or self.unit_beside(column)
+        except units.DoubtfulUnit as doubt:
+            if unit := self.unit_beside(column):
+                return unit
+            if doubt.unit != (units.length_of_case(gravity) or "m"):
+                raise
+            return None
+
+    def unit_in_heading(self, column: int) -> str | None:
+        return units.of_heading(self.heading(column), units.LENGTHS, self.header or [])
+
+    def unit_beside(self, column: int) -> str | None:
+        """Return the unit of length in a column of units, or else in the title."""
         beside = [c for c in self.headed(["units", "unit"]) if c != column]
-        said = {units.named(text) for c in beside[:1] for text in self.texts(c, may_lack=True)}
-        clauses = (text for text in re.split(r"[\n;,]", self.title) if not _OF_PLANE.search(text))
-        said = said - {None} or {
-            units.named(w) for text in clauses for w in _IN_TITLE.findall(text)
-        }
-        if len(said) > 1:
-            names = " and ".join(sorted(map(str, said)))
+        said = {units.named(text) for c in beside[:1] for text in set(self.texts(c, may_lack=True))}
+        found = set(filter(None, said)) or units.in_title(self.title)
+        if len(found) > 1:
+            names = " and ".join(sorted(found))
             raise InputError(f"it mentions both {names}; convert it to one unit, and set `units`")
-        return next(iter(said), None)
+        return next(iter(found), None)
+
+    def unit_of_time(self, column: int) -> str | None:
+        """Return the unit of a column of times, from its heading or else from the title."""
+        try:
+            unit = units.of_heading(self.heading(column), units.TIMES, self.header or [])
+        except units.DoubtfulUnit as doubt:
+            if doubt.unit != "s":
+                raise
+            unit = None
+        if not unit and re.search(r"[\[(]m[\])]", self.heading(column)):
+            log.warning(
+                f"{self.name_of(column)} is taken as seconds; for minutes, set `time_units`"
+            )
+        said = re.search(r"(?<![a-z] )\b(?:times?|t) in ([a-z]+)\b(?!/)", self.title, re.IGNORECASE)
+        return unit or (units.named(said[1], units.TIMES) if said else None)
 
     def failed(self) -> Array:
-        """Return a mask of the rows that QARTOD or OceanSITES quality flags mark bad or missing."""
+        """Return a mask of the rows that quality flags mark bad or missing.
+
+        The flags are words, or the digits of QARTOD and OceanSITES.
+        """
         failed = np.zeros(len(self.rows), bool)
         for column in self.headed(["qc", "qartod", "flag", "quality"]):
             marks = self.texts(column, may_lack=True)
-            if set(marks) <= set("0123456789") and {"qc", "qartod"} & tokens(self.heading(column)):
+            is_digits = all(re.fullmatch(r"\d?", mark) or is_missing(mark) for mark in set(marks))
+            if is_digits and {"qc", "qartod"} & tokens(self.heading(column)):
                 failed |= np.isin(marks, ["4", "9"])
+            elif any(is_bad := [mark.lower() in _BAD for mark in marks]):
+                failed |= is_bad
             elif len(set(marks)) > 1:
                 log.warning(
                     f"a table's column {self.name_of(column)} marks some rows differently, and is "

@@ -55,7 +55,7 @@ def seconds_of(cells: Sequence[tuple[int, str]], pairs_in: str | None = None) ->
         )
     clocks = np.array([_clock(part, pairs_in) for part in parts])
     if not all(part.date_first for part in parts):
-        return _past_midnight(clocks - clocks[0])
+        return past_midnight(clocks - clocks[0])
     dates = [(part.date_first, part.date_second, part.date_third) for part in parts]
     readings = list(_readings(dates, clocks))
     if not readings:
@@ -103,7 +103,7 @@ def _day(date: dict[str, str]) -> int:
     return datetime(year, month, int(date["d"]), tzinfo=UTC).toordinal()
 
 
-def _past_midnight(seconds: Array) -> Array:
+def past_midnight(seconds: Array) -> Array:
     """Add a day each time that the clock wraps round at midnight."""
     return seconds + DAY * np.cumsum(np.diff(seconds, prepend=seconds[0]) < -DAY / 2)
 
@@ -115,6 +115,8 @@ def unpacked(values: Array, unit: str | None) -> tuple[Array, str] | None:
     ordinary numbers.
     """
     digits = len(str(int(values.max())))
+    if digits in (8, 10) and not unit:
+        return _unpacked_dates(values, digits)
     if values.min() < 0 or digits not in (3, 4, 5, 6, 12, 14) or len(values) < 4:
         return None
     in_minutes = digits == 12 or (digits <= 4 and unit == "min")
@@ -130,7 +132,7 @@ def unpacked(values: Array, unit: str | None) -> tuple[Array, str] | None:
             return None
         times += DAY * np.subtract(days, days[0])
     else:
-        times = _past_midnight(times)
+        times = past_midnight(times)
         plain, steps = np.abs(np.diff(values)), np.diff(times)
         limit = 1.5 * np.median(steps)
         # A clock's digits give even steps when unpacked, but jump when read as plain numbers.
@@ -139,3 +141,15 @@ def unpacked(values: Array, unit: str | None) -> tuple[Array, str] | None:
     date_format = "yyyymmdd" if digits > 6 else ""
     clock_format = "hhmm" if in_minutes else "hhmmss"
     return times - times[0], date_format + clock_format
+
+
+def _unpacked_dates(values: Array, digits: int) -> tuple[Array, str] | None:
+    """Decode yyyymmdd or yyyymmddhh. As seconds since 1970, these would be in 1970 or the 2030s."""
+    form = "%Y%m%d%H"[: digits - 2]
+    try:
+        dates = [datetime.strptime(f"{value:.0f}", form) for value in values]
+    except ValueError:
+        return None
+    if (values % 1).any() or not all(1900 <= date.year < 2100 for date in dates):
+        return None
+    return np.array([(date - dates[0]).total_seconds() for date in dates]), "yyyymmddhh"[:digits]

@@ -26,6 +26,8 @@ def read(folder, text, gravity=9.81, **keys):
         ("t,discharge_m3h", 1 / 3600),
         ("t,Flow in l/s", 1e-3),
         ("t,FlowCfs", CUBIC_FOOT),
+        ("t,Q (l/min)", 1e-3 / 60),
+        ("t,Q_m3_day", 1 / 86400),
         ("t,Q_ft3_s", CUBIC_FOOT),
         ("t,Q\ns,cfs", CUBIC_FOOT),
         ("time,Q\n(s),(l/s)", 1e-3),

@@ -47,7 +47,7 @@ def read(
     if re.search(r"\brad", " ".join(heading.values()).replace("_", " "), re.IGNORECASE):
         raise InputError("its angles must be in degrees")
 
-    stated = {name: units.of_heading(heading[name]) or unit for name in SIZES}
+    stated = {name: _unit(table, found[name], unit) for name in SIZES}
     shared = set(stated.values()) - {None} or {table.unit(found["depth"])}
     if len(shared) > 1 and None in stated.values():
         raise InputError("the units are in doubt: give one in each of depth, length and width")
@@ -57,12 +57,12 @@ def read(
         column[name] *= units.LENGTHS[its_unit][0] if its_unit else metres
     in_degrees |= bool(re.search(r"(\b|_)lon", heading["x"], re.IGNORECASE))
     for name in () if in_degrees else ("x", "y"):
-        if its_unit := units.of_heading(heading[name]):
+        if its_unit := table.unit_in_heading(found[name]):
             column[name] *= units.LENGTHS[its_unit][0] / metres
     count = len(table.rows)
 
     def seconds(name: str) -> Array:
-        its_unit = units.of_heading(heading.get(name, ""), units.TIMES) or "s"
+        its_unit = (name in found and table.unit_of_time(found[name])) or "s"
         return units.TIMES[its_unit][0] * column.get(name, np.zeros(count))
 
     moment = None
@@ -88,6 +88,14 @@ def read(
         moment=moment,
         states_units=all(stated.values()),
     )
+
+
+def _unit(table: Table, column: int, given: str | None) -> str | None:
+    """A unit in the heading comes before the case's key, but the key settles a doubtful one."""
+    try:
+        return table.unit_in_heading(column) or given
+    except units.DoubtfulUnit:
+        return table.unit(column, given)
 
 
 def _columns(table: Table) -> dict[str, int]:
