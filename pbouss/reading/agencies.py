@@ -27,8 +27,11 @@ _USGS_CODES = {"00060": "Discharge, cubic feet per second", "00065": "Gage heigh
 
 def read_series(path: Path, names_matter: bool = False) -> Table:
     rows, comments, delimiter = read_rows(path, names_matter)
-    rows = _with_clocks(_without_letters(rows))
-    for layout in (_bodc, _gesla, _usgs, _campbell, _psmsl):
+    rows = _without_letters(rows)
+    if table := _bodc(rows):
+        return table
+    rows = _with_clocks(rows)
+    for layout in (_gesla, _usgs, _campbell, _psmsl):
         if table := layout(rows, comments):
             return table
     if delimiter != " ":
@@ -100,7 +103,7 @@ def _table(header: list[str], rows: list[Row], title: str = "") -> Table:
     return Table(header, without_totals(rows, False), False, title)
 
 
-def _bodc(rows: list[Row], comments: list[Row]) -> Table | None:
+def _bodc(rows: list[Row]) -> Table | None:
     """The British Oceanographic Data Centre's NTSLF format, whose levels are in metres."""
     for index, (_, cells) in enumerate(rows[:40]):
         if [cell.lower() for cell in cells[:3]] == ["cycle", "date", "time"] and cells[3:]:
@@ -111,7 +114,11 @@ def _bodc(rows: list[Row], comments: list[Row]) -> Table | None:
                 re.sub(r"^(ASLV\w+)$", r"\1 elevation (m)", re.sub("^Residual$", r"\g<0> (m)", c))
                 for c in cells[3:]
             ]
-            data = [(n, row) for n, row in below[1:] if any(map(_may_be_a_time, row))]
+            data = [
+                (n, [re.sub(r"^(\d\d)\.(\d\d)\.(\d\d)$", r"\1:\2:\3", cell) for cell in row])
+                for n, row in below[1:]  # Older files have points in their clock times.
+                if any(map(_may_be_a_time, row))
+            ]
             table = _table(["Cycle", "time", *header], data)
             return replace(table, rows=with_moments_joined(data), is_spaced=True)
     return None

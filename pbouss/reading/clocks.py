@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -45,14 +46,35 @@ def find_clock(table: Table, but: Sequence[int] = ()) -> Clock:
         return parts
     if is_dated and re.fullmatch(r"\d\d?:.*", first[single[0]]):
         return parts | {"time": single[0]}
-    if not single:
-        # With no year, "hours" beside "minutes" may be one time in two units.
-        is_split = len(parts) > 1 and "month" not in parts and _repeats(table, min(parts.values()))
-        return parts if is_split else {}
-    within_day = {part: column for part, column in parts.items() if part in _SECONDS}
-    if "hour" in parts and _holds_dates(table, single[0]):
-        return {"date": single[0], **within_day}
-    return {"time": single[0]}
+    if with_date := _date_and_hour(table, parts, [*stamps, *numeric], but):
+        return with_date
+    if single:
+        return {"time": single[0]}
+    # With no year, "hours" beside "minutes" may be one time in two units.
+    is_split = len(parts) > 1 and "month" not in parts and _repeats(table, min(parts.values()))
+    return parts if is_split else {}
+
+
+def _date_and_hour(table: Table, parts: Clock, timely: list[int], but: Sequence[int]) -> Clock:
+    """Find a column of whole dates, and the time of day in others. `timely` may hold it."""
+    dates = [c for c in range(table.width) if c not in but and _holds_dates(table, c)]
+    if not dates:
+        return {}
+    date, first = dates[0], table.rows[0][1]
+    if "hour" in parts and set(timely) <= set(dates):
+        return {"date": date} | {part: c for part, c in parts.items() if part in _SECONDS}
+    if not table.header and date + 2 < table.width and _repeats(table, date):
+        timely = [*timely, date + 1]
+    for column in (c for c in timely if c not in (*dates, *but)):
+        if times.is_clock(first[column]):
+            is_stopwatch = re.fullmatch(r"\d+:\d\d[.,]\d+", first[column])  # mm:ss.s
+            return {} if is_stopwatch else {"date": date, "time": column}
+        if is_number(first[column]):
+            steps = np.diff(table.numbers([column])[:, 0])
+            is_enough = table.header and ((steps > 0).all() or (steps < 0).all())
+            return {} if is_enough else {"date": date, "hour": column}
+        break  # It is a full date and time.
+    return {}
 
 
 def _repeats(table: Table, column: int) -> bool:
@@ -60,7 +82,12 @@ def _repeats(table: Table, column: int) -> bool:
 
 
 def _holds_dates(table: Table, column: int) -> bool:
-    return all(re.fullmatch(r".* 00:00|(19|20)\d{6}", text) for text in table.texts(column))
+    texts = ("".join(cells[column : column + 1]) for _, cells in table.rows)
+    return all(times.is_date(_date_in(text)) for text in texts)
+
+
+def _date_in(text: str) -> str:
+    return re.sub(r"^((?:19|20)\d\d)([01]\d)([0-3]\d)$", r"\1-\2-\3", text).removesuffix(" 00:00")
 
 
 def _headed_parts(table: Table, but: Sequence[int]) -> Clock:
@@ -79,7 +106,16 @@ def _headed_parts(table: Table, but: Sequence[int]) -> Clock:
 
 
 def _unheaded_parts(table: Table, but: Sequence[int]) -> Clock:
-    """Recognise a date and a time of day in the first columns by their values."""
+    """Recognise a date and a time of day by their values. One column of labels may come first."""
+    if (parts := _leading_parts(table, but)) or table.header or table.width < 6:
+        return parts
+    rest = replace(table, rows=[(number, cells[1:]) for number, cells in table.rows])
+    if not re.fullmatch(r"(19|20)\d\d", table.rows[0][1][1]):
+        return {}
+    return {part: c + 1 for part, c in _leading_parts(rest, [c - 1 for c in but]).items()}
+
+
+def _leading_parts(table: Table, but: Sequence[int]) -> Clock:
     count = min(table.width - 1, 6, *but)
     first = table.rows[0][1][:count]
     count = next((n for n, cell in enumerate(first) if not is_number(cell)), count)
@@ -183,14 +219,28 @@ def _from_parts(table: Table, clock: Clock) -> Array:
     seconds = np.zeros(len(table.rows))
     for part in _SECONDS.keys() & clock.keys():
         values = table.numbers([clock[part]])[:, 0]
-        is_packed = values.max() > 24 or "hhmm" in table.heading(clock[part]).lower()
-        if part == "hour" and is_packed and "minute" not in clock:
-            if (values % 100 >= 60).any() or values.max() > 2400:
-                raise InputError(f"{table.name_of(clock[part])} holds neither hours nor hhmm")
-            values = values // 100 + values % 100 / 60
+        if part == "hour" and "minute" not in clock:
+            values = _hours(table, clock[part], values)
         seconds += _SECONDS[part] * values
-    seconds = _days(table, clock, seconds)
+    seconds = _days(table, clock, seconds.round(6))
     return seconds - seconds[0]
+
+
+def _hours(table: Table, column: int, values: Array) -> Array:
+    """Return the hour of the day, which may be written as hhmm or hhmmss."""
+    texts = table.texts(column)
+    padded = max((len(text) for text in texts if re.fullmatch(r"0\d+", text)), default=0)
+    if values.max() <= 24 and padded < 4 and "hhmm" not in table.heading(column).lower():
+        return values
+    has_seconds = values.max() > times.DAY or padded == 6
+    digits = values if has_seconds else 100 * values
+    hours, minutes, seconds = digits // 1e4, digits // 100 % 100, digits % 100
+    is_count = values.max() < 100 and padded < 4  # of hours that run on past a day
+    if is_count or hours.max() > 24 or max(minutes.max(), seconds.max()) >= 60:
+        raise InputError(
+            f"{table.name_of(column)} holds neither hours, hhmm nor hhmmss; write times as 23:59:00"
+        )
+    return hours + minutes / 60 + seconds / 3600
 
 
 def _days(table: Table, clock: Clock, seconds: Array) -> Array:
@@ -198,10 +248,7 @@ def _days(table: Table, clock: Clock, seconds: Array) -> Array:
     lines = [number for number, _ in table.rows]
     clocks = table.texts(clock["time"]) if "time" in clock else ["00:00"] * len(lines)
     if "date" in clock:
-        texts = table.texts(clock["date"])
-        dates = [
-            re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", t).removesuffix(" 00:00") for t in texts
-        ]
+        dates = [_date_in(text) for text in table.texts(clock["date"])]
     elif "year" in clock and ({"day of year"} <= clock.keys() or {"month", "day"} <= clock.keys()):
         years = _whole_numbers(table, clock["year"])
         if table.header:  # With none, `seconds_of` must find out which column the year is.

@@ -140,7 +140,10 @@ def _distinct_rows(t: Array, values: Array, lines: Array, drops: bool) -> tuple[
         row = differs.argmax()
         remedy = 'set spikes = "drop" to leave out such times'
         if differs.mean() > 0.2:
-            remedy = "are the times rounded, or do the rows belong to several sensors?"
+            remedy = (
+                "are the times rounded, or the rows from several sensors? If the time takes "
+                "several columns, head them year, month, day (or doy), hour, minute and second"
+            )
         raise InputError(
             f"line {lines[row + 1]}: the time does not increase from that of line {lines[row]}, "
             f"and the value differs; {remedy}"

@@ -97,6 +97,12 @@ LAYOUTS = {
     "short years": ("", "{t:%y %m %d %H} {m}", "nan", {}),
     "short years, last": ("", "{t:%d %m %y %H} {m}", "nan", {}),
     "a minimum": ("date,hour,min,max,level", "{t:%F,%H},{odd},9,{m}", "", {}),
+    "BODC, older": (BODC, "{n:6} {t:%Y/%m/%d %H.%M.%S} {m:>9} 0.010", "-99.000N", {}),
+    "numbered rows": ("", "{n} {t:%Y %m %d %H %M} {m}", "nan", {"column": 7}),
+    "the date last": ("time,eta,date", "{t:%T},{m},{t:%d/%m/%Y}", "", {}),
+    "a date and hhmm": ("date,time,eta", "{t:%F,%H%M},{m}", "", {}),
+    "a packed date and a clock": ("date time eta", "{t:%Y%m%d %R} {m}", "nan", {}),
+    "a packed date and hhmmss": ("", "{t:%Y%m%d %H%M%S} {m}", "nan", {}),
     "a flag after the hour": ("", "{t:%Y %m %d %H} {odd} {m}", "nan", {"column": 6}),
     "headed, in any order": ("site,Day,Month,Year,Hour,eta", "A,{t:%d,%m,%Y,%H},{m}", "", {}),
     "a clock after the date": ("year;month;day;time;eta", "{t:%Y;%m;%d;%H:%M};{m}", "", {}),
@@ -220,6 +226,17 @@ def test_an_empty_column_between_tabs_shifts_no_other():
 def test_round_hundreds_are_no_clock(heading, keys, step):
     rows = (f"{100 * n},{eta}" for n, eta in enumerate(ETA[:20]))
     assert read("\n".join([f"{heading},eta", *rows]), **keys).times[1] == step
+
+
+def test_a_date_after_the_clock_counts_the_days():
+    rows = (f"{n % 2 * 12:02}:00:00,{3 * n + 13}/03/2021,{eta}" for n, eta in enumerate(ETA[:4]))
+    days = read("\n".join(["time,date,eta", *rows]), level=0).times / 86400
+    assert days == pytest.approx([0, 3.5, 6, 9.5])
+
+
+def test_hours_that_run_on_past_their_date_are_no_hhmm():
+    with pytest.raises(InputError, match="neither hours, hhmm nor hhmmss"):
+        read("\n".join(["date,hour,eta", *(f"2021-03-04,{n},{eta}" for n, eta in enumerate(ETA))]))
 
 
 def test_minutes_under_an_unknown_heading():
