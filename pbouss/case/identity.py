@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from pbouss.case.save import plain
 from pbouss.case.schema import Case
 from pbouss.errors import InputError
+from pbouss.reading.raster_files import parts_of
 from pbouss.reading.spectra import files_beside
 
 FREE_TO_CHANGE = ("time", "solver", "output", "checkpoint", "berths")
@@ -24,7 +25,7 @@ def file_digests(case: Case) -> dict[str, str]:
     A mesh file that is read directly is left out, since its cells have their own fingerprint.
     """
     files = (p for p in case.files if p != case.mesh.file or case.mesh.is_generated)
-    return {str(path): _digest(path) for path in files}
+    return {str(path): _digest_with_parts(path) for path in files}
 
 
 def recipe(case: Case, digests: Mapping[str, str]) -> str:
@@ -125,6 +126,14 @@ def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
             yield from flattened(value, f"{prefix}{name}.")
         else:
             yield prefix + name, value
+
+
+def _digest_with_parts(path: Path) -> str:
+    """A mosaic changes with its tiles, and a raw grid with its header."""
+    if not (parts := parts_of(path)):
+        return _digest(path)
+    together = hashlib.sha256("".join(map(_digest, parts)).encode()).hexdigest()[:16]
+    return f"{_digest(path)}, and {len(parts)} more with {together}"
 
 
 def _digest(path: Path) -> str:
