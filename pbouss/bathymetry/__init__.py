@@ -21,7 +21,7 @@ from pbouss.errors import InputError, blame
 from pbouss.fem.element import barycentric
 from pbouss.fem.space import Space
 from pbouss.reading.flags import IMPOSSIBLE
-from pbouss.reading.reference_systems import require_true_lengths, title
+from pbouss.reading.reference_systems import require_true_lengths, title, vertical_axis
 from pbouss.system.collective import broadcast, on_root, together
 from pbouss.system.log import log
 
@@ -67,11 +67,16 @@ def bathymetry(case: Case, space: Space) -> Bathymetry:
 def _measured(case: Case, data: DepthData, space: Space) -> tuple[Array, str | None]:
     """Return the depths from a file or the mesh's z values, and the mesh's reference system."""
     if data.mesh:
-        z, stated = _from_mesh(space), Stated("the mesh's z values", unit=space.info.z_unit)
+        z = _from_mesh(space)
+        unit = on_root(space.comm, lambda: space.info.z_unit or vertical_axis(space.info.crs)[0])
+        stated = Stated("the mesh's z values", unit=unit)
         placement = Placement(space.info.plane, space.info.plane)
     else:
         z, stated, placement = _from_file(case, data, space, space.info.plane)
-    meaning = Meaning.of(data, stated, case.model.gravity, 2 * space.count(z > 0) > space.total)
+    is_mostly_positive = 2 * space.count(z > 0) > space.total
+    meaning = on_root(
+        space.comm, partial(Meaning.of, data, stated, case.model.gravity, is_mostly_positive)
+    )
     depth = meaning.depths(z)
     dry, may_be_dry = space.count(depth <= 0) / space.total, case.form.has_dry_land
     is_meant = may_be_dry and (data.positive or stated.positive) and dry < 1
@@ -82,8 +87,7 @@ def _measured(case: Case, data: DepthData, space: Space) -> tuple[Array, str | N
                 what += "; and `mesh = true` needs a mesh with z values"
             raise InputError(what)
         log.warning(what)
-    is_guessed = not (data.positive or stated.positive or stated.hint)
-    if is_guessed and 2 * space.count(z < 0) > space.total:
+    if meaning.is_guessed and 2 * space.count(z < 0) > space.total:
         raise InputError(
             "most of its values are negative, and only `level` makes them wet; `positive` says "
             'whether they are heights ("up") or depths ("down")'
@@ -164,7 +168,8 @@ def _from_file(
     _require_everywhere(space, np.isnan(z), ": ".join(["lie in a gap of the data", *doubts[:1]]))
     if space.count(np.isinf(z)):
         point = np.array(space.argmax(np.isinf(z))[1])
-        line = f", in line {cover.line_of_spike(point)}," if isinstance(cover, Survey) else ""
+        number = cover.line_of_spike(point) if isinstance(cover, Survey) else 0
+        line = f", in line {number}," if number else ""
         raise InputError(f"near {space.place(point)}{line} is {SPIKE_ADVICE}")
     for doubt in doubts:
         log.warning(f"{data.file}: {doubt}")
@@ -173,7 +178,7 @@ def _from_file(
 
 def _doubt_gaps(survey: Survey, space: Space, quantity: str) -> None:
     """Warn if a node is far from every sounding, unless the case gives `largest_gap`."""
-    if survey.largest_gap is None:
+    if survey.largest_gap is None and survey.rim is None:
         distance, point = space.argmax(survey.distances(space.points))
         if distance > WIDE_GAP * survey.spacing:
             log.warning(

@@ -104,20 +104,54 @@ def blended(corners: Iterable[Array], weights: Iterable[Array]) -> Array:
     return np.where(known >= 0.5 - 1e-9, total / np.maximum(known, 0.1), np.nan)
 
 
+@dataclass(frozen=True)
+class Frame:
+    """Where a rotated or sheared grid lies. Its own coordinates run along its rows and columns."""
+
+    origin: Array
+    directions: Array
+    """The unit vectors of the grid's two axes, as [axis, map's axis]."""
+
+    def to_map(self, points: Array) -> Array:
+        return self.origin + points @ self.directions
+
+    def from_map(self, points: Array) -> Array:
+        return (points - self.origin) @ np.linalg.inv(self.directions)
+
+    def box_round(self, box: Array) -> Array:
+        """Return the bounds on the map of a box in the grid's own coordinates."""
+        corners = self.to_map(np.array([(x, y) for x in box[:, 0] for y in box[:, 1]]))
+        return np.array([corners.min(axis=0), corners.max(axis=0)])
+
+
 class Grid:
     def __init__(
-        self, x: Array, y: Array, read: Callable[[slice, slice], Array], stated: Stated
+        self,
+        x: Array,
+        y: Array,
+        read: Callable[[slice, slice], Array],
+        stated: Stated,
+        frame: Frame | None = None,
     ) -> None:
-        """`x` and `y` are in the file's order.
+        """`x` and `y` are in the file's order, and in the `frame` if there is one.
 
         `read(rows, columns)` returns a block of the file as [row, column], with NaN for no data.
         """
-        self._read, self.stated = read, stated
+        self._read, self.stated, self.frame = read, stated, frame
         self.doubts: dict[float, str] = {}
         self._columns, self._rows = np.argsort(x), np.argsort(y)
         self.axes = Axes(x[self._columns], y[self._rows])
         if not all(len(a) > 1 and (np.diff(a) > 0).all() for a in (self.axes.x, self.axes.y)):
             raise InputError("a grid needs at least two distinct rows and two distinct columns")
+
+    @classmethod
+    def in_memory(cls, x: Array, y: Array, z: Array, stated: Stated) -> "Grid":
+        return cls(x, y, lambda rows, columns: z[rows, columns], stated)
+
+    def sample(self) -> Array:
+        """Return some values from the middle of the grid, as the file has them."""
+        row, column = (np.array([len(axis) // 2 - 1]) for axis in (self.axes.y, self.axes.x))
+        return self._raw(self.axes.around(row, column, margin=100))
 
     def centre_on(self, longitude: float) -> None:
         """Put the columns in order from west to east, with any seam far from this longitude."""
@@ -133,6 +167,8 @@ class Grid:
 
     def scale(self, factor: float) -> None:
         self.axes = Axes(factor * self.axes.x, factor * self.axes.y)
+        if self.frame:
+            self.frame = Frame(factor * self.frame.origin, self.frame.directions)
 
     def read(self, window: Window, data: DepthData) -> Array:
         """Read a window, and screen it for no-data flags and spikes."""

@@ -69,7 +69,8 @@ class Sheet:
         cls, grid: Grid, placement: Placement, data: DepthData, box: Array
     ) -> "Sheet | None":
         bounds = grid.axes.bounds()
-        if placement.west is not None:  # A point just west of the grid must stay to its west.
+        if placement.west is not None and not placement.frame:
+            # A point just west of the grid must stay to its west.
             placement = replace(placement, west=bounds[:, 0].mean() - 180)
         if not (placement.crs and is_geographic(placement.crs)):
             # A town's projection means nothing on the far side of an ocean.

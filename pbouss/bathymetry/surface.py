@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pbouss.arrays import Array
+from pbouss.bathymetry.meaning import unit_of_values
 from pbouss.bathymetry.sheet import Sheet
 from pbouss.bathymetry.source import (
     Placement,
@@ -61,7 +62,7 @@ def _read(case: Case, data: SurfaceData, plane: str | None, box: Array) -> tuple
     for flag, doubt in source.doubts.items():
         if flag:  # Zeros are still water.
             log.warning(f"{data.file}: {doubt}")
-    unit = data.units or source.stated.unit
+    unit = unit_of_values(data, source.stated, case.model.gravity)
     factor = units.factor(unit, case.model.gravity)
     sign, words = (-1, "depressions") if source.stated.positive == "down" else (1, "heights")
     return Surface(sheet, sign * factor), f"{source.stated.kind}; {words} {units.described(unit)}"

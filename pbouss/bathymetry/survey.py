@@ -1,7 +1,8 @@
 """Scattered soundings, interpolated linearly on their Delaunay triangles."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -10,11 +11,12 @@ from scipy.spatial import Delaunay, QhullError, cKDTree
 
 from pbouss.arrays import Array
 from pbouss.bathymetry.grid import blended
+from pbouss.bathymetry.rivals import require_one_depth
 from pbouss.bathymetry.screening import without_flags, without_spikes
 from pbouss.bathymetry.stated import Stated, sign_by_name
 from pbouss.case.depth import DepthData, RoughnessData
-from pbouss.errors import InputError
-from pbouss.reading import flags
+from pbouss.errors import InputError, optional
+from pbouss.reading import flags, units
 from pbouss.reading import reference_systems as systems
 from pbouss.reading.numerals import is_number
 from pbouss.reading.tables import EAST, NORTH, Table, bare_heading
@@ -35,6 +37,28 @@ class Survey:
     doubts: dict[float, str] = field(default_factory=dict)
     skips_wide_gaps: bool = False
     """Whether, with no `largest_gap`, there are no data beyond WIDE_GAP spacings from a point."""
+    rim: Array | None = None
+    """The outline of the points, if they are the cells of a curvilinear grid."""
+
+    @classmethod
+    def of_cells(cls, points: Array, z: Array, data: DepthData, stated: Stated) -> "Survey":
+        """Take a curvilinear grid, indexed as [row, column]. Its empty cells stay gaps."""
+        # Models flag the positions of cells that they do not use, or put them all at one place.
+        is_placed = (np.abs(points) < flags.IMPOSSIBLE).all(axis=-1)
+        kept, first, counts = np.unique(
+            points[is_placed], axis=0, return_index=True, return_counts=True
+        )
+        if len(kept := kept[counts <= 2]) < 3:
+            raise InputError("its cells have no positions")
+        rim = None
+        if is_placed.all() and counts.max() <= 2:
+            rim = np.concatenate([points[0], points[:, -1], points[-1, ::-1], points[::-1, 0]])
+        doubts: dict[float, str] = {}
+        values = without_flags(z[is_placed][first[counts <= 2]], data, doubts)
+        stated = replace(stated, kind=f"{stated.kind}, on a curvilinear grid")
+        return cls(
+            kept, values, np.zeros(len(kept), int), data.largest_gap, stated, doubts, rim=rim
+        )
 
     @classmethod
     def read(cls, path: Path, data: DepthData, keeps_gaps: bool = False) -> "Survey":
@@ -45,6 +69,8 @@ class Survey:
         table = Table.read(path, 3)
         is_roughness = isinstance(data, RoughnessData)
         x, y, z = columns = (_roughness_columns if is_roughness else _columns)(table, data)
+        if not (is_roughness or data.column):
+            require_one_depth(table, columns, data.positive)
         rows, lines = table.numbers(columns, may_lack=[z]), np.array([n for n, _ in table.rows])
         rows[table.failed(), 2] = np.nan
         kept = np.isfinite(rows[:, 2]) & ~flags.equal(rows[:, 2], data.no_data or ()) | keeps_gaps
@@ -52,6 +78,9 @@ class Survey:
             raise InputError(f"no row has a {'value' if is_roughness else 'depth'}")
         doubts: dict[float, str] = {}
         values = without_flags(rows[kept, 2], data, doubts, lines[kept])
+        of_x, of_y = (table.unit_in_heading(column) for column in (x, y))
+        if of_x and of_y:
+            rows[:, 1] *= units.LENGTHS[of_y][0] / units.LENGTHS[of_x][0]
         points, first, index = np.unique(
             rows[kept, :2], axis=0, return_index=True, return_inverse=True
         )
@@ -68,12 +97,17 @@ class Survey:
             systems.beside(path) or (systems.DEGREES if is_degrees else None),
             None if is_roughness else table.unit(z, data.units),
             hint=sign_by_name(table.heading(z)),
-            plane_unit=table.unit_in_heading(x),
+            plane_unit=of_x or of_y,
         )
         return cls(points, means, lines[kept][first], data.largest_gap, stated, doubts)
 
     def scale(self, factor: float) -> None:
-        self.points = factor * self.points
+        self.move(lambda points: factor * points)
+
+    def move(self, to: Callable[[Array], Array]) -> None:
+        self.points = to(self.points)
+        if self.rim is not None:
+            self.rim = to(self.rim)
 
     def screen(self, data: DepthData) -> None:
         """Screen out spikes. Call this once the points are in the mesh's coordinates."""
@@ -85,6 +119,7 @@ class Survey:
             self.z = without_spikes(self.z, lone, data)
 
     def line_of_spike(self, near: Array) -> int:
+        """Return the spike's line in the file, or 0 if the file has no lines."""
         lone = np.isinf(self.z)
         return self.lines[lone][np.hypot(*(self.points[lone] - near).T).argmin()]
 
@@ -118,13 +153,17 @@ class Survey:
         outside, maps = cell < 0, mesh.transform[cell]
         shares = np.einsum("pij,pj->ip", maps[:, :2], local - maps[:, 2])
         z = blended(self.z[mesh.simplices[cell]].T, [*shares, 1 - shares.sum(axis=0)])
+        if self.rim is not None:  # The triangles also fill the inside of a bend.
+            shapely = optional("shapely", "a curvilinear grid")
+            area = shapely.make_valid(shapely.Polygon(self.rim)).buffer(1e-3 * self.spacing)
+            outside |= ~shapely.contains_xy(area, *points.T)
         z[outside] = np.nan
         if self.largest_gap is not None:
             distance, nearest = cKDTree(self.points).query(points)
             z[outside] = self.z[nearest[outside]]
             z[distance > self.largest_gap] = np.nan
             outside &= distance > self.largest_gap
-        elif self.skips_wide_gaps:
+        elif self.skips_wide_gaps and self.rim is None:
             z[self.distances(points) > WIDE_GAP * self.spacing] = np.nan
         return z, outside
 
@@ -164,7 +203,11 @@ def _columns(table: Table, data: DepthData) -> list[int]:
         z = table.chosen(data.column, HEIGHTS)
     if table.header or table.width == 3:
         if z is None:
-            return table.find({"x": EAST, "y": NORTH, "z": HEIGHTS})
+            try:
+                return table.find({"x": EAST, "y": NORTH, "z": HEIGHTS})
+            except InputError as error:
+                has_spare = table.width > 3 and table.width == len(table.header or [])
+                raise InputError(f"{error}, or give `column`" if has_spare else error) from None
         return [*table.find({"x": EAST, "y": NORTH}, but=[z]), z]
     if table.width > 5 and z is None:
         raise InputError(

@@ -77,7 +77,8 @@ def input_file(value: Any, info: ValidationInfo) -> Path:
         raise ValueError(f"expected a file name, not {value!r}")
     spellings = [str(value), str(value).replace("\\", "/")]
     paths = [(context_of(info).folder / Path(name).expanduser()).absolute() for name in spellings]
-    for path in paths:
+    # An ESRI binary grid is a folder, which its header stands for.
+    for path in (*paths, *(path / "hdr.adf" for path in paths)):
         if is_file(path):
             context_of(info).files.append(path)
             return path

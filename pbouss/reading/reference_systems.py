@@ -3,6 +3,7 @@
 import re
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -89,12 +90,17 @@ def _pyproj() -> Any:
 
 
 @cache
-def system(text: str) -> Any:
-    """Return the horizontal part of a reference system, as a pyproj CRS."""
+def _whole_system(text: str) -> Any:
     try:
-        found = _pyproj().CRS(text)
+        return _pyproj().CRS(text)
     except _pyproj().exceptions.CRSError:
         raise InputError(f"PROJ does not know '{text[:80]}'") from None
+
+
+@cache
+def system(text: str) -> Any:
+    """Return the horizontal part of a reference system, as a pyproj CRS."""
+    found = _whole_system(text)
     return found.sub_crs_list[0] if found.is_compound else found
 
 
@@ -109,11 +115,22 @@ def metres_a_unit(text: str) -> float:
 
 def vertical_axis(text: str | None) -> tuple[str | None, str | None]:
     """Return the unit and the direction ("up" or "down") of the vertical axis, if there is one."""
-    axes = _pyproj().CRS(text).axis_info if text else []
-    if len(axes) < 3:
+    axes = _whole_system(text).axis_info if text and text != DEGREES else []
+    if len(axes) < 3 or axes[2].direction not in ("up", "down"):
         return None, None
-    vertical = axes[2]
-    return units.named(vertical.unit_name), vertical.direction
+    return _unit_of(axes[2]), axes[2].direction
+
+
+def horizontal_unit(text: str | None) -> str | None:
+    """Return the unit of length of a system's x and y. It is None for degrees."""
+    return _unit_of(system(text).axis_info[0]) if text and not is_geographic(text) else None
+
+
+def _unit_of(axis: Any) -> str | None:
+    """Know a unit by its size, since there are a dozen feet, with more names than that."""
+    errors = {n: abs(axis.unit_conversion_factor / m - 1) for n, (m, _) in units.LENGTHS.items()}
+    nearest = min(errors, key=errors.__getitem__)
+    return nearest if errors[nearest] < 1e-4 else None
 
 
 def require_true_lengths(
@@ -165,11 +182,29 @@ def title(text: str) -> str:
 
 def beside(path: Path) -> str | None:
     """Return the system in the .prj file that has the same name as this file, if there is one."""
-    for companion in (path.with_suffix(".prj"), path.with_suffix(".PRJ")):
-        if companion.is_file() and (text := read_text(companion, False).strip()).endswith("]"):
+    for name in (stem + suffix for stem in (path.stem, path.name) for suffix in (".prj", ".PRJ")):
+        if (companion := path.with_name(name)).is_file():
             with blame(companion):
-                return on_the_globe(text)
+                text = read_text(companion, False).strip()
+                if text.endswith("]") or re.match(r"epsg:\d|\+proj=", text, re.IGNORECASE):
+                    return on_the_globe(text)
+                if re.match(r"projection\s", text, re.IGNORECASE):
+                    return on_the_globe(_of_arc_info(text))
     return None
+
+
+def _of_arc_info(text: str) -> str | None:
+    """Translate ArcInfo's older .prj of keywords, which GDAL reads only beside a grid."""
+    with TemporaryDirectory() as folder:
+        grid = Path(folder, "grid.asc")
+        grid.write_text("ncols 1\nnrows 1\nxllcorner 5\nyllcorner 5\ncellsize 1\n0\n")
+        grid.with_suffix(".prj").write_text(text + "\n", encoding="utf-8")
+        with optional("rasterio", "reading it").open(grid) as file:
+            plane = file.crs.to_wkt() if file.crs else None
+    if plane and re.search(r"^zunits\s+f(ee|oo)t", text, re.IGNORECASE | re.MULTILINE):
+        heights = 'VERT_CS["heights",VERT_DATUM["unknown",2005],UNIT["foot",0.3048],AXIS["Up",UP]]'
+        return f'COMPD_CS["{system(plane).name}",{plane},{heights}]'
+    return plane
 
 
 @cache
