@@ -2,12 +2,14 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.bathymetry.grid import Grid
+from pbouss.bathymetry.matrices import folded
 from pbouss.bathymetry.stated import Stated
 from pbouss.case.depth import DepthData
 from pbouss.errors import InputError
@@ -18,6 +20,11 @@ from pbouss.reading.tables import Table
 from pbouss.reading.text import opening_text, read_text
 
 _is_word = re.compile(r"(?!nan$)[a-z]\w+", re.IGNORECASE).fullmatch
+_HEADER = re.compile(
+    r"^[ \t]*(\d+\s+(ncols|mx)\s|(n(cols|rows)|mx|[xy]llc(orner|enter)|cellsize|nodata_value)"
+    r"(?P<between>[ \t,;:=]+)-?[\d.])",
+    re.IGNORECASE | re.MULTILINE,
+)
 _SAME = {
     "mx": "ncols",
     "my": "nrows",
@@ -30,20 +37,28 @@ _SAME = {
 def read(path: Path, data: DepthData) -> Grid | None:
     """Read a text grid. Return None if the file is not a grid."""
     opening = opening_text(path).lstrip("\ufeff")
-    is_surfer = opening.startswith("DSAA")
-    if is_surfer or re.match(
-        r"\s*(\d+\s+(ncols|mx)|(n(cols|rows)|mx)\s+-?[\d.]+)\s", opening, re.I
-    ):
+    is_surfer, header = opening[:4].upper() == "DSAA", _header_in(opening)
+    if is_surfer or header:
         if data.origin:
             raise InputError("it has a header of its own; leave `origin` and `spacing` out")
-        lines = enumerate(read_text(path, False).split("\n"), start=1)
+        text, above = read_text(path, False), 0
+        if header:
+            above = opening.count("\n", 0, header.start())
+            # A spreadsheet puts its own delimiter between the cells. Other commas are decimal.
+            for mark in ",;:=" if "," in (header["between"] or "") else ";:=":
+                text = text.replace(mark, " ")
+        lines = enumerate(text.split("\n")[above:], start=above + 1)
         rows = [(number, words) for number, line in lines if (words := line.split())]
         return (_surfer if is_surfer else _with_header)(rows, beside(path))
     return _bare(path, data) if data.origin else None
 
 
-def _grid(x: Array, y: Array, z: Array, stated: Stated) -> Grid:
-    return Grid(x, y, lambda rows, columns: z[rows, columns], stated)
+def _header_in(opening: str) -> re.Match[str] | None:
+    """Find the first line of an ESRI or a GeoClaw header, which may stand below a title."""
+    found = _HEADER.search(opening)
+    if found and opening[: found.start()].strip():
+        return found if re.search(r"^\s*nrows\b", opening, re.I | re.M) else None
+    return found
 
 
 def _values(rows: list[Row]) -> Array:
@@ -62,7 +77,7 @@ def _surfer(rows: list[Row], crs: str | None) -> Grid:
         raise InputError("its values do not fill the rows and columns that its header gives")
     x, y = (np.linspace(*values[2 + 2 * n : 4 + 2 * n], int(values[n])) for n in (0, 1))
     z = np.where(values[8:] > 1.7e38, np.nan, values[8:])
-    return _grid(x, y, z.reshape(len(y), len(x)), Stated("a Surfer grid", crs))
+    return Grid.in_memory(x, y, z.reshape(len(y), len(x)), Stated("a Surfer grid", crs))
 
 
 def _with_header(rows: list[Row], crs: str | None) -> Grid:
@@ -100,19 +115,16 @@ def _with_header(rows: list[Row], crs: str | None) -> Grid:
         raise InputError(f"the grid's header lacks {missing}") from None
     z[np.isclose(z, facts.get("nodata_value", -9999), rtol=1e-5, atol=0)] = np.nan
     stated = Stated("a GeoClaw grid", crs, hint="up") if is_geoclaw else Stated("an ESRI grid", crs)
-    return _grid(x, y, z.reshape(len(y), len(x)), stated)
+    return Grid.in_memory(x, y, z.reshape(len(y), len(x)), stated)
 
 
 def _bare(path: Path, data: DepthData) -> Grid:
     assert data.origin and data.spacing
-    rows = Table.read(path, 2).rows
-    for number, cells in rows:
-        if len(cells) != len(rows[0][1]):
-            raise InputError(
-                f"line {number} has {len(cells)} values, and line {rows[0][0]} has "
-                f"{len(rows[0][1])}; a matrix needs one line for each row"
-            )
-    z = _values(rows).reshape(len(rows), -1)
+    try:
+        table = Table.read(path, 2)
+    except InputError:  # There may be one value on each line.
+        table = Table.read(path, 1)
+    z = folded(_values(table.rows), table.rows, data.columns)
     x, y = (
         start + step * np.arange(count)
         for start, step, count in zip(
@@ -120,5 +132,6 @@ def _bare(path: Path, data: DepthData) -> Grid:
         )
     )
     first = data.first_row or "south"
-    stated = Stated(f"a matrix whose first row is {first}", beside(path))
-    return _grid(x, y[:: 1 if first == "south" else -1], z, stated)
+    kind = f"a matrix of {len(y)} rows of {len(x)}, whose first row is {first}"
+    stated = Stated(kind, beside(path), replace(table, header=None).unit(0, data.units))
+    return Grid.in_memory(x, y[:: 1 if first == "south" else -1], z, stated)

@@ -49,7 +49,7 @@ class DepthData(Section):
     variable: str | None = key(None, "The variable to read, if a NetCDF file has several.")
     column: StrictStr | Count | None = key(
         None,
-        "The column of a table, or the band of a GeoTIFF, that holds the depths: its heading, or "
+        "The column of a table, or the band of a raster, that holds the depths: its heading, or "
         "its number, counted from 1.",
     )
     no_data: list[Number] | None = key(
@@ -72,6 +72,11 @@ class DepthData(Section):
         "The distance between the columns and between the rows of a bare matrix, as one number "
         "or two.",
     )
+    columns: Count | None = key(
+        None,
+        "The number of values in each row of a bare matrix, if the rows are wrapped over several "
+        "lines and no short line shows where each ends.",
+    )
     first_row: Literal["south", "north"] | None = key(
         None,
         "Which edge the first row of a bare matrix lies on. The default is `south`, as in FUNWAVE.",
@@ -88,7 +93,9 @@ class DepthData(Section):
             raise ValueError("give either `file` or `mesh = true`")
         if self.mesh and not self.positive:
             raise ValueError('a mesh\'s z values need `positive`: "down" or "up"')
-        if (self.origin is None) != (self.spacing is None) or (self.first_row and not self.origin):
+        if (self.origin is None) != (self.spacing is None) or (
+            (self.first_row or self.columns) and not self.origin
+        ):
             raise ValueError("a bare matrix needs both `origin` and `spacing`")
         return self
 
