@@ -60,7 +60,9 @@ def _in_one_unit(x: Any, y: Any) -> tuple[Array, Array]:
     """Return the values of both coordinates, in the unit of x."""
     of_x, of_y = (units.named(attribute(axis, "units")) for axis in (x, y))
     factor = units.LENGTHS[of_y][0] / units.LENGTHS[of_x][0] if of_x and of_y else 1.0
-    return _values(x), factor * _values(y)
+    # The library masks what lies beyond `valid_range`, which is often stale along an axis.
+    east, north = (np.asarray(v[:], float) if v.ndim == 1 else _values(v) for v in (x, y))
+    return east, factor * north
 
 
 def _stated(file: Any, variable: Any, x: Any, data: DepthData) -> Stated:

@@ -377,7 +377,7 @@ def test_x_and_y_have_units_of_their_own_beside_a_system(unit, metres):
     for facts in (mapping, by_parameters | {"false_easting": 500_000 / metres}):
         variables = {
             "x": ("x", X / metres, {"Units": unit}),
-            "y": ("y", Y, {"units": "m"}),
+            "y": ("y", Y, {"units": "m", "valid_range": [0.0, NORTH]}),
             "crs": ("", 0, facts),
             "z": ("yx", -100 * bed(*np.meshgrid(X, Y)), {"UNITS": "cm", "Positive": "Up"}),
         }
