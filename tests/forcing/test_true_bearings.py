@@ -8,6 +8,7 @@ import pytest
 from support import fault, solve
 
 from pbouss import InputError, load_case
+from pbouss.earthquakes import earthquake_uplift
 from pbouss.reading.compass import Compass
 from pbouss.runner.simulation import Simulation
 from pbouss.system.libraries import MPI
@@ -108,6 +109,7 @@ def test_a_sea_from_the_north_enters_a_south_oriented_grid():
     assert apart(azimuth(2048, maker.origin, maker.direction), 180) < 2
 
 
+@pytest.mark.long
 def test_a_current_turns_to_its_right_on_a_mirrored_map(here):
     x, y = [1_040_000, 1_050_000], [740_000, 750_000]
     case = {
@@ -138,3 +140,22 @@ def test_a_rectangle_in_degrees_keeps_its_area_on_a_mirrored_map():
     )
     space = model_of(case, {"mesh.refine": 1}).space
     assert space.mesh.areas().sum() == pytest.approx(area, rel=1e-3)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("site", ["south-oriented", "Krovak, mirrored", "Arctic stereographic"])
+def test_a_fault_dips_to_the_right_of_its_true_strike(site):
+    """A thrust lifts the bed over it, and lowers it further down the dip: here, towards 120°."""
+    code, longitude, latitude = SITES[site]
+    x, y = [longitude - 0.3, longitude + 0.3], [latitude - 0.15, latitude + 0.15]
+    thrust = {"depth": 1e3, "length": 4e3, "width": 4e3, "dip": 20, "rake": 90, "slip": 1}
+    case = bay(*SITES[site]) | {
+        "wavemaker": {},
+        "earthquake": {"faults": [thrust | {"at": [longitude, latitude], "strike": 30}]},
+    }
+    model = model_of(case, {"mesh.rectangle": {"x": x, "y": y, "cells": [40, 40]}})
+    points = model.space.points
+    rise = earthquake_uplift(model.case, model.space, model.depth, model.crs).final
+    high, low = (np.average(points, 0, np.maximum(sign * rise, 0) ** 2) for sign in (1, -1))
+    direction = np.degrees(np.arctan2(*(low - high)[::-1]))
+    assert apart(azimuth(code, high, direction), 120) < 5
