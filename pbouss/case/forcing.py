@@ -34,6 +34,8 @@ from pbouss.case.values import (
 )
 from pbouss.reading.compass import Compass
 from pbouss.reading.numerals import compass_bearing
+from pbouss.reading.spectra import conventions, read_spectrum
+from pbouss.reading.spectra.spectrum import Spectrum
 from pbouss.reading.units import Length, Time
 
 _NEEDS = {
@@ -44,7 +46,14 @@ _NEEDS = {
     "series": {"file"},
     "spectrum": {"file"},
 }
-_MAY_HAVE = {"spectrum": {"height", "time", "location"}}
+_OF_SPECTRUM = (
+    "time",
+    "location",
+    "direction_convention",
+    "spread_convention",
+    "period_convention",
+)
+_MAY_HAVE = {"spectrum": {"height", *_OF_SPECTRUM}}
 _OF_RECORD = ("column", "units", "time_units", "level", "no_data", "spikes", "largest_gap")
 
 
@@ -156,7 +165,18 @@ class Sea(Section):
     location: Count | Point | None = key(
         None,
         "Which `spectrum` to use, if the file has several locations: its number, counted from 1, "
-        "or a point near it.",
+        "or a point near it. The point is in the file's coordinates, or in the mesh's if that has "
+        "a reference system.",
+    )
+    direction_convention: conventions.Direction | None = key(
+        None,
+        "What a `spectrum`'s directions mean, [if its file does not say](files.md#conventions).",
+    )
+    spread_convention: conventions.Spread | None = key(
+        None, "Whether the spreads in a TPAR file or a table are degrees, or powers of a cosine."
+    )
+    period_convention: conventions.Period | None = key(
+        None, "Whether the periods in a TPAR file are peak periods, or mean periods Tm01."
     )
     delay: NotNegative = key(
         0, "A time of calm before a `series` begins, which lets its first waves travel to `at`."
@@ -191,7 +211,7 @@ class Sea(Section):
     def _keys_of_type(self) -> Self:
         if self.type == "regular" and self.height:
             raise ValueError("the type regular takes no `height`; give half of it as `amplitude`")
-        for name in ("amplitude", "height", "period", "periods", "file", "time", "location"):
+        for name in ("amplitude", "height", "period", "periods", "file", *_OF_SPECTRUM):
             needed = name in _NEEDS[self.type]
             given = getattr(self, name) is not None
             optional = name in _MAY_HAVE.get(self.type, ())
@@ -210,6 +230,17 @@ class Sea(Section):
         if None not in (self.direction, self.coming_from):
             raise ValueError("give either `direction` or `coming_from`")
         return self
+
+    def spectrum(self, plane: str | None) -> tuple[Spectrum, str]:
+        """Read the file's spectrum, and say how. `plane` is the mesh's reference system."""
+        assert self.file
+        given = conventions.Conventions(
+            self.direction_convention,
+            self.spread_convention,
+            self.period_convention,
+            is_turned=self.is_aimed,
+        )
+        return read_spectrum(self.file, self.time, self.location, given, plane)
 
     @property
     def is_random(self) -> bool:

@@ -27,6 +27,8 @@ class Site(NamedTuple):
     shortest: float = np.inf
     """The largest wavenumber that the mesh resolves there."""
     compass: Compass = Compass()
+    crs: str | None = None
+    """The reference system of the mesh's plane."""
 
 
 @dataclass(frozen=True)

@@ -223,10 +223,12 @@ class Forcing:
         has_bearings = any(sea.coming_from is not None or sea.type == "spectrum" for sea in seas)
         if has_bearings and compass != Compass():
             log.info(f"{key}: bearings are corrected for grid north, since {compass}")
-        makers = [Maker(key, settings, settings, 0, zone, bed, self.theory, compass)]
+        makers = [Maker(key, settings, settings, 0, zone, bed, self.theory, compass, self.crs)]
         for number, (name, sea) in enumerate((settings.plus or {}).items(), start=1):
             with blame(f"plus.{name}"):
-                makers.append(Maker(key, settings, sea, number, zone, bed, self.theory, compass))
+                makers.append(
+                    Maker(key, settings, sea, number, zone, bed, self.theory, compass, self.crs)
+                )
         return makers
 
     def _frequency_of(self, key: str, settings: Absorber | WaveMaker) -> float:

@@ -40,6 +40,7 @@ class Maker:
         bed: Bed,
         theory: LinearWaves,
         compass: Compass,
+        crs: str | None,
     ) -> None:
         """`sea` is either `settings` itself, or one of the seas in its `plus` table."""
         self.name, self.zone, self.theory, space = name, zone, theory, zone.space
@@ -56,7 +57,8 @@ class Maker:
         crossing = (
             space.max(np.abs((space.points[touched] - origin) @ travel)) / (theory.g * depth) ** 0.5
         )
-        site = Site(theory, depth, crossing, heading, _way_in(zone), _shortest_wave(zone), compass)
+        way_in, shortest = _way_in(zone), _shortest_wave(zone)
+        site = Site(theory, depth, crossing, heading, way_in, shortest, compass, crs)
         self.waves = waves = on_root(space.comm, lambda: components(sea, site, number))
         is_sudden = sea.type == "series"
         self.ramp = settings.ramp

@@ -6,7 +6,7 @@ from pbouss.arrays import Array
 from pbouss.case.forcing import Sea
 from pbouss.errors import InputError
 from pbouss.forcing.components import Components, Site, judge_loss
-from pbouss.reading.spectra import read_spectrum
+from pbouss.reading.compass import Compass
 from pbouss.reading.spectra.spectrum import Spectrum, edges_around
 from pbouss.system.log import log
 
@@ -21,7 +21,7 @@ def sampled(
     If the spectrum is directional, `quantiles` pick the directions from it. If not, `turns` do.
     """
     assert sea.file
-    spectrum, how = read_spectrum(sea.file, sea.time, sea.location)
+    spectrum, how = sea.spectrum(site.crs)
     if abs(site.theory.g / 9.81 - 1) > 0.01:
         raise InputError("a spectrum is in metres and seconds, so it needs model.gravity = 9.81")
     read_height = spectrum.significant_height
@@ -120,7 +120,8 @@ def _directions(
     if sea.spreading:
         raise InputError("it has directions of its own; leave `spreading` out")
     shares = spectrum.shares / np.maximum(spectrum.shares.sum(axis=1, keepdims=True), 1e-300)
-    headings = np.radians(site.compass.direction(spectrum.bearings))
+    compass = Compass() if spectrum.is_cartesian else site.compass
+    headings = np.radians(compass.direction(spectrum.bearings))
     if sea.is_aimed:  # turn the whole sea
         headings = headings + site.heading - np.angle(energies @ shares @ np.exp(1j * headings))
     bounds = edges_around(headings)

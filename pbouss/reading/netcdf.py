@@ -37,6 +37,14 @@ def opened(path: Path) -> Iterator[Any]:
         raise InputError(f"the NetCDF library cannot read it: {error}") from None
 
 
+def require_whole(file: Any, path: Path) -> None:
+    """The library reads the lost end of a classic file as zeros, with no error."""
+    if file.data_model.startswith("NETCDF3"):
+        needed = sum(int(v.size) * v.dtype.itemsize for v in file.variables.values())
+        if path.stat().st_size < needed:
+            raise InputError("the file has been cut short")
+
+
 def attribute(variable: Any, name: str) -> str:
     """Return an attribute as text, whatever the letter case of its name, or "" if there is none."""
     if not hasattr(variable, name):

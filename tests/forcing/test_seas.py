@@ -2,14 +2,13 @@
 
 import numpy as np
 import pytest
+from seas import makers
 from support import FLUME, PERIOD, SEA, complex_amplitudes, shared, solve
 
 from pbouss import InputError, load_case
 from pbouss.forcing.components import Site
 from pbouss.forcing.spectra import components
 from pbouss.models.bona_smith.waves import BonaSmith
-from pbouss.runner.simulation import Simulation
-from pbouss.system.libraries import MPI
 
 COAST = {
     "mesh": {"rectangle": {"x": [0, 60], "y": [0, 40], "cells": [12, 8]}, "degree": 2},
@@ -18,10 +17,6 @@ COAST = {
     "output": {"every": 0},
     "gauges": {"middle": [30, 20]},
 }
-
-
-def makers(case, settings):
-    return Simulation(load_case(case, settings), MPI.COMM_SELF).model.forcing.makers
 
 
 def test_a_seed_gives_the_sea_that_it_gave_in_the_first_release():

@@ -2,19 +2,11 @@
 
 import numpy as np
 import pytest
+from seas import mean_bearing
 from support import shared
 
 from pbouss import InputError
 from pbouss.reading.spectra import read_spectrum
-
-
-def mean_bearing(spectrum, row=slice(None)):
-    shares = spectrum.shares / np.maximum(spectrum.shares.sum(axis=1, keepdims=True), 1e-300)
-    energies = (spectrum.density * np.diff(spectrum.edges))[:, None] * shares
-    return (
-        np.degrees(np.angle((energies[row] * np.exp(1j * np.radians(spectrum.bearings))).sum()))
-        % 360
-    )
 
 
 @pytest.mark.parametrize(
@@ -104,11 +96,10 @@ def test_every_layout_gives_the_same_sea(tmp_path, name, encoding):
     ("text", "choice", "message"),
     [
         ("0.1 0 5\n0.2 1 5\n", {}, "cannot tell what its 3 columns hold"),
-        ("f,S (cm2/Hz)\n0.1,0\n0.2,1\n", {}, "its heading has 'cm2'"),
+        ("in feet\nf,S\n0.1,0\n0.2,1\n", {}, "its heading has 'feet'"),
         ("f,S,direction towards\n0.1,0,5\n0.2,1,5\n", {}, "its heading has 'toward'"),
         ("frequency,amplitude\n0.1,0\n0.2,1\n", {}, "cannot tell what its 2 columns hold"),
         ("0.1 0 0 9 3\n0.2 1 270 20 3\n0.3 0 0 9 3\n", {}, "not a matrix's directions"),
-        ("f,S,direction [rad]\n0.1,0,3\n0.2,1,3\n", {}, "its heading has '.rad.'"),
         ("0.1 1\n0.2 -999\n", {}, "negative, or is a flag"),
         ("0.1 1\n0.1 2\n0.2 1\n", {}, "each given once"),
         (FILES["a list"].rpartition("0.3,270")[0], {}, "each direction once"),

@@ -50,7 +50,7 @@ def mesh_chart(case: Case) -> RawMesh:
     with blame("mesh.chart"):
         water = _water(drawing, seabed, chart.shore, files)
         floor = max(chart.shore, case.model.minimum_depth or -np.inf)
-        waves = Waves.of(case, water, seabed, floor)
+        waves = Waves.of(case, water, seabed, floor, drawing.plane)
         coast = _Coast.that_keeps_area(water, drawing, seabed, waves, chart.smallest)
         crests = Crests(drawing.crests, coast.polygon, coast.sizes)
         mesh = triangulated(coast.loops, coast.sizes, crests)

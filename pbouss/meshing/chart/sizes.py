@@ -17,7 +17,6 @@ from pbouss.meshing.chart.rasters import RESOLVED, Raster, nests, sizes_on
 from pbouss.meshing.chart.regions import GRADING, Smallest
 from pbouss.meshing.chart.seabed import Seabed
 from pbouss.meshing.chart.shapes import Shape, span
-from pbouss.reading.spectra import read_spectrum
 from pbouss.system.log import silence
 
 # Cells per wavelength, by degree. These are 1.5 times what `pbouss check` asks for.
@@ -39,7 +38,9 @@ class Waves:
     """The size on land, and the least in the water. It is None if the mesh ends in the water."""
 
     @classmethod
-    def of(cls, case: Case, water: Shape, seabed: Seabed, floor: float) -> "Waves":
+    def of(
+        cls, case: Case, water: Shape, seabed: Seabed, floor: float, plane: str | None
+    ) -> "Waves":
         """`floor` is the least depth in the mesh, which is negative if that includes land."""
         chart = case.mesh.chart
         assert chart
@@ -48,7 +49,7 @@ class Waves:
             for name, maker in case.wavemaker.items():
                 with blame(f"wavemaker.{name}"):
                     periods += [
-                        _period(sea, case.model.gravity)
+                        _period(sea, case.model.gravity, plane)
                         for sea in (maker, *(maker.plus or {}).values())
                     ]
         waves = cls(
@@ -88,7 +89,7 @@ class Waves:
         return sizes
 
 
-def _period(sea: Sea, gravity: float) -> float:
+def _period(sea: Sea, gravity: float, plane: str | None) -> float:
     """Return the period that the mesh must resolve for a sea state.
 
     This is the peak period of a spectrum, the shortest period of white noise, or the mean period of
@@ -98,7 +99,7 @@ def _period(sea: Sea, gravity: float) -> float:
         return sea.period or min(sea.periods or ())
     with blame(sea.file), silence():  # the wave maker will log how it read the file
         if sea.type == "spectrum":
-            spectrum, _ = read_spectrum(sea.file, sea.time, sea.location)
+            spectrum, _ = sea.spectrum(plane)
             return float(1 / spectrum.frequencies[spectrum.density.argmax()])
         times, eta = record_of(sea, gravity)
     return float(2 * np.pi * eta.std() / max(np.gradient(eta, times).std(), 1e-300)) or np.inf

@@ -9,9 +9,12 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.errors import InputError, blame
-from pbouss.reading.spectra.spectrum import BEARINGS, Entry, Spectrum, spread_about
+from pbouss.reading.spectra.conventions import Conventions
+from pbouss.reading.spectra.spectrum import Contents, Entry, Spectrum
+from pbouss.reading.spectra.spreading import from_fourier, spread_out
 from pbouss.reading.spectra.words import Line, lines_of, moment, numbers
 
+NAME = "an NDBC spectrum"
 # NDBC keeps the density, α₁, α₂, r₁ and r₂ in five files. Real-time files differ in their suffix,
 # and historical files in the sixth letter of their name.
 SUFFIXES, LETTERS = (".data_spec", ".swdir", ".swdir2", ".swr1", ".swr2"), "wdijk"
@@ -39,7 +42,7 @@ def dated_rows(path: Path) -> tuple[Line, dict[datetime, Line]]:
 
 def _by_frequency(header: Line, row: Line) -> tuple[Array, Array]:
     """Return the frequencies, and the row's value at each."""
-    number, words = row
+    number, words = row[0], [str(MISSING) if word == "MM" else word for word in row[1]]
     _, headings = header
     if any(word.startswith("(") for word in words):
         # A real-time row has "value (frequency)" pairs, perhaps after a separation frequency.
@@ -49,7 +52,7 @@ def _by_frequency(header: Line, row: Line) -> tuple[Array, Array]:
         return numbers(number, pairs[1::2]), numbers(number, pairs[::2])
     if len(words) != len(headings):
         raise InputError(f"line {number} has {len(words)} values under {len(headings)} headings")
-    return numbers(*header), numbers(*row)
+    return numbers(*header), numbers(number, words)
 
 
 def family(path: Path) -> list[Path]:
@@ -64,7 +67,7 @@ def family(path: Path) -> list[Path]:
     return [path]
 
 
-def entries(path: Path) -> tuple[str, list[Entry]]:
+def contents(path: Path, conventions: Conventions) -> Contents:
     densities, *others = family(path)
     if not others and re.search(r"alpha\d|r[12]_", " ".join(lines_of(path)[0][1])):
         raise InputError("it holds directions, and not densities")
@@ -99,33 +102,20 @@ def entries(path: Path) -> tuple[str, list[Entry]]:
                 own_frequencies, column = values(other, time)
                 if not np.array_equal(own_frequencies, frequencies):
                     raise InputError("its frequencies are not those of the densities")
-            moments.append(np.where(column == MISSING, 0, column))
+            moments.append(column)
         if not moments:
             return Spectrum(frequencies, density)
-        return Spectrum(frequencies, density, BEARINGS, _shares(*np.split(np.array(moments), 2)))
+        return spread_out(frequencies, density, shares_of(*np.split(np.array(moments), 2)))
 
-    kind = "an NDBC spectrum"
+    kind = NAME
     if others:
         kind += f", with directions from {len(others)} files beside it"
-    return kind, [Entry(time, partial(read, time)) for time in rows_of(densities)[1]]
+    return Contents.of(kind, [Entry(time, partial(read, time)) for time in rows_of(densities)[1]])
 
 
-def _shares(alphas: Array, rs: Array) -> Array:
-    """Return the directional distribution that has these Fourier coefficients.
-
-    This is the maximum entropy method (MEM) of Lygre and Krogstad (1986),
-    doi:10.1175/1520-0485(1986)016<2052:MEEOTD>2.0.CO;2. A normal distribution is used instead where
-    only α₁ and r₁ are given, or where the coefficients are inconsistent.
-    """
-    rs = np.minimum(rs / (100 if rs.max() > 1 else 1), 0.995)  # historical files hold hundredths
-    plain = spread_about(alphas[0], np.degrees(np.sqrt(-2 * np.log(np.maximum(rs[0], 1e-9)))))
-    if len(rs) == 1:
-        return plain
-    c1, c2 = (
-        r * np.exp(1j * n * np.radians(a)) for n, a, r in zip((1, 2), alphas, rs, strict=True)
-    )
-    second = (c2 - c1**2) / (1 - np.abs(c1) ** 2)
-    first, turn = c1 - second * c1.conj(), np.exp(-1j * np.radians(BEARINGS))
-    shares = np.abs(1 - first[:, None] * turn - second[:, None] * turn**2) ** -2.0
-    is_possible = np.abs(second) < 0.95  # rounded coefficients may fit no distribution
-    return np.where(is_possible[:, None], shares, plain)
+def shares_of(alphas: Array, rs: Array) -> Array:
+    """Return the distribution for NDBC's α and r, which are indexed by [order, frequency]."""
+    alphas = np.where(np.abs(alphas) <= 360, alphas, np.nan)
+    rs = np.where((rs >= 0) & (rs <= 100), rs, np.nan)
+    are_hundredths = (rs > 1.5).any()  # as in historical files
+    return from_fourier(alphas, rs / 100 if are_hundredths else rs)

@@ -1,6 +1,6 @@
 """A wave spectrum, in a form that does not depend on the file it came from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -8,9 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pbouss.arrays import Array
-
-# A directional distribution that is given only by its moments is evaluated at these bearings.
-BEARINGS = np.arange(1.0, 360, 2)
+from pbouss.errors import InputError
 
 
 def edges_around(centres: Array) -> Array:
@@ -29,6 +27,8 @@ class Spectrum:
     """The directions that waves come from, in degrees clockwise from north, in ascending order."""
     shares: Array | None = None
     """The directional distribution, indexed by [frequency, bearing]. It is not normalised."""
+    is_cartesian: bool = False
+    """Whether the bearings are from the +y axis of the file's own grid, and not true north."""
 
     @property
     def edges(self) -> Array:
@@ -44,19 +44,19 @@ def directional(frequencies: Array, bearings: Array, density: Array) -> Spectrum
 
     The bearings may be in any order, and may cover only a sector of the circle.
     """
+    # A last column at 360° repeats the first, perhaps with the rounding of single precision.
+    repeats = np.abs(np.abs(bearings - bearings[0]) - 360) < 1e-3
+    bearings = np.where(repeats, bearings[0], bearings)
+    if not np.isfinite(bearings).all():
+        raise InputError("a direction is missing")
     bearings, order = np.unique(np.round(bearings % 360, 6), return_index=True)
+    if len(bearings) < 2:
+        raise InputError("a directional spectrum needs two or more directions")
     gaps = np.diff(bearings, append=bearings[0] + 360)
     first = (gaps.argmax() + 1) % len(gaps)  # start after the widest gap, to keep a sector whole
     bearings, order = np.unwrap(np.roll(bearings, -first), period=360), np.roll(order, -first)
     shares = density[:, order] * np.diff(edges_around(bearings))
     return Spectrum(frequencies, shares.sum(axis=1), bearings, shares)
-
-
-def spread_about(means: Array, deviations: Array) -> Array:
-    """Return a normal distribution over BEARINGS for each mean direction and standard deviation."""
-    turns = (BEARINGS - means[:, None] + 180) % 360 - 180
-    shares = np.exp(-0.5 * (turns / np.maximum(deviations, 1)[:, None]) ** 2)
-    return shares / shares.sum(axis=1, keepdims=True)
 
 
 def jonswap_shape(ratio: Array, gamma: float) -> Array:
@@ -76,3 +76,35 @@ class Entry(NamedTuple):
     read: Callable[[], Spectrum]
     location: int = 1
     point: tuple[float, ...] = ()
+    until: datetime | None = None
+    """The end of the sample, if the file also knows the spectrum by that time."""
+
+
+class Contents(NamedTuple):
+    """What a file holds. A large file is read only at the location that is asked for."""
+
+    kind: str
+    points: Array
+    """The locations, indexed by [location, axis]. It has no columns if the file gives none."""
+    at: Callable[[int], list[Entry]]
+    """Returns the spectra of a location, which is counted from 1."""
+    in_degrees: bool = True
+    leaves_open: Sequence[str] = ()
+    """The conventions that the file does not state, and a case may."""
+
+    @classmethod
+    def of(
+        cls,
+        kind: str,
+        entries: Sequence[Entry],
+        in_degrees: bool = True,
+        leaves_open: Sequence[str] = (),
+    ) -> "Contents":
+        points = {entry.location: entry.point for entry in entries}
+        return cls(
+            kind,
+            np.array([points[number] for number in sorted(points)], float),
+            lambda location: [entry for entry in entries if entry.location == location],
+            in_degrees,
+            leaves_open,
+        )

@@ -2,17 +2,32 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.errors import InputError
-from pbouss.reading.spectra.spectrum import BEARINGS, Entry, Spectrum, directional, spread_about
+from pbouss.reading.spectra import measures
+from pbouss.reading.spectra.conventions import Conventions, to_nautical
+from pbouss.reading.spectra.spectrum import Contents, Entry, Spectrum, directional
+from pbouss.reading.spectra.spreading import cosine_power, spread_about, spread_out
 from pbouss.reading.spectra.words import Line, lines_of, moment, numbers
 
-RHO_G = 1025 * 9.81  # SWAN's default ρg, which converts energy density to variance density
+NAME = "a SWAN spectrum"
+_DENSITIES = {"VADENS": "m2/Hz", "ENDENS": "J/m2/Hz"}
+_DIRECTIONS, _SPREADS = ("NDIR", "CDIR"), ("DSPRDEGR", "DSPRD", "DSPR", "DSPRP")
+
+
+class _Quantity(NamedTuple):
+    name: str
+    unit: str
+    exception: float
+    """The value that marks a missing one."""
 
 
 def recognises(opening: str) -> bool:
@@ -27,18 +42,31 @@ class _File:
         self.has_times = bool(self.next_is("TIME"))
         if self.has_times:
             self.take()  # the time coding option
-        self.require("LONLAT", "LOCATIONS")
+        self.in_degrees = self.require("LONLAT", "LOCATIONS") == "LONLAT"
         self.points = [tuple(numbers(n, words[:2])) for n, words in self.listed()]
         self.require("AFREQ", "RFREQ")
         self.frequencies = self.column()
-        kind = self.next_is("NDIR", "CDIR")
+        kind = self.next_is(*_DIRECTIONS)
         self.bearings = _bearings(kind, self.column()) if kind else None
         self.require("QUANT")
-        described = [self.take()[1][0].upper() for _ in range(3 * self.count())]
-        self.quantities = described[::3]
-        if self.quantities[0] not in ("VADENS", "ENDENS"):
-            raise InputError(f"it holds {self.quantities[0]}, and not VaDens or EnDens")
-        self.scale = 1 / RHO_G if self.quantities[0] == "ENDENS" else 1.0
+        self.quantities = [self.quantity() for _ in range(self.count())]
+        name, unit, _ = self.quantities[0]
+        if name not in _DENSITIES:
+            raise InputError(f"it holds {name}, and not VaDens or EnDens")
+        unit = unit or _DENSITIES[name]
+        if measures.is_energy(unit) != (name == "ENDENS"):
+            raise InputError(f"'{unit}' is not a unit of {name}")
+        self.scale = measures.to_density(unit, bool(kind), angle="deg")
+        names = [quantity.name for quantity in self.quantities]
+        if unknown := [name for name in names[1:] if name not in _DIRECTIONS + _SPREADS]:
+            raise InputError(f"it holds {unknown[0]}, which is not NDIR, CDIR, DSPRDEGR or DSPRP")
+        # On the sphere, SWAN's x axis points east.
+        self.is_cartesian = "CDIR" in (kind, *names) and not self.in_degrees
+
+    def quantity(self) -> _Quantity:
+        (_, name), (_, unit), (number, exception) = self.take(), self.take(), self.take()
+        unit = list(takewhile(lambda word: not word.lower().startswith(("unit", "$")), unit))
+        return _Quantity(name[0].upper(), " ".join(unit), numbers(number, exception[:1])[0])
 
     def take(self) -> Line:
         if not self.lines:
@@ -56,10 +84,11 @@ class _File:
         self.take()
         return word
 
-    def require(self, *keywords: str) -> None:
-        if not self.next_is(*keywords):
+    def require(self, *keywords: str) -> str:
+        if not (found := self.next_is(*keywords)):
             number, words = self.take()
             raise InputError(f"line {number}: expected {' or '.join(keywords)}, not '{words[0]}'")
+        return found
 
     def count(self) -> int:
         number, words = self.take()
@@ -111,30 +140,46 @@ class _File:
     def by_direction(self, factor: Line, lines: list[Line]) -> Spectrum:
         number, words = factor
         scale = self.scale * numbers(number, words[:1])[0]
-        return directional(
-            self.frequencies, self.bearings, scale * np.maximum(self.values(lines), 0)
+        assert self.bearings is not None
+        spectrum = directional(
+            self.frequencies, self.bearings, scale * self.densities(self.values(lines))
         )
+        return replace(spectrum, is_cartesian=self.is_cartesian)
+
+    def densities(self, values: Array) -> Array:
+        """SWAN marks no energy by the exception value, which is usually negative."""
+        return np.where(values == self.quantities[0].exception, 0, np.maximum(values, 0))
 
     def by_frequency(self, lines: list[Line]) -> Spectrum:
         density, *rest = self.values(lines).T
-        density = self.scale * np.maximum(density, 0)  # SWAN marks no energy by a negative value
-        if len(rest) != 2:
+        density = self.scale * self.densities(density)
+        means, spreads, is_power = None, np.zeros(len(density)), False
+        for (name, unit, exception), values in zip(self.quantities[1:], rest, strict=True):
+            if exception:  # 0 is also a direction
+                values = np.where(values == exception, np.nan, values)
+            if name == "DSPRP":
+                is_power = True
+            else:
+                values = values * measures.to_degrees(unit or "deg")
+            if name in _DIRECTIONS:
+                means = _bearings(name, values)
+            else:
+                spreads = np.where(values < 0, np.nan, values)
+        if means is None:
             return Spectrum(self.frequencies, density)
-        shares = spread_about(_bearings(self.quantities[1], rest[0]), rest[1])
-        return Spectrum(self.frequencies, density, BEARINGS, shares)
+        distribution = cosine_power if is_power else spread_about
+        spectrum = spread_out(self.frequencies, density, distribution(means, spreads))
+        return replace(spectrum, is_cartesian=self.is_cartesian)
 
 
 def _bearings(kind: str, directions: Array) -> Array:
-    """Convert SWAN's directions to nautical ones, which are the bearings that waves come from.
-
-    Cartesian directions (CDIR) are directions of travel, anticlockwise from the x axis.
-    """
-    return 270 - directions if kind == "CDIR" else directions
+    return to_nautical(directions, "cartesian" if kind == "CDIR" else "nautical")
 
 
 def _absent() -> Spectrum:
-    raise InputError("SWAN has no waves at this place and time")
+    raise InputError("SWAN has no waves at this place and time; it may be on land")
 
 
-def entries(path: Path) -> tuple[str, list[Entry]]:
-    return "a SWAN spectrum", list(_File(path).entries())
+def contents(path: Path, conventions: Conventions) -> Contents:
+    file = _File(path)
+    return Contents.of(NAME, list(file.entries()), file.in_degrees)

@@ -1,6 +1,7 @@
 """Parse files that programs write, in which spaces separate the numbers."""
 
-from datetime import datetime
+import re
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -35,3 +36,24 @@ def moment(number: int, text: str, layout: str) -> datetime:
         return datetime.strptime(text, layout)
     except ValueError:
         raise InputError(f"line {number}: '{text}' is not a date and time") from None
+
+
+def iso_moment(text: str) -> datetime:
+    """Parse an ISO 8601 time. One with a zone is converted to UTC, as a case's `time` is."""
+    try:
+        time = datetime.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"'{text}' is not a date and time") from None
+    return time.astimezone(UTC).replace(tzinfo=None) if time.tzinfo else time
+
+
+def cells_of(path: Path) -> list[Line]:
+    """Return the lines of a file whose numbers are separated by commas, semicolons or spaces.
+
+    Semicolons or tabs show that a spreadsheet has saved it, so a comma is then a decimal mark.
+    """
+    text = read_text(path, names_matter=False).replace('"', "")
+    if re.search(r"\d[;\t] *[-\d]", text):
+        text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    lines = enumerate(re.sub("[,;]", " ", text).split("\n"), start=1)
+    return [(number, line.split()) for number, line in lines if line.strip()]
