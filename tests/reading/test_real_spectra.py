@@ -74,7 +74,8 @@ def test_a_spotter_has_the_height_direction_and_spread_that_it_states():
     data = json.loads(shared("spectra/spotter_20180214.json").read_text())["data"]
     for stated, record in zip(data["waves"], data["frequencyData"], strict=True):
         for time in (stated["timestamp"], record["timestamp"]):  # which differ by an hour
-            spectrum = read("spotter_20180214.json", time[:19])
+            point = record["longitude"], record["latitude"]  # it drifts 170 km
+            spectrum = read("spotter_20180214.json", time[:19], point)
             height = stated["significantWaveHeight"]
             assert spectrum.significant_height == pytest.approx(height, abs=0.01)
             assert turn(mean_bearing(spectrum), stated["meanDirection"]) < 0.1

@@ -62,7 +62,11 @@ def read_spectrum(
     with _opened(path, conventions) as contents:
         if not len(contents.points):
             raise InputError("it holds no spectrum")
-        entry = _at_time(contents.at(locations.chosen(contents, location, plane)), time)
+        if len(contents.points) > 1:
+            entry = _at_time(contents.at(locations.chosen(contents, location, plane)), time)
+        else:  # A buoy may drift, so it is judged by where it was at that time.
+            entry = _at_time(contents.at(1), time)
+            locations.chosen(contents._replace(points=np.array([entry.point])), location, plane)
         spectrum = entry.read()
         _require_sound(spectrum)
     for name in conventions.given:
