@@ -1,3 +1,4 @@
+import logging
 import os
 
 import pytest
@@ -30,3 +31,10 @@ def here(tmp_path, monkeypatch):
     """Work in an empty folder outside the checkout."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture
+def said(caplog):
+    """Capture all of the log, and not only its warnings."""
+    caplog.set_level(logging.INFO, "pbouss")
+    return caplog

@@ -1,6 +1,5 @@
 """Meshes made from depths and drawings."""
 
-import logging
 import re
 import shutil
 from pathlib import Path
@@ -28,12 +27,6 @@ from pbouss.meshing.load import whole_mesh
 shapely = pytest.importorskip("shapely")
 pytestmark = pytest.mark.usefixtures("here")
 WALL = [[100, 150], [300, 150]]
-
-
-@pytest.fixture
-def said(caplog):
-    caplog.set_level(logging.INFO, "pbouss")
-    return caplog
 
 
 def bump(x, y, at, radius):
