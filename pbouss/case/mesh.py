@@ -11,11 +11,13 @@ from pbouss.case.values import (
     Interval,
     IntervalOfX,
     Number,
+    Point,
     Positive,
     Section,
     Whole,
     key,
 )
+from pbouss.reading.units import Length
 
 
 class Rectangle(Section):
@@ -42,7 +44,7 @@ class Box(Section):
 
 
 class Features(Section):
-    """Shapes read from GeoJSON, a shapefile, a GeoPackage, DXF or a table of points.
+    """Shapes read from a GIS file, a DXF drawing or a table of points.
 
     A string in place of the table is taken as `file`.
     """
@@ -51,7 +53,10 @@ class Features(Section):
     crs: str | None = key(
         None, "The coordinate reference system. It overrides any that the file states."
     )
-    layers: list[str] | None = key(None, "The layers to read from a GeoPackage or a DXF drawing.")
+    layers: list[str] | None = key(None, "The layers to read from a GIS file or a DXF drawing.")
+    units: Length | None = key(
+        None, "The unit of a drawing's coordinates. It overrides any that the drawing states."
+    )
 
     @classmethod
     def expand(cls, data: Any, info: ValidationInfo) -> Any:
@@ -87,6 +92,11 @@ class Chart(Section):
         [],
         "One or more files of shapes, which add land and breakwaters, or give names to stretches "
         "of shore.",
+    )
+    sea: Point | None = key(
+        None,
+        "A point in the water to mesh. It says which side of an [open coastline]"
+        "(charts.md#open-coastlines) is sea, and which loop of a drawing is not its frame.",
     )
     widths: dict[str, Positive] = key(
         {}, "The width of each line that is a breakwater, by the line's name."

@@ -1,27 +1,26 @@
 """Read what the user drew: the chart's limits, structures, and names for stretches of shore."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial, reduce
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
 from pbouss.arrays import Array
 from pbouss.case.mesh import Features, MeshSection
-from pbouss.errors import InputError, blame, suggest
+from pbouss.errors import InputError, blame, place, suggest
+from pbouss.meshing.chart import linework, placing
+from pbouss.meshing.chart.outline import outlined, region_within, sea_side
 from pbouss.meshing.chart.places import near, set_projection
 from pbouss.meshing.chart.regions import Refinement
-from pbouss.meshing.chart.shapes import Shape, polygons, span, widened
+from pbouss.meshing.chart.shapes import Shape, polygons, span
+from pbouss.meshing.chart.structures import Structures
 from pbouss.reading import reference_systems as systems
 from pbouss.reading.features import Feature, Layer, read_features
 from pbouss.system.log import log
 
 SIDES = ("south", "east", "north", "west")
-# Loose ends are joined if they are within this fraction of the outline's diagonal.
-SNAP = 2e-3
+MOST_NAMED = 6  # the most names that one message lists
 
 
 class Drawing:
@@ -33,6 +32,7 @@ class Drawing:
         """Without `has_dry_land`, every structure is a wall, whatever crest its file gives it."""
         assert settings.chart
         self.chart = chart = settings.chart
+        self.gravity = gravity
         outline = _read("outline", chart.outline, gravity) if chart.outline else []
         corners = None
         if box := chart.box:
@@ -49,26 +49,38 @@ class Drawing:
                 Feature(shapely.LineString(corners[[n, (n + 1) % 4]]), name)
                 for n, name in enumerate(SIDES)
             ]
+        self.sea = chart.sea and shapely.Point(systems.to_metres(self.projection, chart.sea))
         self.edges: list[Feature] = []
-        """Polygons that give their names to the boundary along them."""
-        self.stretches: list[Feature] = []
-        """Lines that give their names to the boundary near them."""
-        self.solids: list[Feature] = []
-        self.crests: list[Feature] = []
+        """The outline's polygons, which give their names to the boundary along them."""
+        self.borders: list[Feature] = []
+        """The outline's lines, which give their names to the boundary near them."""
+        self._coasts: list[Shape] = []
+        self._structures = structures = Structures()
+        self.solids = structures.solids
+        self.crests = structures.crests
         """Lines and polygons along which the bed is raised."""
+        self.stretches = structures.stretches
+        """Lines among the structures that give their names to the boundary near them."""
+        self._walls = 0
         if chart.outline:
             with blame(f"outline: {chart.outline.file}"):
-                self._add_outline(list(self._in_plane(outline)))
+                self._add_outline(*self._in_plane(chart.outline, outline))
         for source in chart.structures:
             layers = _read("structures", source, gravity, has_dry_land)
             with blame(f"structures: {source.file}"):
                 self._doubt_walls(source, layers)
-                self._add_structures(self._in_plane(layers))
+                self._add_structures(*self._in_plane(source, layers))
+        self._coasts += structures.coasts
+        if self.sea:  # now, so that the depths need not cover the land
+            self.keep_sea_side()
         self.regions: list[Refinement] = []
         for region in chart.refine or ():
             layers = _read("refine", region.outline, gravity)
             with blame(f"refine: {region.outline.file}"):
-                shape = _area_of(list(self._in_plane(layers)))
+                features, _ = self._in_plane(region.outline, layers)
+                if not features:
+                    raise self._all_outside(layers[0].features[0])
+                shape = region_within(features)
                 if not shape.area:
                     raise InputError("it encloses nothing")
             self.regions.append(Refinement(shape, region.size, region.outline.file, region.down_to))
@@ -120,36 +132,45 @@ class Drawing:
                 points = systems.transformed(points, outline[0].crs, systems.DEGREES)
             self.projection = systems.plane_for(points, request)
 
-    def _in_plane(self, layers: Sequence[Layer]) -> Iterator[Feature]:
-        """Yield the features of a file's layers, transformed to the mesh's coordinates."""
-        for layer in layers:
-            if not layer.features:
-                continue
-            shapes, crs = [feature.shape for feature in layer.features], layer.crs
-            is_small = systems.could_be_degrees(shapely.get_coordinates(shapes))
-            if crs and systems.is_geographic(crs) and not (is_small and self.plane):
-                if is_small and layer.is_sure:
-                    raise InputError("it is in degrees; mesh.crs says what system the chart is in")
-                crs = None
-            elif not crs and is_small and self.projection:
-                crs = systems.DEGREES
-            moved = shapely.transform(
-                shapes, partial(systems.transformed, source=crs, target=self.plane)
-            )
-            if not np.isfinite(shapely.get_coordinates(moved)).all():
-                raise InputError(
-                    f"its coordinates are not in {systems.title(str(crs))}; give its `crs`"
-                )
-            for feature, shape in zip(layer.features, moved, strict=True):
-                yield replace(feature, shape=shape)
+    def keep_sea_side(self, depth_at: Callable[[Array], Array] | None = None) -> None:
+        """Cut the limits along any open coastline. The case, or else the depths, tell the sea."""
+        if self._coasts:
+            pieces = linework.sides_of(self.limits, self._coasts, linework.SNAP * span(self.limits))
+            self.limits, self._coasts = sea_side(pieces, self.sea, depth_at), []
 
-    def _add_outline(self, features: Sequence[Feature]) -> None:
-        areas = [feature for feature in features if feature.shape.geom_type == "Polygon"]
-        lines = [feature for feature in features if feature.shape.geom_type != "Polygon"]
-        water = _area_of(features)
-        self.edges += [f for f in areas if f.name]
-        self.stretches += [f for f in lines if f.name]
-        self.limits = water if self.limits is None else water & self.limits
+    def without_land(self, wet: Shape) -> Shape:
+        """Return what the structures leave of the water."""
+        self._structures.settle(wet)
+        return wet - shapely.union_all([solid.shape for solid in self.solids])
+
+    def _in_plane(
+        self, source: Features, layers: Sequence[Layer]
+    ) -> tuple[list[Feature], list[Feature]]:
+        """Return a file's features in the mesh's coordinates, and those too far away for that."""
+        placed, far = [], []
+        for layer in layers:
+            scaled = placing.to_scale(
+                layer, source.units, self.gravity, self.plane, self.limits, source.file.name
+            )
+            near_by, far_off = placing.in_plane(
+                scaled, self.plane, bool(self.projection), self.limits
+            )
+            placed += near_by
+            far += far_off
+        return placed, far
+
+    def _add_outline(self, features: Sequence[Feature], far: Sequence[Feature]) -> None:
+        if not features:
+            raise self._all_outside(far[0])
+        if far:
+            log.info(f"{len(far)} feature(s) of the outline lie far from the box{_names(far)}")
+        water, self._coasts = outlined(features, self.limits, self.sea)
+        for number, feature in enumerate(features, start=1):
+            if feature.reflection is not None and not feature.name:
+                feature = replace(feature, name=f"outline{number}")
+            if feature.name:
+                (self.edges if feature.is_polygon else self.borders).append(feature)
+        self.limits = shapely.union_all(polygons(water & self.limits)) if self.limits else water
         if not self.limits.area:
             where = " in the box" if self.sides else ""
             raise InputError(f"it encloses nothing{where}")
@@ -169,53 +190,49 @@ class Drawing:
                 "height above the datum, rename it `crest`, or give mesh.chart.crests"
             )
 
-    def _add_structures(self, features: Iterator[Feature]) -> None:
-        missing, count = [], 0
-        for count, feature in enumerate(features, start=1):  # noqa: B007
-            shape, width = feature.shape, self.chart.widths.get(feature.name or "", feature.width)
+    def _add_structures(self, features: Sequence[Feature], far: Sequence[Feature]) -> None:
+        reach, taken = span(self.limits) / 20, []
+        is_near = [feature.shape.distance(self.limits) <= reach for feature in features]
+        outside = [f for f, near_by in zip(features, is_near, strict=True) if not near_by]
+        for feature, near_by in zip(features, is_near, strict=True):
+            if not near_by:
+                continue
+            width = self.chart.widths.get(feature.name or "", feature.width)
             if width:
-                width *= float(self.scale(np.array(shape.centroid.coords))[0])
+                width *= float(self.scale(np.array(feature.shape.centroid.coords))[0])
             crest = self.chart.crests.get(feature.name or "", feature.crest)
+            self._walls += crest is None
             if feature.reflection is not None and crest is None and not feature.name:
-                feature = replace(feature, name=f"structure{len(self.solids + self.stretches) + 1}")
-            if shape.distance(self.limits) > span(self.limits) / 20:
-                missing.append(
-                    shape.coords[0] if shape.geom_type != "Polygon" else shape.bounds[:2]
-                )
-            elif crest is not None:
-                shape = _mended(shape) if shape.geom_type == "Polygon" else shape
-                self.crests.append(replace(feature, shape=shape, width=width, crest=crest))
-            elif shape.geom_type == "Polygon":
-                self.solids.append(replace(feature, shape=_mended(shape)))
-            elif width:
-                self.solids.append(replace(feature, shape=widened(shape, width)))
-            elif shape.is_closed and len(shape.coords) > 3:
-                self.solids.append(replace(feature, shape=_mended(shapely.Polygon(shape))))
-            elif feature.name:
-                self.stretches.append(feature)
-            else:
-                raise InputError(
-                    f"the line from {near(shape.coords[0])} has no name and no width; with a "
-                    "width it is a breakwater, and with only a name it names the shore along it"
-                )
-        if missing:
-            chart = f"{near(self.limits.bounds[:2])} to {near(self.limits.bounds[2:])}"
-            what = f"such as that at {near(missing[0])}, lie outside the chart, which spans {chart}"
-            if len(missing) == count:
-                advice = (
-                    f"The chart is in {systems.title(self.plane)}"
-                    if self.plane
-                    else "The chart has no reference system"
-                )
-                raise InputError(
-                    f"all its features, {what}. {advice}; see mesh.crs, and this file's `crs`"
-                )
-            log.warning(f"{len(missing)} structure(s), {what}")
+                feature = replace(feature, name=f"structure{self._walls}")
+            taken.append(replace(feature, width=width, crest=crest))
+        outside = self._structures.add(taken, outside, self.limits, bool(self.sea)) + list(far)
+        if len(outside) == len(features) + len(far):
+            raise self._all_outside(outside[0])
+        if outside:
+            log.warning(
+                f"{len(outside)} structure(s), {self._outside(outside[0])}{_names(outside)}"
+            )
+
+    def _outside(self, feature: Feature) -> str:
+        point = shapely.get_coordinates(feature.shape)[0]
+        is_in_degrees = self.plane and systems.could_be_degrees(point[None])
+        chart = f"{near(self.limits.bounds[:2])} to {near(self.limits.bounds[2:])}"
+        where = place(point.round(5)) if is_in_degrees else near(point)
+        return f"such as that at {where}, lie outside the chart, which spans {chart}"
+
+    def _all_outside(self, example: Feature) -> InputError:
+        advice = "The chart has no reference system"
+        if self.plane:
+            advice = f"The chart is in {systems.title(self.plane)}"
+        return InputError(
+            f"all its features, {self._outside(example)}. {advice}; see mesh.crs, and this file's "
+            "`crs`"
+        )
 
     @property
     def reflections(self) -> dict[str, float]:
         found: dict[str, float] = {}
-        for feature in (*self.solids, *self.stretches, *self.edges):
+        for feature in (*self.solids, *self.stretches, *self.borders, *self.edges):
             name, value = feature.name, feature.reflection
             if name and value is not None and found.setdefault(name, value) != value:
                 raise InputError(
@@ -228,7 +245,10 @@ class Drawing:
 def _read(key: str, source: Features, gravity: float, reads_crests: bool = False) -> list[Layer]:
     with blame(f"{key}: {source.file}"):
         layers = read_features(source.file, source.layers, gravity, reads_crests)
-        layers = [Layer(layer.features, source.crs) if source.crs else layer for layer in layers]
+        layers = [
+            replace(layer, crs=source.crs, is_sure=True) if source.crs else layer
+            for layer in layers
+        ]
         features = [feature for layer in layers for feature in layer.features]
         names = ", ".join(dict.fromkeys(feature.name for feature in features if feature.name))
         points = shapely.get_coordinates([feature.shape for feature in features])
@@ -241,38 +261,7 @@ def _read(key: str, source: Features, gravity: float, reads_crests: bool = False
     return layers
 
 
-def _area_of(features: Sequence[Feature]) -> Shape:
-    """Return the union of the polygons or, if there are none, what the lines enclose."""
-    shapes = [feature.shape for feature in features]
-    if areas := [shape for shape in shapes if shape.geom_type == "Polygon"]:
-        return shapely.union_all([_mended(area) for area in areas])
-    return _enclosed(shapes)
-
-
-def _mended(polygon: Shape) -> Shape:
-    """Return a valid polygon. One that crosses itself is repaired, with a warning."""
-    if polygon.is_valid:
-        return polygon
-    where = re.findall(r"[-\d.e+]+(?=[ \]])", shapely.is_valid_reason(polygon).partition("[")[2])
-    log.warning(f"a polygon crosses itself at {near(map(float, where))}, and is mended")
-    return shapely.union_all(polygons(shapely.make_valid(polygon, method="structure")))
-
-
-def _enclosed(lines: list[Shape]) -> Shape:
-    """Return the area enclosed by lines that join end to end. A loop in another is an island."""
-    loops = []
-    merged = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines)))
-    if len(merged) == 1:  # a list of points need not repeat its first
-        merged = [shapely.LineString([*merged[0].coords, merged[0].coords[0]])]
-    ends = np.array([line.coords[n] for line in merged if not line.is_closed for n in (0, -1)])
-    if len(ends):
-        distance, partner = (column[:, 1] for column in cKDTree(ends).query(ends, 2))
-        if distance.max() > SNAP * span(shapely.MultiLineString(lines)):
-            raise InputError(f"its lines do not close: one ends at {near(ends[distance.argmax()])}")
-        joins = [ends[[a, b]] for a, b in enumerate(partner) if a < b]
-        merged = shapely.get_parts(shapely.line_merge(shapely.MultiLineString([*merged, *joins])))
-    for line in merged:
-        if not line.is_closed or len(line.coords) < 4:
-            raise InputError(f"its lines do not make simple loops, at {near(line.coords[0])}")
-        loops.append(_mended(shapely.Polygon(line)))
-    return reduce(shapely.symmetric_difference, loops)
+def _names(features: Sequence[Feature]) -> str:
+    names = list(dict.fromkeys(f"'{feature.name}'" for feature in features if feature.name))
+    more = ", and more" if len(names) > MOST_NAMED else ""
+    return f"; among them {', '.join(names[:MOST_NAMED])}{more}" if names else ""

@@ -16,8 +16,9 @@ from pbouss.meshing.chart.crests import Crests
 from pbouss.meshing.chart.depths import fit_depths
 from pbouss.meshing.chart.drawing import Drawing
 from pbouss.meshing.chart.joined_seabed import JoinedSeabed
-from pbouss.meshing.chart.names import edge_names
+from pbouss.meshing.chart.names import doubt_unused, edge_names
 from pbouss.meshing.chart.narrows import Crossings
+from pbouss.meshing.chart.outline import sea_side
 from pbouss.meshing.chart.places import near, one_chart
 from pbouss.meshing.chart.regions import Smallest, on_the_mesh
 from pbouss.meshing.chart.seabed import Seabed, single_seabed
@@ -75,10 +76,7 @@ def mesh_chart(case: Case) -> RawMesh:
         _doubt_drowned(mesh, seabed)
     _describe(mesh, waves, coast.sizes.smallest)
     log.info(f"chart: {fit}")
-    for name in sorted({s.name for s in drawing.solids if s.name} - set(mesh.names.values())):
-        log.warning(
-            f"the structure '{name}' touches no water that is meshed, or is too small to keep"
-        )
+    doubt_unused(drawing, mesh.names.values())
     return mesh
 
 
@@ -109,15 +107,24 @@ def _joined_inputs(case: Case, files: Sequence[DepthData]) -> tuple[Drawing, Sea
 
 def _water(drawing: Drawing, seabed: Seabed, shore: float, files: Sequence[DepthData]) -> Shape:
     """Return the body of water to mesh, without the structures. Lakes are dropped and logged."""
-    wet = seabed.water(shore) - shapely.union_all([solid.shape for solid in drawing.solids])
+    wet, whole = seabed.water(shore), drawing.limits
     if not wet.area:
         lower = "deeper" if shore >= 0 else "lower"
         advice = "See the chart's limits, and mesh.chart.shore"
-        if any(data.positive != "up" for data in files):
+        if 0 < seabed.deepest <= shore:
+            advice = f"The depth is at most {seabed.deepest:.3g}, so lower mesh.chart.shore"
+        elif any(data.positive != "up" for data in files):
             advice = 'If the data are bed elevations, they need positive = "up"'
         raise InputError(
             f"nothing around {near(inside_point(drawing.limits))} is {lower} than `shore`, "
             f"{shore:g}. {advice}"
+        )
+    drawing.keep_sea_side(seabed.at)
+    wet = drawing.without_land(wet if drawing.limits is whole else wet & drawing.limits)
+    if not wet.area:
+        raise InputError(
+            "its structures and coastlines leave no water; every polygon or loop among the "
+            "structures is land, and one round the water belongs in `outline`"
         )
     bodies = shapes.polygons(wet)
     amounts = [body.area for body in bodies]
@@ -128,6 +135,9 @@ def _water(drawing: Drawing, seabed: Seabed, shore: float, files: Sequence[Depth
         if len(depths):
             amounts = [depths[shapely.contains_xy(body, *points.T)].sum() for body in bodies]
     water, others = open_water(bodies, amounts, drawing.limits)
+    if drawing.sea:
+        water = sea_side(bodies, drawing.sea)
+        others = [body for body in bodies if body is not water]
     if others:
         share = sum(body.area for body in others) / wet.area
         say = log.warning if others[0].area > wet.area / 20 else log.info

@@ -1,6 +1,6 @@
 """Assign a boundary name to each edge of the shoreline."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import shapely
@@ -8,12 +8,14 @@ import shapely
 from pbouss.arrays import Array
 from pbouss.errors import InputError
 from pbouss.meshing.chart.drawing import Drawing
+from pbouss.meshing.chart.linework import merged
 from pbouss.meshing.chart.places import near
 from pbouss.meshing.chart.shapes import Shape
 from pbouss.reading.features import Feature
 from pbouss.system.log import log
 
 SHORE = "shore"
+BRIDGE = 0.2  # the longest edge, in smallest cells, that only bridges a gap between two lines
 REACH = 2.0  # a named line gives its name to the shore within this many cells of it
 
 
@@ -34,22 +36,45 @@ def edge_names(
             shapely.prepare(line)
             names[shapely.dwithin(line, middles, reach)] = feature.name or SHORE
 
+    # The lines of a drawing may not quite meet, and the edge that bridges them is no shore.
+    short = np.flatnonzero(np.hypot(*(ends - starts).T) < BRIDGE * smallest)
+    for line in drawing.borders:
+        names[short[shapely.dwithin(line.shape, middles[short], BRIDGE * smallest)]] = line.name
     name_along(drawing.edges, close)
     name_along([solid for solid in drawing.solids if solid.name], close)
-    is_free, nearest = np.ones(len(starts), bool), np.full(len(starts), np.inf)
+    is_free, is_named = np.ones(len(starts), bool), np.zeros(len(starts), bool)
     for feature in (*drawing.sides, *(solid for solid in drawing.solids if solid.name)):
         is_free &= ~shapely.dwithin(feature.shape, middles, close)
-    for stretch in drawing.stretches:
-        distance = _distances_beside(stretch.shape, middles, ends - starts, water, sizes)
-        # A line drawn on a structure or a side renames it; one that only passes near does not.
-        distance[~is_free & (distance > sizes / 2)] = np.inf
-        if np.isinf(distance).all():
-            _refuse_or_pass_over(stretch, water)
-        names[distance < nearest] = stretch.name
-        nearest = np.minimum(nearest, distance)
+    # A line among the structures overrides the outline's own.
+    for lines in (drawing.borders, drawing.stretches):
+        nearest = np.full(len(starts), np.inf)
+        for stretch in _whole(lines):
+            distance = _distances_beside(stretch.shape, middles, ends - starts, water, sizes)
+            # A line drawn on a structure or a side renames it; one that only passes near does not.
+            distance[~is_free & (distance > sizes / 2)] = np.inf
+            if np.isinf(distance).all():
+                _refuse_if_afloat(stretch, water, close)
+            is_nearer = distance < nearest - close / 100
+            names[is_nearer], nearest[is_nearer] = stretch.name, distance[is_nearer]
+        is_named |= np.isfinite(nearest)
     for side in drawing.sides:
-        names[shapely.dwithin(side.shape, middles, close) & np.isinf(nearest)] = side.name
+        names[shapely.dwithin(side.shape, middles, close) & ~is_named] = side.name
     return names
+
+
+def _whole(lines: Sequence[Feature]) -> list[Feature]:
+    """Join the lines of each name, and put first those that win where two lie on one another.
+
+    Those are the shorter, since a short line over a long one can only be meant as an exception.
+    """
+    by_name: dict[str | None, list[Shape]] = {}
+    for line in lines:
+        by_name.setdefault(line.name, []).append(line.shape)
+    joined = {name: merged(each) if len(each) > 1 else each for name, each in by_name.items()}
+    order = sorted(
+        joined, key=lambda name: (float(f"{shapely.length(joined[name]).sum():.3g}"), name)
+    )
+    return [Feature(shape, name) for name in order for shape in joined[name]]
 
 
 def _distances_beside(
@@ -84,14 +109,32 @@ def _distances_beside(
     return result
 
 
-def _refuse_or_pass_over(stretch: Feature, water: Shape) -> None:
-    """Handle a named line that follows no shore.
-
-    It is an error if over a quarter of it lies in the water, and otherwise a warning.
-    """
-    what = f"the line '{stretch.name}' from {near(stretch.shape.coords[0])} follows no shore"
-    if (stretch.shape & water).length > stretch.shape.length / 4:
+def _refuse_if_afloat(stretch: Feature, water: Shape, close: float) -> None:
+    """Refuse a named line that follows no shore, if over a quarter of it lies in the water."""
+    line = stretch.shape
+    if (line & water).length > line.length / 4 and not water.boundary.buffer(25 * close).covers(
+        line
+    ):
         raise InputError(
-            f"{what}. To make it a breakwater, give it a width: in its file, or in `widths`"
+            f"the line '{stretch.name}' from {near(line.coords[0])} follows no shore. To make it a "
+            "breakwater, give it a width: in its file, or in `widths`. If it is a coastline, give "
+            "mesh.chart.sea; if it is no part of the model, leave it out of `layers`"
         )
-    log.warning(f"{what} of this water, and is ignored")
+
+
+def doubt_unused(drawing: Drawing, used: Collection[str]) -> None:
+    """Warn of each name in the drawing that no edge of the mesh has."""
+    solids = {solid.name for solid in drawing.solids if solid.name}
+    for name in sorted(solids - set(used)):
+        log.warning(
+            f"the structure '{name}' touches no water that is meshed, or is too small to keep"
+        )
+    features = (*drawing.edges, *drawing.borders, *drawing.stretches)
+    for name, feature in {feature.name: feature for feature in features}.items():
+        if name not in used and name not in solids:
+            start = near(shapely.get_coordinates(feature.shape)[0])
+            lost = "" if feature.reflection is None else ", and so is its reflection"
+            log.warning(
+                f"the {'polygon' if feature.is_polygon else 'line'} '{name}' from {start} follows "
+                f"no shore of this water, or only one that has another name; it is ignored{lost}"
+            )

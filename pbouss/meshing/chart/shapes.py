@@ -47,3 +47,7 @@ def water_angles(ring: Array) -> Array:
     """Return the angle of water at each point, in degrees: under 180 in a bay, over at a tip."""
     ahead, behind = ((np.roll(ring, shift, axis=0) - ring) @ [1, 1j] for shift in (-1, 1))
     return np.angle(behind * ahead.conj(), deg=True) % 360
+
+
+def is_rectangle(area: Shape) -> bool:
+    return area.area > 0.999 * area.minimum_rotated_rectangle.area

@@ -1,0 +1,111 @@
+"""Join lines into loops, however they were drawn: in pieces, twice over, or not quite meeting."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
+
+from pbouss.arrays import Array
+from pbouss.meshing.chart.places import near
+from pbouss.meshing.chart.shapes import Shape, polygons, span
+from pbouss.reading.features import simple_parts
+from pbouss.system.log import log
+
+SNAP = 2e-3  # loose ends are joined if they are within this fraction of the chart's diagonal
+HAIR = 0.02  # lines are the same if they are within this fraction of that distance
+
+
+def mended(polygon: Shape) -> Shape:
+    """Return a valid polygon. One that crosses itself is repaired, with a warning."""
+    if polygon.is_valid:
+        return polygon
+    where = re.findall(r"[-\d.e+]+(?=[ \]])", shapely.is_valid_reason(polygon).partition("[")[2])
+    log.warning(f"a polygon crosses itself at {near(map(float, where))}, and is mended")
+    return shapely.union_all(polygons(shapely.make_valid(polygon, method="structure")))
+
+
+def is_ring(line: Shape) -> bool:
+    return line.is_closed and len(line.coords) > 3
+
+
+def merged(lines: Sequence[Shape]) -> list[Shape]:
+    """Return the lines without repeats, and joined from each end or crossing to the next."""
+    if not len(lines):
+        return []
+    return list(simple_parts(shapely.line_merge(shapely.union_all(lines))))
+
+
+def bridged(lines: Sequence[Shape], snap: float) -> list[Shape]:
+    """Return the merged lines, with each loose end joined to what lies within `snap` of it."""
+    parts = np.array(merged(lines), object)
+    if not len(parts):
+        return []
+    ends = np.array([part.coords[n] for part in parts for n in (0, -1)])
+    _, place, meeting = np.unique(ends, axis=0, return_inverse=True, return_counts=True)
+    meeting = meeting[place.ravel()].reshape(-1, 2)
+    is_overshoot = (shapely.length(parts) < snap) & (meeting.max(axis=1) > 2)
+    loose = np.flatnonzero((meeting == 1) & ~is_overshoot[:, None])
+    pairs = loose[cKDTree(ends[loose]).query_pairs(snap, output_type="ndarray")]
+    pairs = pairs[
+        (pairs[:, 0] // 2 != pairs[:, 1] // 2)
+        | (shapely.length(parts[pairs[:, 0] // 2]) > 2 * snap)
+    ]
+    bridges = [shapely.LineString(ends[pair]) for pair in pairs]
+    tips = shapely.points(ends[loose])
+    for tip, part in shapely.STRtree(parts).query(tips, "dwithin", snap).T:
+        is_paired = ((pairs == loose[tip]).any(axis=1) & (pairs // 2 == part).any(axis=1)).any()
+        if part != loose[tip] // 2 and not is_paired:
+            start, foot = np.array(shapely.shortest_line(tips[tip], parts[part]).coords)
+            # It goes a little beyond, since rounding could leave it short of the line.
+            beyond = 1e-4 * snap * (foot - start) / (np.hypot(*(foot - start)) or 1)
+            bridges.append(shapely.LineString([start, foot, foot + beyond]))
+    return merged([*parts, *bridges]) if bridges else list(parts)
+
+
+def faces(lines: Sequence[Shape], snap: float) -> list[Shape]:
+    """Return the polygons into which the lines divide the plane."""
+    return polygons(shapely.polygonize(bridged(lines, snap)))
+
+
+def loops(lines: Sequence[Shape], snap: float) -> list[Shape]:
+    """Return what each connected set of lines encloses, as a polygon with no holes."""
+    rings = np.array([face.exterior for face in faces(lines, snap)], object)
+    if not len(rings):
+        return []
+    pairs = shapely.STRtree(rings).query(rings, "intersects")
+    pairs = pairs[:, shapely.length(shapely.intersection(*rings[pairs])) > 0]
+    count, sets = connected_components(coo_matrix((np.ones(pairs.shape[1]), tuple(pairs))))
+    unions = (shapely.union_all(shapely.polygons(rings[sets == n])) for n in range(count))
+    found = (shapely.Polygon(part.exterior) for union in unions for part in polygons(union))
+    return [loop for loop in found if not is_sliver(loop, snap) and span(loop) > 2 * snap]
+
+
+def is_sliver(area: Shape, snap: float) -> bool:
+    return area.area <= HAIR * snap * area.length / 2
+
+
+def away_from(lines: Sequence[Shape], areas: Sequence[Shape], snap: float) -> Array:
+    """Return whether each line does more than follow the areas' edges, and overshoot them."""
+    if not len(areas):
+        return np.ones(len(lines), bool)
+    bands = shapely.buffer(shapely.boundary(areas), snap)
+    tree = shapely.STRtree(bands)
+    left = (line - shapely.union_all(bands[tree.query(line, "intersects")]) for line in lines)
+    return np.array(
+        [
+            rest.length > min(4 * snap, line.length / 2)
+            for rest, line in zip(left, lines, strict=True)
+        ],
+        bool,
+    )
+
+
+def sides_of(area: Shape, lines: Sequence[Shape], snap: float) -> list[Shape]:
+    """Return the pieces into which the lines cut an area. It is one piece if none crosses it."""
+    edges = list(simple_parts(area.boundary))
+    pieces = faces([*edges, *lines], snap)
+    return [p for p in pieces if area.contains(p.representative_point()) and not is_sliver(p, snap)]
