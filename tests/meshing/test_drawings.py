@@ -1,6 +1,7 @@
 """Land and water, from what CAD and GIS users draw."""
 
 import json
+import struct
 from pathlib import Path
 
 import numpy as np
@@ -157,6 +158,17 @@ def test_a_drawings_own_unit(caplog):
     with pytest.raises(InputError, match="fits the chart as it stands too; give its `units`"):
         drawn(site | walls(write_dxf("b.dxf", at_origin, units=2)))
     assert area(site | walls("b.dxf", units="ft")) == pytest.approx(120_000 - 30.48**2)
+
+
+def test_a_binary_drawing_is_read_like_a_text_one():
+    text = Path(write_dxf("a.dxf", polyline("isle", ISLE, scale=1000), units=4)).read_text()
+    data = b"AutoCAD Binary DXF\r\n\x1a\0"
+    for code, value in np.reshape(text.splitlines(), (-1, 2)):
+        form = {10: "<d", 20: "<d", 42: "<d", 70: "<h", 90: "<i"}.get(int(code))
+        data += struct.pack("<H", int(code))
+        data += struct.pack(form, json.loads(value)) if form else value.encode() + b"\0"
+    Path("b.dxf").write_bytes(data)
+    assert area(walls("b.dxf")) == pytest.approx(110_000)
 
 
 def test_a_width_has_the_unit_of_its_field():

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -28,7 +29,7 @@ class Enclosure:
     depth: int = 0
     """How many others lie round it."""
 
-    @property
+    @cached_property
     def shell(self) -> Shape:
         return shapely.union_all([shapely.Polygon(p.exterior) for p in polygons(self.shape)])
 
@@ -84,7 +85,10 @@ def nested(found: Sequence[Enclosure], snap: float) -> list[Enclosure]:
             twin.is_hatched |= each.is_hatched
             twin.is_polygon |= each.is_polygon
             continue
-        holes = [hole for m in around for hole in polygons(shells[m] - kept[m].shape)]
+        # One that lies in another's shell, and not in its area, is in one of its holes.
+        point = shell.representative_point()
+        hollow = [kept[m].shape for m in around if not kept[m].shape.intersects(point)]
+        holes = (shapely.Polygon(r) for it in hollow for p in polygons(it) for r in p.interiors)
         if any(is_same(hole, shell, snap) for hole in holes):
             if each.is_polygon:
                 log.warning(
@@ -95,11 +99,14 @@ def nested(found: Sequence[Enclosure], snap: float) -> list[Enclosure]:
         holders = [kept[m] for m in around if _holds(kept[m], each, snap)]
         each.depth = max((holder.depth + 1 for holder in holders), default=0)
         kept[n] = each
+        shapely.prepare(each.shape)
     return list(kept.values())
 
 
 def _holds(outer: Enclosure, inner: Enclosure, snap: float) -> bool:
-    if is_sliver(inner.shape & outer.shape, 10 * snap) and not outer.shape.covers(inner.shape):
+    if outer.shape.covers(inner.shape):
+        return True
+    if is_sliver(inner.shape & outer.shape, 10 * snap):
         return False
     if (inner.shape - outer.shape).area <= min(
         HAIR * snap * inner.shape.length, inner.shape.area / 10

@@ -50,15 +50,13 @@ def bridged(lines: Sequence[Shape], snap: float) -> list[Shape]:
     is_overshoot = (shapely.length(parts) < snap) & (meeting.max(axis=1) > 2)
     loose = np.flatnonzero((meeting == 1) & ~is_overshoot[:, None])
     pairs = loose[cKDTree(ends[loose]).query_pairs(snap, output_type="ndarray")]
-    pairs = pairs[
-        (pairs[:, 0] // 2 != pairs[:, 1] // 2)
-        | (shapely.length(parts[pairs[:, 0] // 2]) > 2 * snap)
-    ]
+    first, second = pairs.T // 2
+    pairs = pairs[(first != second) | (shapely.length(parts[first]) > 2 * snap)]
     bridges = [shapely.LineString(ends[pair]) for pair in pairs]
     tips = shapely.points(ends[loose])
+    paired = {(a, b // 2) for pair in pairs for a, b in (pair, pair[::-1])}
     for tip, part in shapely.STRtree(parts).query(tips, "dwithin", snap).T:
-        is_paired = ((pairs == loose[tip]).any(axis=1) & (pairs // 2 == part).any(axis=1)).any()
-        if part != loose[tip] // 2 and not is_paired:
+        if part != loose[tip] // 2 and (loose[tip], part) not in paired:
             start, foot = np.array(shapely.shortest_line(tips[tip], parts[part]).coords)
             # It goes a little beyond, since rounding could leave it short of the line.
             beyond = 1e-4 * snap * (foot - start) / (np.hypot(*(foot - start)) or 1)
@@ -90,18 +88,17 @@ def is_sliver(area: Shape, snap: float) -> bool:
 
 def away_from(lines: Sequence[Shape], areas: Sequence[Shape], snap: float) -> Array:
     """Return whether each line does more than follow the areas' edges, and overshoot them."""
-    if not len(areas):
+    if not len(areas) or not len(lines):
         return np.ones(len(lines), bool)
-    bands = shapely.buffer(shapely.boundary(areas), snap)
-    tree = shapely.STRtree(bands)
-    left = (line - shapely.union_all(bands[tree.query(line, "intersects")]) for line in lines)
-    return np.array(
-        [
-            rest.length > min(4 * snap, line.length / 2)
-            for rest, line in zip(left, lines, strict=True)
-        ],
-        bool,
-    )
+    edges = shapely.simplify(shapely.boundary(areas), snap / 10)
+    shapely.prepare(bands := shapely.buffer(edges, snap, quad_segs=2))
+    shapes, is_away = np.array(lines, object), np.ones(len(lines), bool)
+    line, band = shapely.STRtree(bands).query(shapes)
+    is_away[line[shapely.covers(bands[band], shapes[line])]] = False
+    for n in np.unique(line[is_away[line] & shapely.intersects(bands[band], shapes[line])]):
+        rest = shapes[n] - shapely.union_all(bands[band[line == n]])
+        is_away[n] = rest.length > min(4 * snap, shapes[n].length / 2)
+    return is_away
 
 
 def sides_of(area: Shape, lines: Sequence[Shape], snap: float) -> list[Shape]:

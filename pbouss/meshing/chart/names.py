@@ -30,26 +30,33 @@ def edge_names(
     middles = shapely.points((starts + ends) / 2)
     names, close = np.full(len(starts), SHORE, object), smallest / 50
 
+    tree, chords = shapely.STRtree(middles), ends - starts
+    shapely.prepare(shore := water.boundary)
+
     def name_along(features: Sequence[Feature], reach: float) -> None:
         for feature in features:
             line = feature.shape.boundary if feature.shape.area else feature.shape
-            shapely.prepare(line)
-            names[shapely.dwithin(line, middles, reach)] = feature.name or SHORE
+            names[tree.query(line, "dwithin", reach)] = feature.name or SHORE
 
     # The lines of a drawing may not quite meet, and the edge that bridges them is no shore.
-    short = np.flatnonzero(np.hypot(*(ends - starts).T) < BRIDGE * smallest)
+    is_short = np.hypot(*chords.T) < BRIDGE * smallest
     for line in drawing.borders:
-        names[short[shapely.dwithin(line.shape, middles[short], BRIDGE * smallest)]] = line.name
+        near_by = tree.query(line.shape, "dwithin", BRIDGE * smallest)
+        names[near_by[is_short[near_by]]] = line.name
     name_along(drawing.edges, close)
     name_along([solid for solid in drawing.solids if solid.name], close)
     is_free, is_named = np.ones(len(starts), bool), np.zeros(len(starts), bool)
     for feature in (*drawing.sides, *(solid for solid in drawing.solids if solid.name)):
-        is_free &= ~shapely.dwithin(feature.shape, middles, close)
+        is_free[tree.query(feature.shape, "dwithin", close)] = False
     # A line among the structures overrides the outline's own.
     for lines in (drawing.borders, drawing.stretches):
         nearest = np.full(len(starts), np.inf)
         for stretch in _whole(lines):
-            distance = _distances_beside(stretch.shape, middles, ends - starts, water, sizes)
+            near_by = tree.query(stretch.shape, "dwithin", REACH * sizes.max())
+            distance = np.full(len(starts), np.inf)
+            distance[near_by] = _distances_beside(
+                stretch.shape, middles[near_by], chords[near_by], shore, sizes[near_by]
+            )
             # A line drawn on a structure or a side renames it; one that only passes near does not.
             distance[~is_free & (distance > sizes / 2)] = np.inf
             if np.isinf(distance).all():
@@ -78,7 +85,7 @@ def _whole(lines: Sequence[Feature]) -> list[Feature]:
 
 
 def _distances_beside(
-    line: Shape, middles: Array, chords: Array, water: Shape, sizes: Array
+    line: Shape, middles: Array, chords: Array, shore: Shape, sizes: Array
 ) -> Array:
     """Return the distance to `line` from each edge that runs along it with no shore in between.
 
@@ -99,7 +106,6 @@ def _distances_beside(
     sight = shapely.linestrings(
         np.stack([start + 0.01 * (end - start), end + 0.01 * (end - start)], 1)
     )
-    shapely.prepare(shore := water.boundary)
     is_in_sight = (np.abs(np.cos(turns)) > 0.3) & ~shapely.intersects(shore, sight)
     is_beside = (line.is_closed | (along > 0) & (along < line.length)) & (
         is_in_sight | (distance[near_by] < sizes[near_by] / 50)

@@ -77,9 +77,11 @@ class Structures:
         shapes = [shape for shape in shapes if shape.dwithin(limits, span(limits) / 20)]
         left = [line for line in left if id(line) in near_by]
         loops = [replace(like, shape=shape) for shape in shapes]
+        tree = shapely.STRtree([line.shape for line in lines])
         for loop in _with_holes([loop for loop in loops if not _is_frame(loop, limits)]):
-            is_away = linework.away_from([line.shape for line in lines], [loop.shape], snap)
-            own = [line for line, away in zip(lines, is_away, strict=True) if not away]
+            beside = [lines[n] for n in sorted(tree.query(loop.shape.buffer(snap), "intersects"))]
+            is_away = linework.away_from([line.shape for line in beside], [loop.shape], snap)
+            own = [line for line, away in zip(beside, is_away, strict=True) if not away]
             self.circuits.append((loop, own))
         return left
 
@@ -89,6 +91,8 @@ class Structures:
         snap = linework.SNAP * span(limits)
         shapes = linework.bridged([ln.shape for ln in lines if knows_sea or not ln.name], snap)
         self.coasts += (coasts := coastlines(limits, shapes, snap))
+        if all(line.name for line in lines):
+            return
         land = shapely.union_all([solid.shape for solid in self.solids]).buffer(snap)
         known = shapely.union_all([land, *shapely.buffer(coasts, snap)])
         for line in lines:
@@ -100,8 +104,10 @@ class Structures:
 
     def settle(self, wet: Shape) -> None:
         """Make land of the circuits, but for those round the water, which only name its shores."""
+        half = wet.area / 2
         for loop, lines in self.circuits:
-            is_land = (loop.shape & wet).area < wet.area / 2 or not all(ln.name for ln in lines)
+            holds_sea = loop.shape.area > half and (loop.shape & wet).area > half
+            is_land = not (holds_sea and all(line.name for line in lines))
             self.solids += [loop] if is_land else []
             self.stretches += [ln for ln in lines if ln.name and not (is_land and loop.name)]
         self.circuits = []

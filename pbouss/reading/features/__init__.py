@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from pbouss.errors import InputError, blame, suggest
-from pbouss.reading.features import blocks, cad, gis, points
+from pbouss.reading.features import blocks, cad, dxf, gis, points
 from pbouss.reading.features.feature import Feature, Layer, Request, simple_parts
 from pbouss.reading.text import opening_text, read_bytes, read_text
 
@@ -43,7 +43,7 @@ def _layers(path: Path, request: Request) -> list[Layer]:
     if opening.startswith("<") and re.search(r"<kml|/kml/|opengis\.net/gml", opening):
         # Otherwise GDAL would write a file beside a GML file, and fetch its schema.
         return gis.read(path, request, WRITE_GFS="NO", DOWNLOAD_SCHEMA="NO")
-    if opening.startswith(cad.BINARY) or re.search(r"^\s*0\s*\nSECTION", opening, re.MULTILINE):
+    if opening.startswith(dxf.BINARY) or re.search(r"^\s*0\s*\nSECTION", opening, re.MULTILINE):
         return [cad.read(path, request)]
     if mark.startswith(b"AC10"):
         raise InputError("it is a DWG drawing; save it as DXF")

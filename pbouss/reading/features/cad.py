@@ -4,21 +4,20 @@ GDAL makes lines of the arcs, splines and blocks. It tells neither the drawing's
 layers are frozen, nor what kind of entity a line came from. So we sift the entities before it does.
 """
 
-import codecs
 import re
 from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from pbouss.errors import InputError
-from pbouss.reading.features import gis
+from pbouss.reading.features import dxf, gis
 from pbouss.reading.features.feature import Feature, Layer, Request, lines_and_polygons
 from pbouss.reading.text import read_bytes
 from pbouss.system.log import log
 
-BINARY = "AutoCAD Binary DXF"
 UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 7: "km", 14: "dm", 21: "us-ft"}  # by $INSUNITS
 _ANNOTATION = re.compile(
     r"M?TEXT|ATTDEF|\w*DIMENSION|\w*LEADER|TOLERANCE|POINT|VIEWPORT|WIPEOUT|IMAGE|ACAD_TABLE|"
@@ -60,15 +59,7 @@ class _Record:
 
 
 def read(path: Path, request: Request) -> Layer:
-    data = read_bytes(path)
-    if data.startswith(BINARY.encode()):
-        log.warning(
-            f"{request.title}: the unit and the frozen layers of a binary DXF file are not read; "
-            "give `units` and `layers`, or save it as text"
-        )
-        rows = [row for _, _, table in gis.tables(path) for row in table if _is_model(row)]
-        return Layer(_features(rows, request), None)
-    records = _records(data)
+    records = _records(dxf.pairs(read_bytes(path)))
     kept = _sifted(records, request)
     # A block takes the name of the layer that it is inserted on. If that is the default layer, its
     # entities keep their own.
@@ -86,20 +77,16 @@ def read(path: Path, request: Request) -> Layer:
     return Layer(_features(rows, request), None, unit=_unit(records))
 
 
-def _records(data: bytes) -> list[_Record]:
-    # Latin-1 keeps every byte, so that GDAL can decode them by the drawing's own code page.
-    lines = re.split(r"\r*\n|\r", data.removeprefix(codecs.BOM_UTF8).decode("latin-1").lstrip())
+def _records(pairs: Iterable[tuple[int, str]]) -> list[_Record]:
     records, section = list[_Record](), ""
-    for number, (code, value) in enumerate(zip(lines[::2], lines[1::2], strict=False)):
-        if not re.fullmatch(r"\s*-?\d+\s*", code):
-            raise InputError(f"line {2 * number + 1} should hold a DXF group code: {code[:40]!r}")
-        if int(code) == _TYPE and value.strip() not in _FOLLOWERS:
+    for code, value in pairs:
+        if code == _TYPE and value.strip() not in _FOLLOWERS:
             records.append(_Record(value.strip(), section))
         if records:
             record = records[-1]
             if record.kind == "SECTION" and len(record.pairs) == 1:
                 section = record.section = value.strip()
-            record.pairs.append((int(code), value))
+            record.pairs.append((code, value))
             if record.kind == "EOF":
                 return records
     if not records or records[-1].kind != "ENDSEC":
@@ -157,11 +144,6 @@ def _rows(records: list[_Record], **options: str) -> list[gis.Row]:
     with TemporaryDirectory() as folder:
         (path := Path(folder, "drawing.dxf")).write_bytes(text.encode("latin-1"))
         return [row for _, _, rows in gis.tables(path, **options) for row in rows]
-
-
-def _is_model(row: gis.Row) -> bool:
-    is_note = re.search("Dimension|Leader|Text|Wipeout", str(row[1].get("SubClasses")))
-    return row[1].get("PaperSpace") != 1 and not is_note
 
 
 def _features(rows: list[gis.Row], request: Request) -> list[Feature]:
