@@ -70,14 +70,14 @@ def write_dxf(path, *entities, units=0, layers=(), blocks=()):
         *section("ENTITIES", [pair for each in entities for pair in each]),
         (0, "EOF"),
     ]
-    Path(path).write_bytes("".join(f"{c:3}\r\n{v}\r\n" for c, v in pairs).encode())
+    Path(path).write_bytes("".join(f"{c:3}\r\n{v} \r\n" for c, v in pairs).encode())
     return path
 
 
-def drawn(settings):
+def drawn(settings, case=CHART):
     """The water's area and the length of each boundary, in water 8 deep and with no mesh."""
     with one_chart():
-        drawing = Drawing(load_case(CHART, settings).mesh, None, 9.81, False)
+        drawing = Drawing(load_case(case, settings).mesh, None, 9.81, False)
         drawing.keep_sea_side(lambda points: np.full(len(points), 8))
         water = polygons(drawing.without_land(drawing.limits))[0]
         loops = rings(water.segmentize(2.5))

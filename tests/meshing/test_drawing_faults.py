@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from charts import lengths_by_name
+from sketches import drawn
 from support import fault, solve
 
 from pbouss import InputError, load_case
@@ -18,6 +19,7 @@ def mesh_of(name, settings=None):
     return whole_mesh(load_case(fault(name), {"mesh.chart.cells": 2} | (settings or {})))
 
 
+@pytest.mark.parametrize("is_meshed", [False, pytest.param(True, marks=pytest.mark.long)])
 @pytest.mark.parametrize(
     ("name", "outline", "area"),
     [
@@ -34,9 +36,13 @@ def mesh_of(name, settings=None):
         ("table-blank-line-parts", "two.ldb", 110_000),
     ],
 )
-def test_the_water_has_its_area(name, outline, area):
+def test_the_water_has_its_area(name, outline, area, is_meshed):
     settings = {"mesh.chart.outline": fault(name).with_name(outline)} if outline else {}
-    assert mesh_of(name, settings).areas().sum() == pytest.approx(area, rel=1e-4)
+    if is_meshed:
+        found = mesh_of(name, settings).areas().sum()
+    else:
+        found = drawn(settings | {"mesh.crs": "EPSG:32630"}, fault(name))[0].area
+    assert found == pytest.approx(area, rel=1e-4)
 
 
 def test_an_open_coastline_over_a_flat_bed_asks_which_side_is_sea():
@@ -91,4 +97,4 @@ def test_the_friction_of_telemacs_walls_is_no_reflection(caplog):
 @pytest.mark.long
 def test_an_absorbing_end_wall_leaves_no_standing_wave():
     run = solve("out", FLUME)
-    assert run.summary["areas"]["middle"]["ratio"]["mean"] == pytest.approx(1, abs=0.05)
+    assert run.summary["berths"]["middle"]["ratio"] == pytest.approx(1, abs=0.05)

@@ -40,6 +40,7 @@ ISLANDS = {
     "whole and exploded": [polyline("isle", ISLE), exploded("isle", ISLE[::-1])],
     "overlapping": [polyline("isle", ISLE[:4]), polyline("isle", [[200, 200], *ISLE[3:]])],
     "gaps and overshoots": [polyline("isle", p) for p in [*PIECES, [[150, 199.6], [150, 100.3]]]],
+    "curled past its start": [polyline("isle", [*ISLE[:4], [150, 100.1], [190, 100.1]])],
     "with a lagoon": [polyline("isle", ISLE), polyline("isle", ring(180, 130, 220, 170))],
 }
 
@@ -123,7 +124,7 @@ def test_a_sea_that_does_not_close_is_not_replaced_by_its_island():
         drawn(outline(write_dxf("b.dxf", polyline("coast", COAST))))
 
 
-@pytest.mark.parametrize("key", ["outline", "structures"])
+@pytest.mark.parametrize("key", ["outline", pytest.param("structures", marks=pytest.mark.long)])
 def test_the_depths_tell_which_side_of_a_coastline_is_sea(key):
     path = write_dxf("a.dxf", exploded("0", COAST[::-1]), polyline("isle", ISLE))
     bed = write_grid("bed.asc", lambda x, y: np.where(y < 266, 8, -2))
@@ -166,7 +167,7 @@ def test_a_binary_drawing_is_read_like_a_text_one():
     for code, value in np.reshape(text.splitlines(), (-1, 2)):
         form = {10: "<d", 20: "<d", 42: "<d", 70: "<h", 90: "<i"}.get(int(code))
         data += struct.pack("<H", int(code))
-        data += struct.pack(form, json.loads(value)) if form else value.encode() + b"\0"
+        data += struct.pack(form, json.loads(value)) if form else value.strip().encode() + b"\0"
     Path("b.dxf").write_bytes(data)
     assert area(walls("b.dxf")) == pytest.approx(110_000)
 

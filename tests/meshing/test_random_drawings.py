@@ -129,7 +129,7 @@ def harbour(seed):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(13), pytest.param(range(13, 130), marks=pytest.mark.long)], ids=["some", "many"]
+    "seeds", [range(13), pytest.param(range(13, 340), marks=pytest.mark.long)], ids=["some", "many"]
 )
 def test_every_way_of_drawing_gives_the_same_water_and_names(seeds):
     for seed in seeds:

@@ -8,10 +8,11 @@ import shapely
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
+from shapely.ops import substring
 
 from pbouss.arrays import Array
 from pbouss.meshing.chart.places import near
-from pbouss.meshing.chart.shapes import Shape, polygons, span
+from pbouss.meshing.chart.shapes import Shape, edges, polygons, span
 from pbouss.reading.features import simple_parts
 from pbouss.system.log import log
 
@@ -53,15 +54,38 @@ def bridged(lines: Sequence[Shape], snap: float) -> list[Shape]:
     first, second = pairs.T // 2
     pairs = pairs[(first != second) | (shapely.length(parts[first]) > 2 * snap)]
     bridges = [shapely.LineString(ends[pair]) for pair in pairs]
-    tips = shapely.points(ends[loose])
     paired = {(a, b // 2) for pair in pairs for a, b in (pair, pair[::-1])}
+    tips = shapely.points(ends[loose])
     for tip, part in shapely.STRtree(parts).query(tips, "dwithin", snap).T:
-        if part != loose[tip] // 2 and (loose[tip], part) not in paired:
-            start, foot = np.array(shapely.shortest_line(tips[tip], parts[part]).coords)
-            # It goes a little beyond, since rounding could leave it short of the line.
-            beyond = 1e-4 * snap * (foot - start) / (np.hypot(*(foot - start)) or 1)
-            bridges.append(shapely.LineString([start, foot, foot + beyond]))
+        target = parts[part]
+        if part == loose[tip] // 2:  # a line may curl round to its own middle
+            start, end = (0, target.length - 2 * snap) if loose[tip] % 2 else (2 * snap, np.inf)
+            target = substring(target, start, end) if target.length > 4 * snap else None
+        if (loose[tip], part) not in paired and shapely.dwithin(tips[tip], target, snap):
+            bridges.append(_bridge(tips[tip], target, snap))
+    sides = np.concatenate([edges(part) for part in parts])
+    if len(tips := shapely.points(_hairpins(sides))):
+        segments = shapely.linestrings(sides)
+        found = shapely.STRtree(segments).query(tips, "dwithin", snap).T
+        bridges += [_bridge(tips[tip], segments[segment], snap) for tip, segment in found]
+    bridges = [bridge for bridge in bridges if bridge.length]
     return merged([*parts, *bridges]) if bridges else list(parts)
+
+
+def _bridge(tip: Shape, line: Shape, snap: float) -> Shape:
+    """Return the way from a tip to a line, and a little beyond, lest rounding leave it short."""
+    start, foot = np.array(shapely.shortest_line(tip, line).coords)
+    beyond = 1e-4 * snap * (foot - start) / (np.hypot(*(foot - start)) or 1)
+    return shapely.LineString([start, foot, foot + beyond])
+
+
+def _hairpins(sides: Array) -> Array:
+    """Return the points where copies of a line, which differ by rounding, end together."""
+    points, place = np.unique(sides.reshape(-1, 2), axis=0, return_inverse=True)
+    ways = (sides[:, ::-1] - sides).reshape(-1, 2) @ [1, 1j]
+    total, count = np.zeros(len(points), complex), np.bincount(place.ravel())
+    np.add.at(total, place.ravel(), np.exp(1j * np.angle(ways)))
+    return points[(count > 1) & (np.abs(total) > (1 - 1e-5) * count)]
 
 
 def faces(lines: Sequence[Shape], snap: float) -> list[Shape]:
@@ -90,8 +114,8 @@ def away_from(lines: Sequence[Shape], areas: Sequence[Shape], snap: float) -> Ar
     """Return whether each line does more than follow the areas' edges, and overshoot them."""
     if not len(areas) or not len(lines):
         return np.ones(len(lines), bool)
-    edges = shapely.simplify(shapely.boundary(areas), snap / 10)
-    shapely.prepare(bands := shapely.buffer(edges, snap, quad_segs=2))
+    outlines = shapely.simplify(shapely.boundary(areas), snap / 10)
+    shapely.prepare(bands := shapely.buffer(outlines, snap, quad_segs=2))
     shapes, is_away = np.array(lines, object), np.ones(len(lines), bool)
     line, band = shapely.STRtree(bands).query(shapes)
     is_away[line[shapely.covers(bands[band], shapes[line])]] = False
@@ -103,6 +127,5 @@ def away_from(lines: Sequence[Shape], areas: Sequence[Shape], snap: float) -> Ar
 
 def sides_of(area: Shape, lines: Sequence[Shape], snap: float) -> list[Shape]:
     """Return the pieces into which the lines cut an area. It is one piece if none crosses it."""
-    edges = list(simple_parts(area.boundary))
-    pieces = faces([*edges, *lines], snap)
+    pieces = faces([*simple_parts(area.boundary), *lines], snap)
     return [p for p in pieces if area.contains(p.representative_point()) and not is_sliver(p, snap)]

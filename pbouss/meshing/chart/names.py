@@ -15,7 +15,7 @@ from pbouss.reading.features import Feature
 from pbouss.system.log import log
 
 SHORE = "shore"
-BRIDGE = 0.2  # the longest edge, in smallest cells, that only bridges a gap between two lines
+BRIDGE = 0.1  # an edge within this many smallest cells of named lines only bridges their gaps
 REACH = 2.0  # a named line gives its name to the shore within this many cells of it
 
 
@@ -38,12 +38,8 @@ def edge_names(
             line = feature.shape.boundary if feature.shape.area else feature.shape
             names[tree.query(line, "dwithin", reach)] = feature.name or SHORE
 
-    # The lines of a drawing may not quite meet, and the edge that bridges them is no shore.
-    is_short = np.hypot(*chords.T) < BRIDGE * smallest
-    for line in drawing.borders:
-        near_by = tree.query(line.shape, "dwithin", BRIDGE * smallest)
-        names[near_by[is_short[near_by]]] = line.name
     name_along(drawing.edges, close)
+    _name_bridges(names, starts, ends, [*drawing.borders, *drawing.stretches], BRIDGE * smallest)
     name_along([solid for solid in drawing.solids if solid.name], close)
     is_free, is_named = np.ones(len(starts), bool), np.zeros(len(starts), bool)
     for feature in (*drawing.sides, *(solid for solid in drawing.solids if solid.name)):
@@ -67,6 +63,19 @@ def edge_names(
     for side in drawing.sides:
         names[shapely.dwithin(side.shape, middles, close) & ~is_named] = side.name
     return names
+
+
+def _name_bridges(
+    names: Array, starts: Array, ends: Array, lines: Sequence[Feature], reach: float
+) -> None:
+    """Name the edges that lie all along named lines, since those may not quite meet."""
+    tree = shapely.STRtree([line.shape for line in lines])
+    (edges, nearest), (at_start, _), (at_end, _) = (
+        tree.query_nearest(shapely.points(points), reach, all_matches=False)
+        for points in ((starts + ends) / 2, starts, ends)
+    )
+    is_along = np.isin(edges, at_start) & np.isin(edges, at_end)
+    names[edges[is_along]] = [lines[n].name for n in nearest[is_along]]
 
 
 def _whole(lines: Sequence[Feature]) -> list[Feature]:
@@ -140,7 +149,8 @@ def doubt_unused(drawing: Drawing, used: Collection[str]) -> None:
         if name not in used and name not in solids:
             start = near(shapely.get_coordinates(feature.shape)[0])
             lost = "" if feature.reflection is None else ", and so is its reflection"
-            log.warning(
+            is_hatch = feature.is_cad and feature.is_polygon  # its boundary usually has the name
+            (log.info if is_hatch else log.warning)(
                 f"the {'polygon' if feature.is_polygon else 'line'} '{name}' from {start} follows "
                 f"no shore of this water, or only one that has another name; it is ignored{lost}"
             )

@@ -10,7 +10,7 @@ import shapely
 from pbouss.arrays import Array
 from pbouss.errors import InputError
 from pbouss.meshing.chart.linework import is_ring
-from pbouss.meshing.chart.shapes import Shape, polygons, span
+from pbouss.meshing.chart.shapes import Shape, edges, polygons, span
 from pbouss.reading import reference_systems as systems
 from pbouss.reading import units
 from pbouss.reading.features import Feature, Layer, simple_parts
@@ -53,7 +53,7 @@ def in_plane(
             far.append(feature)
             continue
         # An edge is straight in its own system. Its sag goes as the square of its length.
-        before, after = _edges(feature.shape), _edges(shape)
+        before, after = edges(feature.shape), edges(shape)
         sags = shapely.distance(shapely.linestrings(after), shapely.points(move(before.mean(1))))
         if (is_bent := sags > sag).any():
             lengths = np.hypot(*(before[is_bent, 1] - before[is_bent, 0]).T)
@@ -63,19 +63,12 @@ def in_plane(
     return placed, far
 
 
-def _edges(shape: Shape) -> Array:
-    """Return the edges of a line or polygon, as [edge, end, axis]."""
-    lines = shapely.get_rings(shape) if shape.geom_type == "Polygon" else [shape]
-    points, line = shapely.get_coordinates(lines, return_index=True)
-    return np.stack([points[:-1], points[1:]], axis=1)[np.diff(line) == 0]
-
-
 def _the_short_way(shape: Shape) -> Shape:
     """Let the longitudes of a shape run on, if an edge of it leaps across 180°."""
     west, _, east, _ = shape.bounds
     if east - west <= 180:
         return shape
-    leaps = np.abs(np.diff(_edges(shape)[..., 0]))
+    leaps = np.abs(np.diff(edges(shape)[..., 0]))
     if not ((leaps > 180) & (leaps < 360)).any():
         return shape
     return shapely.transform(shape, _unwrapped)

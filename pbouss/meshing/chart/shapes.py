@@ -51,3 +51,10 @@ def water_angles(ring: Array) -> Array:
 
 def is_rectangle(area: Shape) -> bool:
     return area.area > 0.999 * area.minimum_rotated_rectangle.area
+
+
+def edges(shape: Shape) -> Array:
+    """Return the edges of a line or polygon, as [edge, end, axis]."""
+    lines = shapely.get_rings(shape) if shape.geom_type == "Polygon" else [shape]
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    return np.stack([points[:-1], points[1:]], axis=1)[np.diff(line) == 0]

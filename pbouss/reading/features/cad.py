@@ -86,7 +86,7 @@ def _records(pairs: Iterable[tuple[int, str]]) -> list[_Record]:
             record = records[-1]
             if record.kind == "SECTION" and len(record.pairs) == 1:
                 section = record.section = value.strip()
-            record.pairs.append((code, value))
+            record.pairs.append((code, value.strip(" \t")))
             if record.kind == "EOF":
                 return records
     if not records or records[-1].kind != "ENDSEC":
