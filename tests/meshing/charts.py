@@ -20,6 +20,8 @@ CHART = {
     "time": {"end": 0},
     "output": {"times": [0]},
 }
+WALL = [[100, 150], [300, 150]]
+DIKE = [[-10, 130], [170, 190], [410, 140]]
 LAND = {"model.form": "coastal", "mesh.degree": 1, "mesh.chart.shore": -5, "mesh.chart.cells": 8}
 
 
@@ -49,6 +51,10 @@ def write_geojson(path, *features):
     ]
     Path(path).write_text(json.dumps({"type": "FeatureCollection", "features": rows}))
     return path
+
+
+def structures(*features):
+    return {"mesh.chart.structures": write_geojson("a.json", *features)}
 
 
 def meshed(settings):

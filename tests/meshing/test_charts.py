@@ -10,11 +10,13 @@ from charts import (
     CHART,
     EAST,
     NORTH,
+    WALL,
     islands,
     lengths_by_name,
     meshed,
     placed,
     sides,
+    structures,
     write_geojson,
     write_grid,
 )
@@ -26,7 +28,6 @@ from pbouss.meshing.load import whole_mesh
 
 shapely = pytest.importorskip("shapely")
 pytestmark = pytest.mark.usefixtures("here")
-WALL = [[100, 150], [300, 150]]
 
 
 def bump(x, y, at, radius):
@@ -173,14 +174,14 @@ def test_a_line_names_only_the_shore_that_it_follows():
         ("LineString", WALL, {"width": 3}),
         ("LineString", [[120, 146], [220, 146]], {"name": "berth"}),
     ]
-    mesh = meshed({"mesh.chart.structures": write_geojson("a.json", *features)})
+    mesh = meshed(structures(*features))
     assert lengths_by_name(mesh)["berth"] == pytest.approx(100, abs=5)
 
 
 def test_a_structure_that_stops_short_of_the_shore_is_pointed_out(said):
     mole = ("LineString", [[200, 100], [200, 217]], {"name": "mole", "width": 6})
     bed = write_grid("bed.asc", lambda x, y: 11 - y / 25)
-    meshed(bed | {"mesh.chart.structures": write_geojson("a.json", mole)})
+    meshed(bed | structures(mole))
     assert re.search(r"the structure mole stops (29.8|30) short of the shore", said.text)
 
 
@@ -259,7 +260,7 @@ def test_a_chart_in_degrees_gets_a_plane_of_its_own():
 )
 def test_a_drawing_that_cannot_be_meshed_says_why(features, settings, message):
     with pytest.raises(InputError, match=message):
-        meshed({"mesh.chart.structures": write_geojson("a.json", *features)} | settings)
+        meshed(structures(*features) | settings)
 
 
 def test_a_chart_beyond_its_data_is_refused():
@@ -358,8 +359,8 @@ def test_hilos_false_gap_is_reported_and_then_closed():
         "mesh.chart.smallest": 10,
     }
     gap = [283453, 2184470]  # its source has it at x = 3484 and y = 3603 in the grid
-    for structures, count in (([], 1), (["hilo-walls.csv"], 0)):
-        mesh = whole_mesh(load_case(hilo.CASE, settings | {"mesh.chart.structures": structures}))
+    for files, count in (([], 1), (["hilo-walls.csv"], 0)):
+        mesh = whole_mesh(load_case(hilo.CASE, settings | {"mesh.chart.structures": files}))
         assert (np.linalg.norm(np.subtract(mesh.info.gaps, gap), axis=1) < 40).sum() == count
         # The breakwater is an island while there is a way through it.
         assert islands(mesh) == 2 + count

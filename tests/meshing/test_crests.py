@@ -6,15 +6,18 @@ import numpy as np
 import pytest
 from charts import (
     CHART,
+    DIKE,
     EAST,
     LAND,
     NORTH,
+    WALL,
     bodies_below,
     lengths_by_name,
     meshed,
     placed,
     sides,
     smallest_angles,
+    structures,
     vertices,
     write_geojson,
     write_grid,
@@ -26,12 +29,11 @@ from pbouss.postproc import plot_setup
 
 shapely = pytest.importorskip("shapely")
 pytestmark = pytest.mark.usefixtures("here")
-DIKE = [[-10, 130], [170, 190], [410, 140]]
 SEA = LAND | {"mesh.size": 15}
 
 
 def with_structures(*features):
-    return SEA | {"mesh.chart.structures": write_geojson("a.json", *features)}
+    return SEA | structures(*features)
 
 
 def on_crest(mesh, height):
@@ -70,8 +72,8 @@ def test_a_crest_in_a_table_has_its_unit_and_the_datum_of_the_depths():
 
 
 def test_a_form_that_cannot_dry_takes_every_structure_for_a_wall():
-    mole = ("LineString", [[100, 150], [300, 150]], {"name": "mole", "width": 12, "crest": "rock"})
-    settings = {"mesh.chart.structures": write_geojson("a.json", mole)}
+    mole = ("LineString", WALL, {"name": "mole", "width": 12, "crest": "rock"})
+    settings = structures(mole)
     assert lengths_by_name(meshed(settings))["mole"] == pytest.approx(448)
     with pytest.raises(InputError, match="feature 1: a crest must be a height"):
         meshed(SEA | settings)
