@@ -4,14 +4,12 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
-import shapely
+import pytest
 from charts import CHART, EAST, NORTH, placed
 
 from pbouss import load_case
-from pbouss.meshing.chart.drawing import Drawing
-from pbouss.meshing.chart.names import edge_names
-from pbouss.meshing.chart.places import one_chart
-from pbouss.meshing.chart.shapes import lengths, polygons, rings
+
+shapely = pytest.importorskip("shapely")
 
 
 def ring(west, south, east, north):
@@ -76,6 +74,11 @@ def write_dxf(path, *entities, units=0, layers=(), blocks=()):
 
 def drawn(settings, case=CHART):
     """The water's area and the length of each boundary, in water 8 deep and with no mesh."""
+    from pbouss.meshing.chart.drawing import Drawing
+    from pbouss.meshing.chart.names import edge_names
+    from pbouss.meshing.chart.places import one_chart
+    from pbouss.meshing.chart.shapes import lengths, polygons, rings
+
     with one_chart():
         drawing = Drawing(load_case(case, settings).mesh, None, 9.81, False)
         drawing.keep_sea_side(lambda points: np.full(len(points), 8))

@@ -11,7 +11,6 @@ from support import fault, solve
 from pbouss import InputError, load_case
 from pbouss.meshing.load import whole_mesh
 
-pytest.importorskip("shapely")
 pytestmark = pytest.mark.usefixtures("here")
 
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import shapely
 from charts import EAST, NORTH, lengths_by_name, meshed, placed, write_geojson, write_grid
 from sketches import ISLE, SEA, drawn, entity, exploded, hatch, polyline, ring, write_dxf, xy
 
 from pbouss import InputError
 from pbouss.reading.features import read_features
 
+shapely = pytest.importorskip("shapely")
 pytestmark = pytest.mark.usefixtures("here")
 FRAME = ring(-40, -40, 440, 340)
 COAST = [[-40, 200], [100, 260], [300, 260], [440, 200]]
@@ -139,6 +139,18 @@ def test_lines_of_several_names_make_one_structure_but_those_round_the_sea_only_
     assert (water.area, names["quay"], names["rock"]) == pytest.approx((110_000, 100, 300))
     water, names = drawn(walls(write_dxf("b.dxf", exploded("a", SEA[:2]), exploded("b", SEA[1:]))))
     assert (water.area, names) == (120_000, pytest.approx({"a": 400, "b": 1000}))
+
+
+@pytest.mark.parametrize("off", [-3, 3])
+def test_a_loop_that_traces_a_polygon_only_names_its_shore(off):
+    quay = ("LineString", ring(off, off, 400 - off, 300 - off), {"name": "quay"})
+    water, names = drawn(outline(write_geojson("a.json", ("Polygon", [SEA], {}), quay)))
+    assert (water.area, names["quay"]) == pytest.approx((120_000, 1400), rel=0.02)
+
+
+def test_a_point_in_the_sea_makes_land_of_the_loops_beside_it():
+    path = write_dxf("a.dxf", polyline("isle", ISLE))
+    assert area({"mesh.chart.outline": path, "mesh.chart.sea": placed([9, 9])}) == 110_000
 
 
 def test_a_structure_closes_through_lines_far_outside_the_chart():

@@ -5,11 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import shapely
 from charts import lengths_by_name, meshed, placed
 from sketches import drawn, entity, hatch, polyline, ring, write_dxf, xy
 
-pyogrio, pyproj = pytest.importorskip("pyogrio"), pytest.importorskip("pyproj")
+pyogrio, pyproj, shapely = map(pytest.importorskip, ("pyogrio", "pyproj", "shapely"))
 pytestmark = pytest.mark.usefixtures("here")
 
 EDGE = {

@@ -145,7 +145,7 @@ def doubt_unused(drawing: Drawing, used: Collection[str]) -> None:
             f"the structure '{name}' touches no water that is meshed, or is too small to keep"
         )
     features = (*drawing.edges, *drawing.borders, *drawing.stretches)
-    for name, feature in {feature.name: feature for feature in features}.items():
+    for name, feature in {feature.name or SHORE: feature for feature in features}.items():
         if name not in used and name not in solids:
             start = near(shapely.get_coordinates(feature.shape)[0])
             lost = "" if feature.reflection is None else ", and so is its reflection"

@@ -16,6 +16,7 @@ from pbouss.reading.features import Feature, simple_parts
 from pbouss.system.log import log
 
 ASK = "Give mesh.chart.sea, a point in the water"
+TRACED = 0.8  # a loop that shares more of its area than this with a polygon only traces it
 FRAMED = 0.2  # a rectangle may be a frame if one loop takes more than this share of it
 
 
@@ -29,8 +30,10 @@ def outlined(
     extent = shapely.box(*shapely.total_bounds([feature.shape for feature in features]))
     snap = linework.SNAP * min(span(extent), 10 * span(box) if box else np.inf)
     found, left = enclosures(features, snap)
-    if any(each.is_polygon for each in found):
-        left = [line for line in left if not line.name]  # the others only name the shore
+    if drawn := shapely.union_all([each.shape for each in found if each.is_polygon]):
+        # Lines that trace the polygons, or that do not close, only name the shore.
+        found = [each for each in found if each.is_polygon or not _traces(each.shape, drawn)]
+        left = [line for line in left if not line.name]
     is_alone = not found and len(linework.merged([line.shape for line in left])) == 1
     is_point_list = all(feature.is_point_list for feature in features)
     lines = []
@@ -42,6 +45,8 @@ def outlined(
     levels = nested(found, snap)
     if any(feature.is_cad for feature in features):
         levels = _without_sheet(levels, sea, snap)
+    if drawn and not any(each.is_polygon and not each.depth for each in levels):
+        log.warning("the outline's polygons lie inside a loop of its lines, and so are land")
     area = area_of(levels, snap)
     lines = [
         ln
@@ -54,7 +59,7 @@ def outlined(
     elif box and sea and not area.intersects(sea) and not coasts:
         area = box - area
     loose = [line for line in lines if not any(line is coast for coast in coasts)]
-    _doubt_loose(loose, area & box if box else area, any(each.is_polygon for each in found), box)
+    _doubt_loose(loose, area & box if box else area, bool(drawn), box)
     return area, coasts
 
 
@@ -63,6 +68,14 @@ def region_within(features: Sequence[Feature]) -> Shape:
     if areas := [f.shape for f in features if f.is_polygon and not f.is_cad]:
         return shapely.union_all([linework.mended(area) for area in areas])
     return outlined(features)[0]
+
+
+def _traces(loop: Shape, area: Shape) -> bool:
+    return (loop & area).area > TRACED * max(area.area, loop.area - _holes_area(area))
+
+
+def _holes_area(area: Shape) -> float:
+    return sum(shapely.Polygon(part.exterior).area for part in polygons(area)) - area.area
 
 
 def _is_unclosed_ring(
