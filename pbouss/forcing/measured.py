@@ -11,6 +11,7 @@ from pbouss.reading.spectra.spectrum import Spectrum, edges_around
 from pbouss.system.log import log
 
 WIDEST_ENTRY = np.radians(85)  # the largest angle to the inward normal at which waves enter
+SLIGHT_TURN = 10.0  # degrees between true north and +y, for which SWAN's north is left at +y
 
 
 def sampled(
@@ -108,6 +109,23 @@ def _highest_made(spectrum: Spectrum, energies: Array, site: Site) -> float:
     return top
 
 
+def _compass_of(spectrum: Spectrum, sea: Sea, true: Compass) -> Compass:
+    """Return the compass that a spectrum's bearings refer to."""
+    if spectrum.is_cartesian:
+        return Compass()
+    if not spectrum.has_swans_north or sea.is_aimed or true == Compass():
+        return true
+    if true.is_mirrored or abs(true.north - Compass().north) > SLIGHT_TURN:
+        raise InputError(
+            "SWAN's north is its y axis unless the run set another, and the file does not say. "
+            f"Here {true}; give `coming_from` or `direction`, or have SWAN write Cartesian "
+            "directions"
+        )
+    assert sea.file
+    log.info(f"{sea.file.name}: its north is taken as the y axis, as is SWAN's default on a plane")
+    return Compass()
+
+
 def _directions(
     sea: Sea, spectrum: Spectrum, energies: Array, site: Site
 ) -> tuple[Array, Array, Array]:
@@ -120,7 +138,7 @@ def _directions(
     if sea.spreading:
         raise InputError("it has directions of its own; leave `spreading` out")
     shares = spectrum.shares / np.maximum(spectrum.shares.sum(axis=1, keepdims=True), 1e-300)
-    compass = Compass() if spectrum.is_cartesian else site.compass
+    compass = _compass_of(spectrum, sea, site.compass)
     headings = np.radians(compass.direction(spectrum.bearings))
     if sea.is_aimed:  # turn the whole sea
         headings = headings + site.heading - np.angle(energies @ shares @ np.exp(1j * headings))

@@ -159,3 +159,58 @@ def test_a_fault_dips_to_the_right_of_its_true_strike(site):
     high, low = (np.average(points, 0, np.maximum(sign * rise, 0) ** 2) for sign in (1, -1))
     direction = np.degrees(np.arctan2(*(low - high)[::-1]))
     assert apart(azimuth(code, high, direction), 120) < 5
+
+
+def swan_file(locations="LOCATIONS"):
+    Path("sea").write_text(
+        f"SWAN 1\n{locations}\n1\n17.9 69\nAFREQ\n2\n0.010\n0.012\nQUANT\n3\nVaDens\nm2/Hz\n-99\n"
+        "NDIR\ndegr\n-999\nDSPRDEGR\ndegr\n-9\nLOCATION 1\n" + "1 30 3\n" * 2
+    )
+    return {"type": "spectrum", "file": "sea"}
+
+
+def swan_table(unit):
+    Path("sea").write_text(
+        "% Run:1 Table:a SWAN version:41.31\n% Xp Yp Hsig RTpeak Dir Dspr\n"
+        f"% [{unit}] [{unit}] [m] [sec] [degr] [degr]\n17.9 69 0.1 90 30 3\n"
+    )
+    return {"type": "spectrum", "file": "sea", "direction_convention": "nautical"}
+
+
+def swan_netcdf(unit):
+    with pytest.importorskip("netCDF4").Dataset("sea", "w") as file:
+        file.Directional_convention = "nautical"
+        for name, size in (("points", 1), ("frequency", 2), ("direction", 72)):
+            file.createDimension(name, size)
+        x, y = ("x", "y") if unit == "m" else ("longitude", "latitude")
+        for name, over, values, its_unit in (
+            (x, ["points"], 17.9, unit),
+            (y, ["points"], 69, unit),
+            ("frequency", ["frequency"], [0.010, 0.012], "s-1"),
+            ("direction", ["direction"], np.radians(5 * np.arange(72)), "radians"),
+            ("density", ["points", "frequency", "direction"], np.eye(72)[[6, 6]], "m2 s rad-1"),
+        ):
+            file.createVariable(name, "f8", over)[...] = values
+            file[name].units = its_unit
+    return {"type": "spectrum", "file": "sea"}
+
+
+@pytest.mark.parametrize(
+    ("write", "plane", "sphere"),
+    [(swan_file, "LOCATIONS", "LONLAT"), (swan_table, "m", "degr"), (swan_netcdf, "m", "degrees")],
+)
+def test_swans_north_is_the_y_axis_on_a_plane_and_true_on_the_sphere(here, write, plane, sphere):
+    """SWAN's manual, under SET: north is by default 90° from the x axis."""
+    site = SITES["UTM, at a zone's edge"]
+    (maker,) = model_of(bay(*site, **write(plane))).forcing.makers
+    assert apart(np.degrees(maker.mean_heading), 240) < 0.5
+    (maker,) = model_of(bay(*site, **write(sphere))).forcing.makers
+    assert apart(azimuth(site[0], maker.origin, np.degrees(maker.mean_heading)), 210) < 0.5
+
+
+@pytest.mark.parametrize("site", ["south-oriented", "Krovak, mirrored"])
+def test_swans_north_is_in_doubt_on_a_map_that_is_far_from_north_up(here, site):
+    with pytest.raises(InputError, match="SWAN's north.*`coming_from`"):
+        model_of(bay(*SITES[site], **swan_file()))
+    (maker,) = model_of(bay(*SITES[site], **swan_file(), coming_from=20)).forcing.makers
+    assert apart(azimuth(SITES[site][0], maker.origin, np.degrees(maker.mean_heading)), 200) < 0.5

@@ -43,8 +43,11 @@ def contents(file: Any, conventions: Conventions) -> Contents:
             raise InputError(f"its dimension {name} has no variable that can be understood")
 
     def read(indices: dict[str, int]) -> Spectrum:
-        is_cartesian = spectra.convention == "cartesian" and not (in_degrees and points.size)
-        return replace(spectra.read(indices), is_cartesian=is_cartesian)
+        spectrum = spectra.read(indices)
+        if spectra.convention == "cartesian":
+            return replace(spectrum, is_cartesian=not (in_degrees and points.size))
+        is_swans = bool(attribute(file, "Directional_convention"))
+        return replace(spectrum, has_swans_north=is_swans and points.size > 0 and not in_degrees)
 
     def at(location: int) -> list[Entry]:
         indices = dict(zip(over, map(int, np.unravel_index(location - 1, shape)), strict=True))

@@ -29,6 +29,8 @@ class Spectrum:
     """The directional distribution, indexed by [frequency, bearing]. It is not normalised."""
     is_cartesian: bool = False
     """Whether the bearings are from the +y axis of the file's own grid, and not true north."""
+    has_swans_north: bool = False
+    """Whether they are from north on a plane grid of SWAN's: +y, unless its run set another."""
 
     @property
     def edges(self) -> Array:

@@ -60,8 +60,14 @@ class _File:
         names = [quantity.name for quantity in self.quantities]
         if unknown := [name for name in names[1:] if name not in _DIRECTIONS + _SPREADS]:
             raise InputError(f"it holds {unknown[0]}, which is not NDIR, CDIR, DSPRDEGR or DSPRP")
-        # On the sphere, SWAN's x axis points east.
-        self.is_cartesian = "CDIR" in (kind, *names) and not self.in_degrees
+        self.is_cartesian = "CDIR" in (kind, *names)
+
+    def oriented(self, spectrum: Spectrum) -> Spectrum:
+        if self.in_degrees:  # On the sphere, SWAN's x axis points east.
+            return spectrum
+        return replace(
+            spectrum, is_cartesian=self.is_cartesian, has_swans_north=not self.is_cartesian
+        )
 
     def quantity(self) -> _Quantity:
         (_, name), (_, unit), (number, exception) = self.take(), self.take(), self.take()
@@ -144,7 +150,7 @@ class _File:
         spectrum = directional(
             self.frequencies, self.bearings, scale * self.densities(self.values(lines))
         )
-        return replace(spectrum, is_cartesian=self.is_cartesian)
+        return self.oriented(spectrum)
 
     def densities(self, values: Array) -> Array:
         """SWAN marks no energy by the exception value, which is usually negative."""
@@ -169,7 +175,7 @@ class _File:
             return Spectrum(self.frequencies, density)
         distribution = cosine_power if is_power else spread_about
         spectrum = spread_out(self.frequencies, density, distribution(means, spreads))
-        return replace(spectrum, is_cartesian=self.is_cartesian)
+        return self.oriented(spectrum)
 
 
 def _bearings(kind: str, directions: Array) -> Array:

@@ -54,7 +54,9 @@ def contents(path: Path, conventions: Conventions) -> Contents:
             [row.size(period) * measures.factor(units.get(period) or "s", "s", "period")],
             spread_about(to_nautical(np.array([angle]), convention), np.array([spread])),
         )
-        return replace(spectrum, is_cartesian=convention == "cartesian" and not in_degrees)
+        if convention == "cartesian":
+            return replace(spectrum, is_cartesian=not in_degrees)
+        return replace(spectrum, has_swans_north=units.get("xp") == "m")
 
     found = []
     counts: Counter[datetime | None] = Counter()
