@@ -14,8 +14,8 @@ from pbouss.arrays import Array
 from pbouss.bathymetry.grid import Frame, Grid
 from pbouss.bathymetry.stated import Stated, is_auxiliary, sign_by_name, sign_named
 from pbouss.case.depth import DepthData
-from pbouss.errors import InputError, optional
-from pbouss.reading import raster_files, units
+from pbouss.errors import InputError, blame, optional
+from pbouss.reading import netcdf, raster_files, units
 from pbouss.reading.reference_systems import beside, horizontal_unit, on_the_globe, vertical_axis
 from pbouss.reading.text import opening_text, read_bytes
 from pbouss.system.log import log
@@ -81,9 +81,23 @@ def _opened(path: Path) -> Iterator[Any]:
         with rasterio.Env(GTIFF_REPORT_COMPD_CS=True), warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             with rasterio.DatasetReader(str(path), driver=list(FORMATS)) as file:
+                if path.stat().st_size < _least_size(file, path):
+                    raise InputError("the file has been cut short")
                 yield file
     except OSError as error:
         raise _Unreadable(f"GDAL cannot read it: {error.__cause__ or error}") from None
+
+
+def _least_size(file: Any, path: Path) -> int:
+    """Return the bytes that a file needs, if GDAL would make up its lost end with no error."""
+    if file.driver == "PCIDSK":  # Its header has the pixels' first block of 512, and their count.
+        blocks = re.findall(rb"\d+", read_bytes(path, 336)[304:])
+        return 512 * (sum(map(int, blocks)) - 2)
+    header = file.tags(ns="ENVI") if file.driver == "ENVI" else {}
+    if not header or header.get("file_compression", "0") != "0":
+        return 0
+    pixels: int = file.count * file.height * file.width
+    return int(header.get("header_offset") or 0) + pixels * np.dtype(file.dtypes[0]).itemsize
 
 
 def _grid(path: Path, data: DepthData) -> Grid:
@@ -158,7 +172,12 @@ def _stated(file: Any, band: int, path: Path, data: DepthData) -> Stated:
     tags = {k.lower(): text for k, text in (*file.tags().items(), *file.tags(band).items())}
     name, (axis_unit, axis_sign) = file.descriptions[band - 1] or "", vertical_axis(crs)
     said = (file.units[band - 1], *map(tags.get, ("units", "unit", "vertical_units", "z_units")))
-    unit = next(filter(None, (units.named(text or "") for text in said)), None)
+    try:
+        unit = next(filter(None, (units.of_attribute(text or "") for text in said)), None)
+    except units.DoubtfulUnit:
+        if not data.units:
+            raise
+        unit = None
     return Stated(
         kind,
         crs,
@@ -174,8 +193,12 @@ def _with_tiles(stated: Stated, tiles: list[Path], band: int, data: DepthData) -
     """Add the unit and the sign that a mosaic's tiles state, since gdalbuildvrt drops them."""
     own = []
     for tile in tiles:
-        with suppress(_Unreadable), _opened(tile) as file:  # such as a tile in NetCDF
-            own.append(_stated(file, min(band, file.count), tile, data))
+        with blame(f"its tile {tile.name}"):
+            if read_bytes(tile, 3) == b"CDF":
+                with netcdf.opened(tile):  # which refuses one that has been cut short
+                    continue
+            with suppress(_Unreadable), _opened(tile) as file:  # such as a tile in NetCDF-4
+                own.append(_stated(file, min(band, file.count), tile, data))
     lengths = {one.unit or vertical_axis(one.crs)[0] for one in own} - {None}
     signs, hints = ({getattr(one, key) for one in own} - {None} for key in ("positive", "hint"))
     if len(lengths) > 1 or len(signs) > 1:

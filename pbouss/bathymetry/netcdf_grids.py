@@ -69,9 +69,9 @@ def _stated(file: Any, variable: Any, x: Any, data: DepthData) -> Stated:
     crs = netcdf.reference_system(file, variable, x)
     unit = (
         data.units
-        or units.named(attribute(variable, "units"))
+        or units.of_attribute(attribute(variable, "units"))
         or units.of_heading(attribute(variable, "long_name"))
-        or units.named(attribute(file, "geospatial_vertical_units"))
+        or units.of_attribute(attribute(file, "geospatial_vertical_units"))
     )
     hint = (
         sign_by_name(attribute(variable, "standard_name"))

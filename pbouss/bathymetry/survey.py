@@ -20,10 +20,12 @@ from pbouss.reading import flags, units
 from pbouss.reading import reference_systems as systems
 from pbouss.reading.numerals import is_number
 from pbouss.reading.tables import EAST, NORTH, Table, bare_heading
+from pbouss.system.log import log
 
 HEIGHTS = ("z", "depth", "elevation", "height", "bed", "h")
 WIDE_GAP = 3  # times the spacing of the points
 MANNING = ("manning", "mannings", "manningn", "manningsn")
+_FROM_THE_BOAT = re.compile(r"(below|under|from)[ _]*(the )?(transducer|keel)|^db[tk]\b", re.I)
 
 
 @dataclass
@@ -71,6 +73,12 @@ class Survey:
         x, y, z = columns = (_roughness_columns if is_roughness else _columns)(table, data)
         if not (is_roughness or data.column):
             require_one_depth(table, columns, data.positive)
+        if _FROM_THE_BOAT.search(table.heading(z)) and not data.level:
+            log.warning(
+                f"{path.name}: {table.name_of(z)} seems to be measured from the boat, and not from "
+                "the surface or a datum. The draught and the tide are not applied; `level` adds a "
+                "constant"
+            )
         rows, lines = table.numbers(columns, may_lack=[z]), np.array([n for n, _ in table.rows])
         rows[table.failed(), 2] = np.nan
         kept = np.isfinite(rows[:, 2]) & ~flags.equal(rows[:, 2], data.no_data or ()) | keeps_gaps

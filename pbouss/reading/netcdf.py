@@ -32,17 +32,39 @@ def opened(path: Path) -> Iterator[Any]:
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")  # many clusters cannot lock files
     try:
         with optional("netCDF4", "reading it").Dataset(path) as file:
+            _require_whole(file, path)
             yield file
     except (OSError, RuntimeError) as error:
         raise InputError(f"the NetCDF library cannot read it: {error}") from None
 
 
-def require_whole(file: Any, path: Path) -> None:
+def _require_whole(file: Any, path: Path) -> None:
     """The library reads the lost end of a classic file as zeros, with no error."""
     if file.data_model.startswith("NETCDF3"):
-        needed = sum(int(v.size) * v.dtype.itemsize for v in file.variables.values())
-        if path.stat().st_size < needed:
+        values = sum(int(v.size) * v.dtype.itemsize for v in file.variables.values())
+        if path.stat().st_size < _least_header(file) + values:
             raise InputError("the file has been cut short")
+
+
+def _least_header(file: Any) -> int:
+    """Return the bytes that a classic file's header needs. A writer may leave it more."""
+
+    def counted(size: int) -> int:  # a count, and that many bytes padded to a multiple of 4
+        return 4 + size + -size % 4
+
+    def of_attributes(owner: Any) -> int:
+        size = 8
+        for name, value in owner.__dict__.items():
+            length = len(value) if isinstance(value, (str, bytes)) else np.asarray(value).nbytes
+            size += counted(len(name)) + 4 + counted(length)
+        return size
+
+    dimensions = sum(counted(len(name)) + 4 for name in file.dimensions)
+    variables = sum(
+        counted(len(name)) + counted(4 * variable.ndim) + of_attributes(variable) + 12
+        for name, variable in file.variables.items()
+    )
+    return 24 + dimensions + of_attributes(file) + variables
 
 
 def attribute(variable: Any, name: str) -> str:

@@ -225,7 +225,7 @@ def test_doubtful_netcdf_is_refused(tmp_path, variables, message):
 
 def test_netcdf_that_was_cut_short_is_refused(tmp_path):
     (tmp_path / "a").write_bytes((FORMATS / "point.nc").read_bytes()[:800])
-    with pytest.raises(InputError, match=r"WAVEWATCH III.*cut short"):
+    with pytest.raises(InputError, match="cut short"):
         read_spectrum(tmp_path / "a")
 
 

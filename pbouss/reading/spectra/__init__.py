@@ -91,7 +91,6 @@ def _opened(path: Path, conventions: Conventions) -> Iterator[Contents]:
         raise InputError("it is compressed; unpack it with gunzip")
     if netcdf.recognises(path):
         with netcdf.opened(path) as file, blame(f"read as {arrays.name_of(file)}"):
-            netcdf.require_whole(file, path)
             yield arrays.contents(file, conventions)
         return
     opening = opening_text(path).lstrip("\ufeff")

@@ -4,10 +4,20 @@ from typing import Literal
 
 from pbouss.reading.units.expressions import Unit, parse
 from pbouss.reading.units.spellings import LENGTHS, TIMES
-from pbouss.reading.units.words import DoubtfulUnit, in_title, named, of_heading
+from pbouss.reading.units.words import DoubtfulUnit, in_title, named, of_attribute, of_heading
 from pbouss.system.log import log
 
-__all__ = ["LENGTHS", "TIMES", "DoubtfulUnit", "Unit", "in_title", "named", "of_heading", "parse"]
+__all__ = [
+    "LENGTHS",
+    "TIMES",
+    "DoubtfulUnit",
+    "Unit",
+    "in_title",
+    "named",
+    "of_attribute",
+    "of_heading",
+    "parse",
+]
 
 Length = Literal["m", "cm", "mm", "km", "ft", "us-ft", "in", "fathom"]
 Time = Literal["s", "ms", "min", "h", "d"]

@@ -14,7 +14,7 @@ LENGTHS = {
     "km": (1000.0, "km|kilomet(re|er)s?"),
     "ft": (0.3048, "ft|feet|foot"),
     "in": (0.0254, "inch(es)?"),
-    "fathom": (1.8288, "ftm|fm|fathoms?"),
+    "fathom": (1.8288, "ftm|fms?|fath|fthm|fathoms?"),
 }
 # Sizes are in seconds.
 TIMES = {

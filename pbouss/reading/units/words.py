@@ -12,7 +12,11 @@ Spellings = dict[str, tuple[float, str]]
 _NO_LENGTH = re.compile(
     r"[kh]?pa|[dm]?bar|psi|m?v|volts?|counts?|([cm]?m|ft)(\^?[23]\b.*| ?/ ?s.*|[ .]?s\^?-1)"
 )
-_UNKNOWN_LENGTH = re.compile(r"yds?|yards?|[uμ]m|microns?|miles?|nmi")
+_UNKNOWN_LENGTH = re.compile(
+    r"yds?|yards?|[uμ]m|microns?|miles?|nmi"
+    r"|['’′]{1,2}|[\"”]"  # feet and inches, or minutes and seconds of arc
+    r"|pies|pieds?|piedi|pés|fuss|voet|brazas|brasses|faden|vadem"  # whose size varied by country
+)
 _UNKNOWN_TIME = re.compile(r"[uμn]s(ec)?|(micro|nano)seconds?|weeks?|months?|yrs?|years?")
 # These phrases give a place or a period, as in "eta at 10 cm" and "time of day".
 _NO_UNIT = re.compile(
@@ -56,6 +60,13 @@ def named(text: str, units: Spellings = LENGTHS) -> str | None:
     if units is LENGTHS and re.match(r"in\.?($|,| (above|below)\b)", text):
         return "in"
     return next(filter(None, (_spelled(word, units) for word in _words(text))), None)
+
+
+def of_attribute(text: str) -> str | None:
+    """Return the unit of length that a grid states for its values."""
+    if _UNKNOWN_LENGTH.fullmatch(_plain(text)):
+        raise DoubtfulUnit(f"its unit '{text}' is not known; set `units`, or convert its values")
+    return named(text)
 
 
 def of_heading(heading: str, units: Spellings = LENGTHS, others: Sequence[str] = ()) -> str | None:
