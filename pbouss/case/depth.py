@@ -32,7 +32,7 @@ class DepthData(Section):
     """Its key in the case."""
 
     file: InputFile | None = key(
-        None, "A file of scattered points or of a grid: see [depths](files.md#depths)."
+        None, "A file of scattered points or of a grid: see [depths](depths.md)."
     )
     mesh: bool = key(False, "Whether to take the depths from the z values of the mesh file.")
     positive: Literal["down", "up"] | None = key(

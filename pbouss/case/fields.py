@@ -64,7 +64,7 @@ class Initial(Section):
     """The state at t = 0, as formulas in `x` and `y`."""
 
     eta: InitialSurface = key(
-        "0", "The surface elevation η. It may also be [a file](files.md#an-initial-surface)."
+        "0", "The surface elevation η. It may also be [a file](depths.md#an-initial-surface)."
     )
     u: FieldOfXY = key("0", "The velocity along x.")
     v: FieldOfXY = key("0", "The velocity along y.")

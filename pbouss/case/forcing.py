@@ -106,7 +106,7 @@ class Sea(Section):
     type: Literal["regular", "jonswap", "tma", "series", "spectrum", "white-noise"] = key(
         ...,
         "`jonswap` and `tma` are irregular seas with those spectra, and `spectrum` is an "
-        "irregular sea whose spectrum is read from a [file](files.md#spectra). `white-noise` has "
+        "irregular sea whose spectrum is read from a [file](spectra.md). `white-noise` has "
         "the same energy at every frequency, and is used to find resonances. `series` is a "
         "measured record of the surface elevation.",
     )
@@ -133,7 +133,8 @@ class Sea(Section):
     coming_from: Annotated[Number, BeforeValidator(_bearing)] | None = key(
         None,
         "An alternative to `direction`: the bearing that the waves come from, in degrees "
-        'clockwise from [true north](files.md#bearings), or a compass point such as `"SSW"`.',
+        "clockwise from [true north](reference-systems.md#bearings), or a compass point such as "
+        '`"SSW"`.',
     )
     gamma: Annotated[Number, Field(ge=1)] = key(
         3.3, "The peak enhancement factor γ of a `jonswap` or `tma` spectrum."
@@ -170,7 +171,7 @@ class Sea(Section):
     )
     direction_convention: conventions.Direction | None = key(
         None,
-        "What a `spectrum`'s directions mean, [if its file does not say](files.md#conventions).",
+        "What a `spectrum`'s directions mean, [if its file does not say](spectra.md#conventions).",
     )
     spread_convention: conventions.Spread | None = key(
         None, "Whether the spreads in a TPAR file or a table are degrees, or powers of a cosine."

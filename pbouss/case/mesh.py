@@ -173,12 +173,12 @@ class MeshSection(Section):
         None,
         'The map projection for a mesh in longitude and latitude: `"local"`, a system such as '
         '`"EPSG:32632"`, or [`"sphere"`](sources.md#oceans) for an ocean in the `coastal` form. '
-        'See [your own files](files.md#longitude-and-latitude). `"none"` states '
+        'See [your own files](meshes.md#longitude-and-latitude). `"none"` states '
         "that the mesh is already in metres.",
     )
     crs: str | None = key(
         None,
-        "The [coordinate reference system](files.md#reference-systems) of a mesh in map "
+        "The [coordinate reference system](reference-systems.md) of a mesh in map "
         'coordinates, such as `"EPSG:32632"`. The default is that of the depth file. `"none"` '
         "ignores every reference system that the files state.",
     )

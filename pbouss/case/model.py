@@ -72,7 +72,7 @@ class ModelSection(Section):
     manning: Roughness | None = key(
         None,
         "Manning's n for the bed friction of the `coastal` form, in s/m^(1/3): a number, a formula "
-        "in `x` and `y`, or a [file](files.md#mannings-n) of points or a grid. The default is no "
+        "in `x` and `y`, or a [file](depths.md#mannings-n) of points or a grid. The default is no "
         "friction, with a warning if land floods.",
     )
     dry_depth: Positive | None = key(
@@ -101,7 +101,7 @@ class ModelSection(Section):
     depth: Depth = key(
         1.0,
         "The still-water depth. Except in the `velocity` form, it may also be a formula in `x` "
-        "and `y`, a file name, a `[model.depth]` table, or [a list of them](files.md#several-"
+        "and `y`, a file name, a `[model.depth]` table, or [a list of them](depths.md#several-"
         "depth-files). In the `coastal` form, a negative depth is land.",
     )
     minimum_depth: Positive | None = key(
