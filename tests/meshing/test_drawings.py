@@ -246,3 +246,22 @@ def test_a_file_that_is_cut_short_is_refused():
     Path("a.dxf").write_bytes(whole[: whole.rindex(b"  0\r\nLWPOLYLINE")])
     with pytest.raises(InputError, match="truncated"):
         drawn(outline("a.dxf"))
+
+
+@pytest.mark.parametrize(
+    ("loop", "is_kept"),
+    [
+        ([(-180, -78), (-60, -65), (60, -67), (180, -78), (180, -90), (-179.9999, -90)], True),
+        ([(-9, 37), (40, 36), (179.9, 60), (180, 80), (-10, 80)], True),
+        ([(179.3, -17), (-179.1, -17), (-179.7, -16), (179.9, -16)], False),
+    ],
+)
+def test_a_ring_stays_closed_however_many_longitudes_it_spans(loop, is_kept):
+    from pbouss.meshing.chart.placing import in_plane
+    from pbouss.reading.features import Feature, Layer
+
+    layer = Layer([Feature(land := shapely.Polygon(loop))], "EPSG:4326")
+    chart = shapely.box(500_000, 8_170_000, 500_400, 8_170_300)  # 177° E, 16.5° S
+    near_by, far = in_plane(layer, "EPSG:32760", False, chart)
+    assert [feature.shape for feature in far] == [land] * is_kept
+    assert len(near_by) == (not is_kept)

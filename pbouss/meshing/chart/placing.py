@@ -71,11 +71,20 @@ def _the_short_way(shape: Shape) -> Shape:
     leaps = np.abs(np.diff(edges(shape)[..., 0]))
     if not ((leaps > 180) & (leaps < 360)).any():
         return shape
+    is_polygon = shape.geom_type == "Polygon"
+    rings = shapely.get_rings(shape) if is_polygon else [shape] if is_ring(shape) else []
+    ends = (_unwrapped(np.array(ring.coords))[[0, -1], 0] for ring in rings)
+    circles_pole = any(abs(last - first) > 180 for first, last in ends)
+    # That would leave a ring open, and only a line with a short leap can be meant so.
+    if circles_pole and (is_polygon or leaps.max() < 270):
+        return shape
     return shapely.transform(shape, _unwrapped)
 
 
 def _unwrapped(degrees: Array) -> Array:
-    return np.transpose([np.unwrap(degrees[:, 0], period=360), degrees[:, 1]])
+    # Whole turns are added, since the rounding in `unwrap` would leave a ring open.
+    turns = np.round((np.unwrap(degrees[:, 0], period=360) - degrees[:, 0]) / 360)
+    return degrees + np.outer(turns, [360, 0])
 
 
 def _window(limits: Shape, plane: str, crs: str) -> Shape:
