@@ -265,3 +265,36 @@ def test_a_ring_stays_closed_however_many_longitudes_it_spans(loop, is_kept):
     near_by, far = in_plane(layer, "EPSG:32760", False, chart)
     assert [feature.shape for feature in far] == [land] * is_kept
     assert len(near_by) == (not is_kept)
+
+
+def in_the_basin(inside, outside):
+    def depth(x, y):
+        return np.where((abs(x - 200) < 125) & (abs(y - 150) < 105), inside, outside)
+
+    return write_grid("bed.asc", depth) | {"mesh.chart.cells": 2}
+
+
+@pytest.mark.parametrize("outside", [-2, np.nan])
+@pytest.mark.parametrize("kind", ["dxf", "txt"])
+def test_a_frame_round_one_loop_is_found_out_by_the_depths(kind, outside):
+    basin = ring(80, 50, 320, 250)
+    write_dxf("a.dxf", polyline("0", SEA), polyline("0", basin))
+    np.savetxt("a.txt", placed(SEA) + [[np.nan] * 2] + placed(basin))
+    settings = outline(f"a.{kind}") | in_the_basin(8, outside)
+    with pytest.raises(InputError, match="may have a frame round it.*mesh.chart.sea"):
+        meshed(settings)
+    assert area(settings | {"mesh.chart.sea": placed([200, 150])}) == 48_000
+
+
+def test_a_large_island_in_a_rectangle_is_doubted_only_if_it_is_under_water(caplog):
+    path = write_dxf("a.dxf", polyline("0", SEA), polyline("0", ring(70, 40, 330, 260)))
+    meshed(outline(path) | in_the_basin(-2, 8))
+    assert "frame" not in caplog.text
+    meshed(outline(path) | in_the_basin(8, 8))
+    assert "may be only a frame. Give mesh.chart.sea" in caplog.text
+
+
+def test_land_that_is_given_as_the_outline_is_refused():
+    land = write_geojson("a.json", ("Polygon", [SEA, ring(80, 50, 320, 250)], {}))
+    with pytest.raises(InputError, match="or show the land"):
+        meshed({"mesh.chart.outline": land} | in_the_basin(8, -2))

@@ -49,6 +49,7 @@ class Drawing:
                 Feature(shapely.LineString(corners[[n, (n + 1) % 4]]), name)
                 for n, name in enumerate(SIDES)
             ]
+        self.box = self.limits
         self.sea = chart.sea and shapely.Point(systems.to_metres(self.projection, chart.sea))
         self.edges: list[Feature] = []
         """The outline's polygons, which give their names to the boundary along them."""

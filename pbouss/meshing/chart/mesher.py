@@ -18,7 +18,7 @@ from pbouss.meshing.chart.drawing import Drawing
 from pbouss.meshing.chart.joined_seabed import JoinedSeabed
 from pbouss.meshing.chart.names import doubt_unused, edge_names
 from pbouss.meshing.chart.narrows import Crossings
-from pbouss.meshing.chart.outline import sea_side
+from pbouss.meshing.chart.outline import doubt_inside_out, sea_side
 from pbouss.meshing.chart.places import near, one_chart
 from pbouss.meshing.chart.regions import Smallest, on_the_mesh
 from pbouss.meshing.chart.seabed import Seabed, single_seabed
@@ -107,6 +107,8 @@ def _joined_inputs(case: Case, files: Sequence[DepthData]) -> tuple[Drawing, Sea
 
 def _water(drawing: Drawing, seabed: Seabed, shore: float, files: Sequence[DepthData]) -> Shape:
     """Return the body of water to mesh, without the structures. Lakes are dropped and logged."""
+    if drawing.chart.outline and not drawing.sea:
+        doubt_inside_out(drawing.limits, drawing.box, seabed.at, shore)
     wet, whole = seabed.water(shore), drawing.limits
     if not wet.area:
         lower = "deeper" if shore >= 0 else "lower"

@@ -18,6 +18,7 @@ from pbouss.system.log import log
 ASK = "Give mesh.chart.sea, a point in the water"
 TRACED = 0.8  # a loop that shares more of its area than this with a polygon only traces it
 FRAMED = 0.2  # a rectangle may be a frame if one loop takes more than this share of it
+SURE = 0.8  # the depths show an area as water, or as land, if more than this share of it is so
 
 
 def outlined(
@@ -43,7 +44,7 @@ def outlined(
         else:
             lines.append(line)
     levels = nested(found, snap)
-    if any(feature.is_cad for feature in features):
+    if any(feature.is_cad for feature in features) or (sea and not drawn):
         levels = _without_sheet(levels, sea, snap)
     if drawn and not any(each.is_polygon and not each.depth for each in levels):
         log.warning("the outline's polygons lie inside a loop of its lines, and so are land")
@@ -178,13 +179,8 @@ def sea_side(
                 return piece
         raise InputError(f"mesh.chart.sea, {near(sea.coords[0])}, is on land or outside the chart")
     assert depth_at
-    areas, wet = shapely.area(pieces), np.zeros(len(pieces))
-    for n, piece in enumerate(pieces):
-        west, south, east, north = piece.bounds
-        x, y = np.meshgrid(np.linspace(west, east, 60), np.linspace(south, north, 60))
-        is_inside = shapely.contains_xy(piece, x, y)
-        points = np.vstack([np.transpose([x[is_inside], y[is_inside]]), inside_point(piece)])
-        wet[n] = areas[n] * np.mean(depth_at(points) > 0)
+    areas = shapely.area(pieces)
+    wet = areas * [_share_deeper(piece, depth_at, 0) for piece in pieces]
     best = wet.argmax()
     beside = shapely.intersects(pieces, pieces[best]) & (np.arange(len(pieces)) != best)
     if wet[best] < areas[best] / 2 or wet[beside].sum() > areas[beside].sum() / 2:
@@ -195,3 +191,42 @@ def sea_side(
         )
     log.info(f"chart: by the depths, the sea is on the side of {near(inside_point(pieces[best]))}")
     return pieces[best]
+
+
+def doubt_inside_out(
+    water: Shape, box: Shape, depth_at: Callable[[Array], Array], shore: float
+) -> None:
+    """Refuse an outline whose land the depths show as its water, or warn if they only hint so."""
+    shells = shapely.union_all([shapely.Polygon(part.exterior) for part in polygons(water)])
+    # The depths are known only within the water's bounds.
+    land = shapely.union_all(polygons((water.envelope & box if box else shells) - water))
+    if not land.area:
+        return
+    wet = _share_deeper(water, depth_at, min(shore, 0))
+    flooded = _share_deeper(land, depth_at, max(shore, 0))
+    if wet < 0.5 < flooded and flooded * land.area > wet * water.area:
+        doubt = (
+            f"{1 - wet:.0%} of the outline's water is dry or has no depths, and {flooded:.0%} of "
+            f"its land, as at {near(inside_point(polygons(land)[0]))}, is under water. It may "
+            f"have a frame round it, or show the land. {ASK}, or see model.depth.positive"
+        )
+        if wet < 1 - SURE and flooded > SURE:
+            raise InputError(doubt)
+        log.warning(f"chart: {doubt}")
+    elif is_rectangle(shells):
+        for island in polygons(shells - water)[:1]:
+            is_large = island.area > FRAMED * shells.area
+            if is_large and _share_deeper(island, depth_at, max(shore, 0)) > SURE:
+                log.warning(
+                    f"chart: the outline's loop round {near(inside_point(island))} is taken as an "
+                    "island, though the depths show water there. The rectangle round it may be "
+                    f"only a frame. {ASK}, to settle that"
+                )
+
+
+def _share_deeper(area: Shape, depth_at: Callable[[Array], Array], depth: float) -> float:
+    west, south, east, north = area.bounds
+    x, y = np.meshgrid(np.linspace(west, east, 60), np.linspace(south, north, 60))
+    is_inside = shapely.contains_xy(area, x, y)
+    points = np.vstack([np.transpose([x[is_inside], y[is_inside]]), inside_point(area)])
+    return float(np.mean(depth_at(points) > depth))
