@@ -298,3 +298,12 @@ def test_land_that_is_given_as_the_outline_is_refused():
     land = write_geojson("a.json", ("Polygon", [SEA, ring(80, 50, 320, 250)], {}))
     with pytest.raises(InputError, match="or show the land"):
         meshed({"mesh.chart.outline": land} | in_the_basin(8, -2))
+
+
+def test_a_hatch_that_misses_a_dock_does_not_leave_only_the_dock():
+    docked = [*SEA[:3], [250, 300], [250, 350], [150, 350], [150, 300], *SEA[3:]]
+    path = write_dxf("a.dxf", polyline("quay", docked), hatch("fill", SEA))
+    with pytest.raises(InputError, match="fills most of a loop"):
+        drawn(outline(path))
+    assert area(outline(path, layers=["quay"])) == 125_000
+    assert area(outline(path) | {"mesh.chart.sea": placed([200, 320])}) == 5_000

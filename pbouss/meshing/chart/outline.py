@@ -124,6 +124,14 @@ def _without_sheet(levels: list[Enclosure], sea: Shape, snap: float) -> list[Enc
                 f"the rectangle from {near(outer.shape.bounds[:2])} may be the water's edge, or a "
                 f"frame round the drawing. {ASK}, or choose its `layers`"
             )
+        for hatch in (e for e in levels if e.depth == 1 and e.is_hatched and not outer.is_hatched):
+            fills = (hatch.shape & outer.shape).area > TRACED * outer.shape.area
+            if fills and hatch.shape.dwithin(outer.shape.boundary, snap):
+                raise InputError(
+                    f"the hatch at {near(inside_point(hatch.shape))} fills most of a loop, and may "
+                    f"be its water or its land. Choose its `layers`, or if it is land, give "
+                    "mesh.chart.sea"
+                )
         plain = (each for each in outermost if outer.is_hatched and not each.is_hatched)
         if any(each.shape.dwithin(outer.shape, snap) for each in plain):
             raise InputError(
