@@ -307,3 +307,19 @@ def test_a_hatch_that_misses_a_dock_does_not_leave_only_the_dock():
         drawn(outline(path))
     assert area(outline(path, layers=["quay"])) == 125_000
     assert area(outline(path) | {"mesh.chart.sea": placed([200, 320])}) == 5_000
+
+
+@pytest.mark.parametrize(
+    ("facts", "warnings"),
+    [
+        ({"refl": 0.3}, 1),
+        ({"Reflection coefficient": "0.3"}, 1),
+        ({"Kr_value": 0.3}, 1),
+        ({"description": "Rock armour, Kr = 0.3"}, 1),
+        ({"refl": 0.3, "reflection": 0.4}, 0),
+        ({"ref": 12, "reflector": "radar"}, 0),
+    ],
+)
+def test_a_reflection_in_a_field_that_is_not_read(facts, warnings, caplog):
+    read_features(Path(write_geojson("a.json", *[("Polygon", [ISLE], facts)] * 2)), None)
+    assert caplog.text.count("seems to hold a reflection") == warnings

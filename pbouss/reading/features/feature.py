@@ -9,11 +9,13 @@ from pbouss.errors import InputError
 from pbouss.reading import units
 from pbouss.reading.headings import bare_heading
 from pbouss.reading.numerals import is_number, to_numbers
+from pbouss.system.log import log
 
 # These are the accepted names of each attribute. A shapefile truncates a field's name to ten
 # letters.
 NAME = ("name", "boundary", "label", "structure", "layer")
 REFLECTION = ("reflection", "reflect", "kr")
+LIKE_REFLECTION = re.compile(r"r[eé]fle?(?![a-z])|r[eé]fle[ckxjs]|(^|[\W_])[kc]_?r($|[\W_])")
 WIDTH, CREST = "width", "crest"
 # Fields that may have been meant for the crest. They are not read, since a height may be above the
 # ground, and a level that of the toe.
@@ -61,6 +63,7 @@ class Request:
     gravity: float
     reads_crests: bool
     found: set[str] = field(default_factory=set)
+    _doubted: set[str] = field(default_factory=set)
     _factors: dict[str | None, float] = field(default_factory=dict)
 
     def takes(self, *names: str) -> bool:
@@ -96,6 +99,8 @@ class Request:
                 f"{where}: a width must be a number, and a reflection one from 0 to 1; "
                 f"it has {width!r} and {reflection!r}"
             )
+        if not reflection:
+            self._doubt_reflection(texts)
         crest = first(CREST) if self.reads_crests else None
         if crest and not is_number(crest):
             raise InputError(f"{where}: a crest must be a height, as a number; it has {crest!r}")
@@ -107,6 +112,18 @@ class Request:
             "crest": to_numbers([(0, crest)])[0] * scale(CREST) if crest else None,
             "like_crest": like_crest if self.reads_crests else None,
         }
+
+    def _doubt_reflection(self, texts: Mapping[str, str]) -> None:
+        """Warn, once for each field, of what may have been meant for a reflection coefficient."""
+        for key, text in texts.items():
+            is_like = LIKE_REFLECTION.search(key.lower()) and is_number(text)
+            is_in_prose = re.search(r"\b(reflection|kr)\W{1,3}\d", text, re.IGNORECASE)
+            if (is_like or is_in_prose) and key not in self._doubted:
+                self._doubted.add(key)
+                log.warning(
+                    f"{self.title}: the field '{key}' seems to hold a reflection coefficient, and "
+                    "is not read. Give it in a field named `reflection`, or in [boundary]"
+                )
 
 
 def text_of(cell: Any) -> str:
