@@ -323,3 +323,9 @@ def test_a_hatch_that_misses_a_dock_does_not_leave_only_the_dock():
 def test_a_reflection_in_a_field_that_is_not_read(facts, warnings, caplog):
     read_features(Path(write_geojson("a.json", *[("Polygon", [ISLE], facts)] * 2)), None)
     assert caplog.text.count("seems to hold a reflection") == warnings
+
+
+def test_a_breakwater_that_is_named_like_a_side_of_the_box(caplog):
+    path = write_geojson("a.json", ("Polygon", [ISLE], {"name": "south"}))
+    meshed(walls(path) | {"mesh.chart.cells": 2})
+    assert "'south' has the name of a side of the box" in caplog.text

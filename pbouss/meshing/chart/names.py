@@ -144,6 +144,11 @@ def doubt_unused(drawing: Drawing, used: Collection[str]) -> None:
         log.warning(
             f"the structure '{name}' touches no water that is meshed, or is too small to keep"
         )
+    for name in sorted(solids & {side.name for side in drawing.sides} & set(used)):
+        log.warning(
+            f"the structure '{name}' has the name of a side of the box, so a wave maker, a type or "
+            "a reflection for either acts on both; rename the structure"
+        )
     features = (*drawing.edges, *drawing.borders, *drawing.stretches)
     for name, feature in {feature.name or SHORE: feature for feature in features}.items():
         if name not in used and name not in solids:
