@@ -329,3 +329,14 @@ def test_a_breakwater_that_is_named_like_a_side_of_the_box(caplog):
     path = write_geojson("a.json", ("Polygon", [ISLE], {"name": "south"}))
     meshed(walls(path) | {"mesh.chart.cells": 2})
     assert "'south' has the name of a side of the box" in caplog.text
+
+
+def test_an_open_line_that_is_refused_is_told_what_it_may_be():
+    for line, advice in (
+        ([[200, 0], [200, 100]], "a breakwater belongs in `structures`"),
+        ([[-50, 150], [450, 150]], "no coastline, leave it out of `layers`"),
+    ):
+        with pytest.raises(InputError, match=advice):
+            drawn(outline(write_dxf("a.dxf", polyline("sea", SEA), polyline("line", line))))
+    with pytest.raises(InputError, match="must end where it starts"):
+        drawn(walls(write_dxf("a.dxf", polyline("0", ISLE[:4]))))

@@ -169,7 +169,8 @@ def _doubt_loose(lines: Sequence[Shape], area: Shape, has_polygons: bool, box: S
         if not area.area or (not has_polygons and (is_in_water or is_round_it)):
             raise InputError(
                 f"its lines do not close: one ends at {end}. An open coastline must cross a `box`, "
-                "and `layers` can leave out what is no part of the model"
+                "a breakwater belongs in `structures`, and `layers` can leave out what is no part "
+                "of the model"
             )
         is_beside.append(end)
     log.warning(
@@ -195,7 +196,8 @@ def sea_side(
         places = " or ".join(near(inside_point(piece)) for piece in pieces[:2])
         raise InputError(
             "a coastline that does not close crosses the chart, and the depths do not tell which "
-            f"side of it is sea. {ASK}, such as {places}"
+            f"side of it is sea. {ASK}, such as {places}. If the line is no coastline, leave it "
+            "out of `layers`"
         )
     log.info(f"chart: by the depths, the sea is on the side of {near(inside_point(pieces[best]))}")
     return pieces[best]

@@ -99,7 +99,8 @@ class Structures:
             if not line.name and not known.covers(line.shape):
                 raise InputError(
                     f"the line from {near(line.shape.coords[0])} has no name and no width; with a "
-                    "width it is a breakwater, and with only a name it names the shore along it"
+                    "width it is a breakwater, and with only a name it names the shore along it. "
+                    "If it is an island, it must end where it starts"
                 )
 
     def settle(self, wet: Shape) -> None:
