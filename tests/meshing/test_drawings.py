@@ -340,3 +340,10 @@ def test_an_open_line_that_is_refused_is_told_what_it_may_be():
             drawn(outline(write_dxf("a.dxf", polyline("sea", SEA), polyline("line", line))))
     with pytest.raises(InputError, match="must end where it starts"):
         drawn(walls(write_dxf("a.dxf", polyline("0", ISLE[:4]))))
+
+
+def test_a_ring_that_does_not_repeat_its_first_point_keeps_its_name_all_round():
+    parts = {"quay": SEA[:4], "mouth": SEA[3:], "isle": ISLE[:4]}
+    rows = [f"{name},{x},{y}" for name, points in parts.items() for x, y in placed(points)]
+    Path("a.csv").write_text("\n".join(["name,x,y", *rows]))
+    assert drawn(outline("a.csv"))[1] == pytest.approx({"quay": 1100, "mouth": 300, "isle": 400})

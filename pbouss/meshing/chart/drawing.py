@@ -169,6 +169,10 @@ class Drawing:
         for number, feature in enumerate(features, start=1):
             if feature.reflection is not None and not feature.name:
                 feature = replace(feature, name=f"outline{number}")
+            if feature.name and _lacks_last_side(feature, features, water, self.box):
+                feature = replace(
+                    feature, shape=shapely.LineString(shapely.LinearRing(feature.shape))
+                )
             if feature.name:
                 (self.edges if feature.is_polygon else self.borders).append(feature)
         self.limits = shapely.union_all(polygons(water & self.limits)) if self.limits else water
@@ -260,6 +264,16 @@ def _read(key: str, source: Features, gravity: float, reads_crests: bool = False
             + (f", named {names}" if names else "")
         )
     return layers
+
+
+def _lacks_last_side(line: Feature, features: Sequence[Feature], water: Shape, box: Shape) -> bool:
+    """Return whether a table's line was closed into a ring by a side that nothing else draws."""
+    if not line.is_point_list or line.shape.is_closed or len(line.shape.coords) < 3:
+        return False
+    middle, hair = line.shape.boundary.centroid, 1e-6 * line.shape.length
+    drawn = [feature.shape for feature in features] + ([box.boundary] if box else [])
+    is_drawn = shapely.dwithin(drawn, middle, hair).any()
+    return bool(shapely.dwithin(water.boundary, middle, hair) and not is_drawn)
 
 
 def _names(features: Sequence[Feature]) -> str:
