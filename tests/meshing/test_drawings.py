@@ -347,3 +347,15 @@ def test_a_ring_that_does_not_repeat_its_first_point_keeps_its_name_all_round():
     rows = [f"{name},{x},{y}" for name, points in parts.items() for x, y in placed(points)]
     Path("a.csv").write_text("\n".join(["name,x,y", *rows]))
     assert drawn(outline("a.csv"))[1] == pytest.approx({"quay": 1100, "mouth": 300, "isle": 400})
+
+
+@pytest.mark.parametrize("islands", [[], [ring(100, 80, 260, 220)]])
+def test_a_continents_closed_coastline_is_not_taken_for_the_sea_in_silence(islands, caplog):
+    loops = [ring(-900, 250, 900, 900), *islands]
+    path = write_geojson("a.json", *(("LineString", loop, {}) for loop in loops))
+    bed = write_grid("bed.asc", lambda x, y: np.where(y < 255, 8, -2))
+    settings = bed | {"mesh.chart.outline": path, "mesh.chart.cells": 2}
+    meshed(settings | {"mesh.chart.smallest": 5})
+    assert "show the land" in caplog.text
+    sea = area(settings | {"mesh.chart.sea": placed([10, 10])})
+    assert sea == 100_000 - 22_400 * len(islands)

@@ -210,11 +210,9 @@ def doubt_inside_out(
     shells = shapely.union_all([shapely.Polygon(part.exterior) for part in polygons(water)])
     # The depths are known only within the water's bounds.
     land = shapely.union_all(polygons((water.envelope & box if box else shells) - water))
-    if not land.area:
-        return
     wet = _share_deeper(water, depth_at, min(shore, 0))
-    flooded = _share_deeper(land, depth_at, max(shore, 0))
-    if wet < 0.5 < flooded and flooded * land.area > wet * water.area:
+    flooded = _share_deeper(land, depth_at, max(shore, 0)) if land.area else 0.0
+    if wet < SURE and flooded > 0.5 and flooded * land.area > wet * water.area:
         doubt = (
             f"{1 - wet:.0%} of the outline's water is dry or has no depths, and {flooded:.0%} of "
             f"its land, as at {near(inside_point(polygons(land)[0]))}, is under water. It may "
@@ -223,6 +221,11 @@ def doubt_inside_out(
         if wet < 1 - SURE and flooded > SURE:
             raise InputError(doubt)
         log.warning(f"chart: {doubt}")
+    elif wet < 1 - SURE and box and not water.covers(box.buffer(-linework.SNAP * span(box))):
+        log.warning(
+            f"chart: {1 - wet:.0%} of the outline's water is dry or has no depths, so it may show "
+            f"the land, and the sea be the rest of the box. {ASK}, to settle that"
+        )
     elif is_rectangle(shells):
         for island in polygons(shells - water)[:1]:
             is_large = island.area > FRAMED * shells.area
