@@ -9,13 +9,13 @@ pytest.importorskip("shapely")
 pytestmark = pytest.mark.usefixtures("here")
 
 
-def test_a_land_size_that_coarsens_the_sea_is_warned_of(caplog):
+def test_a_land_size_that_coarsens_the_sea_is_warned_of(said):
     """A wave of 12 s is 102 long in water 8 deep."""
     meshed(LAND | {"mesh.chart.land_size": 10})
-    assert "for 8 cells per wavelength" in caplog.text and "least size" not in caplog.text
+    assert "for 8 cells per wavelength" in said.text and "least size" not in said.text
     meshed(LAND | {"mesh.chart.land_size": 20})
-    assert "with about 5 cells per wavelength" in caplog.text
-    assert "mesh.chart.land_size: 20 is also the least size in the sea" in caplog.text
+    assert "with about 5 cells per wavelength" in said.text
+    assert "mesh.chart.land_size: 20 is also the least size in the sea" in said.text
 
 
 def test_a_region_on_land_that_is_not_meshed_names_the_shore():
