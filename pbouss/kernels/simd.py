@@ -1,7 +1,8 @@
 """Explicit SIMD operations, for loops that the compiler cannot vectorise by itself.
 
-A pack is a short vector of numbers, its lanes, in a SIMD register. The operators +, - and * act on
-all lanes at once, and `pack[i]` reads one lane. Nothing checks bounds.
+A pack is a short vector of numbers, its lanes, in a SIMD register. The operators +, -, * and / act
+on all lanes at once, with a plain number standing for a pack of it. `pack[i]` reads one lane.
+Nothing checks bounds.
 """
 
 import operator
@@ -33,14 +34,14 @@ def _constant(*arguments: Any) -> bool:
     return all(isinstance(argument, types.IntegerLiteral) for argument in arguments)
 
 
-def _vector(builder: Any, values: Any) -> Any:
+def vector_of(builder: Any, values: Any) -> Any:
     vector = ir.Constant(ir.VectorType(values[0].type, len(values)), None)
     for position, value in enumerate(values):
         vector = builder.insert_element(vector, value, _INDEX(position))
     return vector
 
 
-def _data(context: Any, builder: Any, kind: Any, array: Any, element: Any = None) -> Any:
+def data_of(context: Any, builder: Any, kind: Any, array: Any, element: Any = None) -> Any:
     data = context.make_array(kind)(context, builder, array).data
     return builder.bitcast(data, element.as_pointer()) if element else data
 
@@ -48,7 +49,7 @@ def _data(context: Any, builder: Any, kind: Any, array: Any, element: Any = None
 def _quad(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
     """Make a pack of four doubles."""
     signature = Pack(types.float64, 4)(*[types.float64] * 4)
-    return signature, lambda _, builder, __, values: _vector(builder, values)
+    return signature, lambda _, builder, __, values: vector_of(builder, values)
 
 
 def _load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
@@ -56,7 +57,7 @@ def _load(_: Any, array: Any, index: Any, lanes: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector = context.get_value_type(signature.return_type)
-        data = _data(context, builder, array, values[0], vector)
+        data = data_of(context, builder, array, values[0], vector)
         return builder.load(builder.gep(data, values[1:2]), align=4)
 
     if not _constant(lanes):
@@ -68,7 +69,7 @@ def _store(_: Any, array: Any, index: Any, pack: Any) -> Any:
     """Store a pack in array[index * lanes :][:lanes]."""
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        data = _data(context, builder, array, values[0], values[2].type)
+        data = data_of(context, builder, array, values[0], values[2].type)
         builder.store(values[2], builder.gep(data, values[1:2]), align=4)
         return context.get_dummy_value()
 
@@ -79,7 +80,7 @@ def _prefetch(_: Any, array: Any, position: Any) -> Any:
     """Prefetch this entry of the flattened array. The position may lie beyond the array's end."""
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        entry = builder.gep(_data(context, builder, array, values[0]), values[1:])
+        entry = builder.gep(data_of(context, builder, array, values[0]), values[1:])
         address = builder.bitcast(entry, cgutils.voidptr_t)
         kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
@@ -94,8 +95,8 @@ def _take(_: Any, array: Any, indices: Any, index: Any, count: Any, width: Any) 
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         row = ir.VectorType(context.get_value_type(array.dtype), width.literal_value)
-        data = _data(context, builder, array, values[0], row)
-        pairs = _data(context, builder, indices, values[1], _PAIR)
+        data = data_of(context, builder, array, values[0], row)
+        pairs = data_of(context, builder, indices, values[1], _PAIR)
         first, parts = builder.mul(values[2], _PAIR(count.literal_value // 2)), []
         for k in range(count.literal_value // 2):
             # The number of loads limits the speed, so one 64-bit load fetches two indices. It is
@@ -107,7 +108,7 @@ def _take(_: Any, array: Any, indices: Any, index: Any, count: Any, width: Any) 
             for place in places if sys.byteorder == "little" else places[::-1]:
                 parts.append(builder.load(builder.gep(data, [place]), align=4))
         while len(parts) > 1:
-            both = _vector_of_indices(range(2 * parts[0].type.count))
+            both = constant_indices(range(2 * parts[0].type.count))
             parts = [
                 builder.shuffle_vector(*parts[k : k + 2], both) for k in range(0, len(parts), 2)
             ]
@@ -119,7 +120,7 @@ def _take(_: Any, array: Any, indices: Any, index: Any, count: Any, width: Any) 
     return pack(array, indices, types.intp, count, width), emit
 
 
-def _vector_of_indices(indices: Any) -> Any:
+def constant_indices(indices: Any) -> Any:
     return ir.Constant(ir.VectorType(_INDEX, len(indices)), list(indices))
 
 
@@ -128,7 +129,7 @@ def _repeat(_: Any, pack: Any, times: Any) -> Any:
 
     def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
         lanes = [k for k in range(pack.lanes) for _ in range(times.literal_value)]
-        return builder.shuffle_vector(values[0], values[0], _vector_of_indices(lanes))
+        return builder.shuffle_vector(values[0], values[0], constant_indices(lanes))
 
     if not _constant(times):
         return None
@@ -154,16 +155,85 @@ def _only_where(_: Any, weights: Any, pack: Any) -> Any:
     return pack(pack, pack), emit
 
 
+def _common(*kinds: Any) -> Any:
+    """The type of the first pack among these, or a double if there is none."""
+    return next((kind for kind in kinds if isinstance(kind, Pack)), types.float64)
+
+
+def _signature(*kinds: Any) -> Any:
+    """For an operation on packs, in which any argument may be a plain number."""
+    result = _common(*kinds)
+    number = result.dtype if isinstance(result, Pack) else result
+    return result(*(kind if isinstance(kind, Pack) else number for kind in kinds))
+
+
+def _broadcast(builder: Any, signature: Any, values: Any) -> list[Any]:
+    result = signature.return_type
+    return [
+        value if kind == result else vector_of(builder, [value] * result.lanes)
+        for kind, value in zip(signature.args, values, strict=True)
+    ]
+
+
 def _choice(comparison: str) -> Any:
-    """Lane by lane, the first pack's value where this comparison holds, or else the second's."""
+    """Lane by lane, the first value where this comparison holds, or else the second.
+
+    That is one instruction, whereas `min` and `max` take several, to treat NaN as Python does.
+    """
 
     def typed(_: Any, first: Any, second: Any) -> Any:
-        def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
-            return builder.select(builder.fcmp_ordered(comparison, *values), *values)
+        def emit(_: Any, builder: Any, signature: Any, values: Any) -> Any:
+            pair = _broadcast(builder, signature, values)
+            return builder.select(builder.fcmp_ordered(comparison, *pair), *pair)
 
-        return first(first, first), emit
+        return _signature(first, second), emit
 
     return intrinsic(typed)
+
+
+def _if_above(_: Any, value: Any, threshold: Any, then: Any, otherwise: Any) -> Any:
+    """Lane by lane, `then if value > threshold else otherwise`."""
+
+    def emit(_: Any, builder: Any, signature: Any, values: Any) -> Any:
+        packs = _broadcast(builder, signature, values)
+        return builder.select(builder.fcmp_ordered(">", *packs[:2]), *packs[2:])
+
+    return _signature(value, threshold, then, otherwise), emit
+
+
+def _of_each_lane(name: str) -> Any:
+    """One of LLVM's own functions, for a pack of doubles."""
+
+    def typed(_: Any, pack: Any) -> Any:
+        def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+            kind = ir.FunctionType(values[0].type, [values[0].type])
+            full_name = f"llvm.{name}.v{pack.lanes}f64"
+            function = cgutils.get_or_insert_function(builder.module, kind, full_name)
+            return builder.call(function, values)
+
+        return pack(pack), emit
+
+    return intrinsic(typed)
+
+
+def _rough_inverse_cube_root(_: Any, pack: Any) -> Any:
+    """Within 4%. A float's bits are nearly its logarithm, so they are divided by -3."""
+
+    def emit(_: Any, builder: Any, __: Any, values: Any) -> Any:
+        singles, words = (ir.VectorType(kind, pack.lanes) for kind in (ir.FloatType(), _INDEX))
+        bits = builder.bitcast(builder.fptrunc(values[0], singles), words)
+        third = builder.udiv(bits, words([3] * pack.lanes))
+        root = builder.sub(words([0x54A2FA8C] * pack.lanes), third)
+        return builder.fpext(builder.bitcast(root, singles), values[0].type)
+
+    return pack(pack), emit
+
+
+def _as_singles(_: Any, pack: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.fptrunc(values[0], context.get_value_type(signature.return_type))
+
+    return Pack(types.float32, pack.lanes)(pack), emit
 
 
 def _element(_: Any, pack: Any, position: Any) -> Any:
@@ -177,8 +247,8 @@ def _add_pair(_: Any, array: Any, position: Any, first: Any, second: Any) -> Any
     """array[position : position + 2] += first, second"""
 
     def add(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        pair = _vector(builder, values[2:])
-        start = builder.gep(_data(context, builder, array, values[0]), values[1:2])
+        pair = vector_of(builder, values[2:])
+        start = builder.gep(data_of(context, builder, array, values[0]), values[1:2])
         address = builder.bitcast(start, pair.type.as_pointer())
         builder.store(builder.fadd(builder.load(address, align=8), pair), address, align=8)
         return context.get_dummy_value()
@@ -188,6 +258,11 @@ def _add_pair(_: Any, array: Any, position: Any, first: Any, second: Any) -> Any
 
 lesser: Any = _choice("<")
 greater: Any = _choice(">")
+if_above: Any = intrinsic(_if_above)
+root: Any = _of_each_lane("sqrt")
+magnitude: Any = _of_each_lane("fabs")
+rough_inverse_cube_root: Any = intrinsic(_rough_inverse_cube_root)
+as_singles: Any = intrinsic(_as_singles)
 quad: Any = intrinsic(_quad)
 add_pair: Any = intrinsic(_add_pair)
 store: Any = intrinsic(_store)
@@ -205,17 +280,17 @@ def _define(operation: Callable[..., Any], implementation: Any) -> None:
         def apply(left: Any, right: Any) -> Any:
             return implementation(left, right)
 
-        return apply if isinstance(left, Pack) else None
+        return apply if isinstance(_common(left, right), Pack) else None
 
 
 def _arithmetic(instruction: str) -> Any:
     def typed(_: Any, left: Any, right: Any) -> Any:
-        def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             flags = ("contract",) if context.fastmath else ()
-            other = values[1] if right == left else _vector(builder, [values[1]] * left.lanes)
-            return getattr(builder, instruction)(values[0], other, flags=flags)
+            pair = _broadcast(builder, signature, values)
+            return getattr(builder, instruction)(*pair, flags=flags)
 
-        return left(left, left if right == left else left.dtype), emit
+        return _signature(left, right), emit
 
     return intrinsic(typed)
 
@@ -224,4 +299,7 @@ _define(operator.getitem, intrinsic(_element))
 _define(operator.add, _arithmetic("fadd"))
 _define(operator.iadd, _arithmetic("fadd"))
 _define(operator.sub, _arithmetic("fsub"))
+_define(operator.isub, _arithmetic("fsub"))
 _define(operator.mul, _arithmetic("fmul"))
+_define(operator.imul, _arithmetic("fmul"))
+_define(operator.truediv, _arithmetic("fdiv"))
