@@ -39,6 +39,11 @@ def aligned_zeros(length: int, dtype: type) -> Array:
     return room[-room.ctypes.data % 64 // room.itemsize :][:length]
 
 
+def aligned_rows(count: int) -> Array:
+    """Return a matrix of zeros with four columns, so that each row is one SIMD load."""
+    return aligned_zeros(4 * count, float).reshape(-1, 4)
+
+
 def inverse(permutation: Array) -> Array:
     places = np.empty_like(permutation)
     places[permutation] = np.arange(len(permutation))
