@@ -14,6 +14,7 @@ from pbouss.models.layout import PointRows, StateLayout
 from pbouss.models.moving_bed import MovingBed
 from pbouss.models.setting import Setting
 from pbouss.steppers.hooks import Step, StepHooks
+from pbouss.steppers.ssp import TakeStages
 
 
 class Eigenvalue(NamedTuple):
@@ -59,6 +60,8 @@ class Model(StepHooks, ABC):
     """The depth of water at or below which a node counts as dry."""
     is_step_set_by_cfl = False
     """Whether every stable step is also accurate, so that the CFL limit alone sets the default."""
+    ssp_stages: TakeStages | None = None
+    """Its own way to take the stages of `ssp3`, if it has a faster one than through `rate`."""
     shortest_wave = np.inf
     """The largest wavenumber for which the default step must be accurate.
 

@@ -137,7 +137,7 @@ class Simulation:
                 model.rate, model.layout.size, step, model.layout.norm, self.case.time.tolerance
             )
         elif self.method == "ssp3":
-            self.stepper = StrongStability(model.rate, model.layout.size, step)
+            self.stepper = StrongStability(model.rate, model.layout.size, step, model.ssp_stages)
         elif self.case.time.relaxation:
             self.stepper = Relaxation(
                 tableau,

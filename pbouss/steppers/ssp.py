@@ -3,8 +3,12 @@
 See Shu and Osher (1988), doi:10.1016/0021-9991(88)90177-5.
 """
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
+from pbouss.arrays import Array
 from pbouss.kernels.vectors import combine
 from pbouss.steppers.runge_kutta import Rate, RungeKutta, State, Tableau
 
@@ -16,8 +20,19 @@ SSP3 = Tableau(
     stable_radius=1.7,
     slack=1e-6,  # the CFL limit is strict here, so a step may exceed it only by rounding
 )
-# Each forward Euler stage has this weight in its average with the state at the start of the step.
-_SHARES = (1.0, 1 / 4, 2 / 3)
+
+
+class EulerStage(NamedTuple):
+    fraction: float
+    """Its time, as a fraction of the step."""
+    share: float
+    """The weight of its result, in an average with the state at the start of the step."""
+    weight: float
+    """That of its rate in the whole step."""
+
+
+STAGES = EulerStage(0.0, 1.0, 1 / 6), EulerStage(1.0, 1 / 4, 1 / 6), EulerStage(0.5, 2 / 3, 2 / 3)
+TakeStages = Callable[[float, float, Array], None]
 
 
 class StrongStability(RungeKutta):
@@ -27,20 +42,25 @@ class StrongStability(RungeKutta):
     depth.
     """
 
-    def __init__(self, rate: Rate, size: int, step: float) -> None:
-        super().__init__(SSP3, rate, size, step)
+    def __init__(
+        self, rate: Rate, size: int, step: float, stages: TakeStages | None = None
+    ) -> None:
+        """A model may take the `stages` itself, from a time and for a length, in place."""
+        super().__init__(SSP3, rate, 0 if stages else size, step)
+        self.take_stages = stages or self._take_stages
 
     def advance(self, state: State, stop: float) -> None:
         target = self.next_time(state.time, stop)
-        dt = target - state.time
-        self.announce(state, dt)
-        values, nothing = state.values, self.stage[:0]
-        rate, start_and_stage = self.rates[:1], self.rates[1:]
+        self.announce(state, target - state.time)
+        self.take_stages(state.time, target - state.time, state.values)
+        self.finish(state, target)
+
+    def _take_stages(self, start: float, dt: float, values: Array) -> None:
+        nothing, rate, start_and_stage = self.stage[:0], self.rates[:1], self.rates[1:]
         start_and_stage[0] = values
-        for fraction, share in zip(self.fractions, _SHARES, strict=True):
-            time = state.time + fraction * dt
+        for fraction, share, _ in STAGES:
+            time = start + fraction * dt
             self.rate(time, values, rate[0])
             combine(np.array([dt]), rate, values, start_and_stage[1])
             self.hooks.after_stage(time + dt, dt, start_and_stage[1])
             combine(np.array([1 - share, share]), start_and_stage, nothing, values)
-        self.finish(state, target)
