@@ -152,6 +152,9 @@ class Model(StepHooks, ABC):
     def velocity(self, state: Array) -> Array:
         """Return the horizontal velocity, indexed [node, (u, v)]."""
 
+    def velocity_at(self, nodes: Array, state: Array) -> Array:
+        return self.velocity(state)[nodes]
+
     def bed(self, state: Array) -> Array:
         """The bed's height above still water."""
         return -self.depth

@@ -121,6 +121,11 @@ class DryingModel(Model):
         set_velocity(state[self.h], state[self.q_x], state[self.q_y], self.dry_depth, velocity)
         return velocity.T
 
+    def velocity_at(self, nodes: Array, state: Array) -> Array:
+        velocity, parts = np.empty((2, len(nodes))), (self.h, self.q_x, self.q_y)
+        set_velocity(*(state[part][nodes] for part in parts), self.dry_depth, velocity)
+        return velocity.T
+
     def quantity(self, name: str, state: Array) -> Array:
         h = state[self.h]
         if name in ("water_depth", "depth"):

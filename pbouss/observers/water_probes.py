@@ -35,7 +35,7 @@ class WaterProbes(Probes):
         model, nodes = self.model, self.nodes
         h, bed = model.water_depth(state)[nodes], model.bed(state)[nodes]
         is_wet = h > model.dry_depth
-        discharge = h[:, None] * model.velocity(state)[nodes]
+        discharge = h[:, None] * model.velocity_at(nodes, state)
         nodal = np.column_stack([h, bed, is_wet, is_wet * (bed + h), discharge])
         h, bed, wet_share, wet_surface, q_x, q_y = self.space.sum(self.weights @ nodal).T
         # A thin sheet running down a slope has no level surface, so the interpolated depth is
