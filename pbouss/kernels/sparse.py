@@ -9,8 +9,10 @@ Vectors are flat, with `width` components for each row. Gathering their entries 
 
 from typing import Any
 
+import numpy as np
+
 from pbouss.kernels.jit import inlined_helper, kernel, specialised
-from pbouss.kernels.simd import load, prefetch, repeat, store, take, zero_pack
+from pbouss.kernels.simd import as_singles, load, prefetch, repeat, store, take, zero_pack
 from pbouss.kernels.types import Both, Indices, Indices32, Singles, Unsigned, Vector
 
 PIECE = 8
@@ -39,6 +41,30 @@ def fill(
                 columns[place], doubles[place] = column, values[entry]
                 singles[place] = values[entry] * scales[row] * scales[column]
                 place += PIECE
+
+
+@kernel
+def inverse_roots(diagonal: Vector, out: Vector) -> None:
+    for row in range(len(diagonal)):
+        out[row] = 1 / np.sqrt(np.abs(diagonal[row]))
+
+
+@specialised
+def refill() -> Any:
+    def copy(
+        places: Unsigned, values: Vector, scales: Vector, matrix: Doubles, singles: Singles
+    ) -> None:
+        """As `fill`, for a matrix that is laid out already. Its entries are values[places]."""
+        slots, columns, doubles = matrix
+        for piece in range(len(slots) - 1):
+            of_rows = load(scales, piece, PIECE)
+            for slot in range(slots[piece], slots[piece + 1]):
+                entries = take(values, places, slot, PIECE, 1)
+                of_columns = take(scales, columns, slot, PIECE, 1)
+                store(doubles, slot, entries)
+                store(singles, slot, as_singles(entries * of_rows * of_columns))
+
+    return copy
 
 
 @inlined_helper

@@ -47,15 +47,15 @@ class Solvers:
         fixed: Array | None = None,
         is_mass: bool = False,
         guesses: bool = True,
-        changes: bool = False,
+        places: Array | None = None,
         rtol: float | None = None,
     ) -> Solver:
         """Create a solver for this matrix. `name` is what error messages call the unknown.
 
         `fixed[unknown, component]` marks the owned entries that are held at zero. Two names make a
         solver for two fields at once. If `guesses` is false, every solve starts from zero. If the
-        matrix `changes`, the solver takes new entries through `set_values`. `rtol` replaces the
-        case's tolerance.
+        matrix changes, `places` says where each entry of `Space.pattern` lies among the values that
+        `Solver.set_values` will be given. `rtol` replaces the case's tolerance.
         """
         names = [name] if isinstance(name, str) else name
         space, settings = self.space, self.settings
@@ -65,12 +65,14 @@ class Solvers:
         # A mass matrix is well conditioned on any mesh, so multigrid has nothing to add.
         choice = "cg" if is_mass and settings.method == "multigrid" else settings.method
         method: FusedCG | Krylov
-        if changes and choice == "chebyshev":
+        if places is not None and choice == "chebyshev":
             choice = "cg"  # Chebyshev iteration needs eigenvalue bounds that do not change
         if self._is_fused(choice, matrix):
             method = FUSED[choice](self.ellpack(matrix), fixed, settings, len(names))
         else:
             method = Krylov(space, matrix, fixed, settings, choice, is_checked=has_solver_options())
+        if places is not None:
+            method.expect_values_at(places)
         self.description = self.description or method.description
         guesses = guesses and not PETSc.Options().hasName("ksp_guess_type")
         return Solver(names, space, method, fixed, guesses, self.tally, self.timings)

@@ -5,7 +5,6 @@ The format is SELL-C-σ (Kreutzer et al. 2014, doi:10.1137/130930352), like PETS
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -38,30 +37,33 @@ class SlicedEllpack:
             aligned_zeros(PIECE * slots[-1], kind) for kind in (np.uint32, float, np.float32)
         )
         self.doubles, self.scaled = (slots, columns, doubles), (slots, columns, singles)
-        self.scales = np.zeros(space.size)
+        self.scales = np.zeros(space.size + PIECE)[: space.size]  # the last piece may overhang
         """The diagonal of D^(-1/2), including the ghost entries."""
-        self._fill(pattern, values)
+        self._find_scales()
+        sparse.fill(pattern, values, self.scales, self.doubles, singles)
         self._products = load_kernels(space.comm, sparse.product(1), sparse.product(2))
 
-    def _fill(self, pattern: tuple[Array, Array], values: Array) -> None:
-        owned = self.scales[: self.space.owned]
-        np.reciprocal(np.sqrt(np.abs(self.diagonal, out=owned), out=owned), out=owned)
+    def _find_scales(self) -> None:
+        sparse.inverse_roots(self.diagonal, self.scales)
         self.space.halo.refresh(self.scales)
-        _, _, singles = self.scaled
-        sparse.fill(pattern, values, self.scales, self.doubles, singles)
+
+    def expect_values_at(self, places: Array) -> None:
+        """`places` has the index into `set_values`' argument of each entry of `Space.pattern`."""
+        (starts, columns), (slots, own_columns, doubles) = self.space.pattern, self.doubles
+        self._diagonal_places = places[
+            columns == np.arange(self.space.owned).repeat(np.diff(starts))
+        ]
+        numbered = slots, own_columns, np.zeros(len(doubles))
+        sparse.fill((starts, columns), 1.0 * places, self.scales, numbered, 0 * self.scaled[2])
+        self._places = aligned_zeros(len(doubles), np.uint32)
+        self._places[:] = numbered[2]
+        (self._refill,) = load_kernels(self.space.comm, sparse.refill())
 
     def set_values(self, values: Array) -> None:
-        """Replace the entries by `values`, given in the CSR order of `Space.pattern`.
-
-        Collective.
-        """
-        values.take(self._diagonal_entries, out=self.diagonal, mode="clip")
-        self._fill(self.space.pattern, values)
-
-    @cached_property
-    def _diagonal_entries(self) -> Array:
-        starts, columns = self.space.pattern
-        return np.flatnonzero(columns == np.arange(self.space.owned).repeat(np.diff(starts)))
+        """Collective. The first of the `values` is a 0, for the padding."""
+        values.take(self._diagonal_places, out=self.diagonal, mode="clip")
+        self._find_scales()
+        self._refill(self._places, values, self.scales, self.doubles, self.scaled[2])
 
     def multiply(self, x: Array, out: Array, width: int = 1) -> Array:
         """Set the owned entries of `out` to A x, and return them.

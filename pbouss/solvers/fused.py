@@ -60,6 +60,9 @@ class FusedCG:
         self.rtol = max(settings.rtol, 1e-15)
         self.fixed, self.iterations = np.flatnonzero(fixed), 0
 
+    def expect_values_at(self, places: Array) -> None:
+        self.matrix.expect_values_at(places)
+
     def set_values(self, values: Array) -> None:
         self.matrix.set_values(values)
         self.correction.rescale(self.matrix)

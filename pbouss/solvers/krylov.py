@@ -107,9 +107,12 @@ class Krylov:
         self.max_iterations = settings.max_iterations  # which -ksp_max_it overrides
         self.description = f"PETSc {ksp.getType()} with {ksp.pc.getType()}"
 
+    def expect_values_at(self, places: Array) -> None:
+        self.places = places
+
     def set_values(self, values: Array) -> None:
         """Replace the matrix's entries. PETSc notices, and sets the preconditioner up again."""
-        self.operator.setValuesCSR(*self._global_pattern, values)
+        self.operator.setValuesCSR(*self._global_pattern, values[self.places])
         self.operator.assemble()
 
     @cached_property

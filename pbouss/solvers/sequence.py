@@ -44,9 +44,9 @@ class Solver:
         self.tally, self.timings = tally, timings
 
     def set_values(self, values: Array) -> None:
-        """Give the matrix new entries, in the CSR order of `Space.pattern`. Collective.
+        """Give the matrix new entries. The first of the `values` must be a spare 0. Collective.
 
-        The solver must have been made with `changes=True`, for a scalar field with no fixed entry.
+        The solver must have been made with their `places`, for a scalar field with no fixed entry.
         """
         with self.timings.phase("solves"):
             self.method.set_values(values)

@@ -206,12 +206,13 @@ def test_a_varying_matrix_is_solved_to_the_tolerance_in_its_energy_norm(mismatch
 def test_a_solver_follows_a_matrix_that_changes(method):
     space = system(1, 1)[0].space
     solvers = Solvers(space, numerics.Solver(method=method, rtol=1e-10), Timings())
-    solver = solvers.make("x", assemble(space, 1.0, 0.1), changes=True)
+    places = np.arange(len(space.pattern[1]), 0, -1)
+    solver = solvers.make("x", assemble(space, 1.0, 0.1), places=places)
     (starts, columns), load, x = space.pattern, np.cos(space.points[:, 0]), np.zeros(space.size)
     for stiffness in (0.3, 0.31, 2.0):
         matrix = csr_matrix(assemble(space, 1.0, stiffness).getValuesCSR()[::-1])
         rows = np.arange(space.size).repeat(np.diff(starts))
-        solver.set_values(np.ravel(matrix[rows, columns]))
+        solver.set_values(np.append(0, np.ravel(matrix[rows, columns])[::-1]))
         solver.solve(load.copy(), x)
         assert x == pytest.approx(spsolve(matrix, load), abs=1e-7 * np.abs(x).max())
 

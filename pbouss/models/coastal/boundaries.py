@@ -10,6 +10,7 @@ from pbouss.forcing.held import held_value
 from pbouss.forcing.open_boundaries import OpenBoundaries
 from pbouss.forcing.partial_walls import PartialWalls
 from pbouss.forcing.walls import Walls
+from pbouss.kernels.jit import bound
 from pbouss.models.coastal.dual import MedianDual
 from pbouss.models.coastal.kernels import boundaries as kernels
 from pbouss.models.coastal.kernels.boundaries import Faces
@@ -25,12 +26,16 @@ class CoastalBoundaries:
     def __init__(self, model: DryingModel, dual: MedianDual, has_long_waves: bool) -> None:
         self.model, self.dual, self.is_long = model, dual, int(has_long_waves)
         space, boundaries, forcing = model.space, model.boundaries, model.forcing
-        self.add_discharge, self.add_level, self.radiate, self.subtract_term = load_kernels(
+        loaded = load_kernels(
             space.comm,
             kernels.given_discharge(),
             kernels.given_level(),
             kernels.radiation(),
             kernels.pressure_term(),
+            kernels.free_slip(),
+        )
+        self.add_discharge, self.add_level, self.radiate, self.subtract_term, self.remove_shear = (
+            map(bound, loaded)
         )
         self.levels, self.rivers = (
             [
@@ -45,13 +50,18 @@ class CoastalBoundaries:
         closed = [level.close_behind_sills(model) for level in self.levels]
         self.walls = Faces(*map(np.concatenate, zip(walls, *closed, strict=True)))
         self.smooth_walls, _ = dual.smooth_parts(self.walls)
-        (self.remove_shear,) = load_kernels(space.comm, kernels.free_slip())
         self.no_discharge = np.zeros(len(self.walls.nodes))
         self.open = _Porous(model, forcing.open) if forcing.open else None
         self.partial = _Porous(model, forcing.partial) if forcing.partial else None
         self.in_walls = model.layout.reserve(forcing.partial.size if forcing.partial else 0)
+        self.wall_rates = np.zeros(self.in_walls.stop - self.in_walls.start)
+        """The rates of that part of the state, which holds the partial walls' oscillators."""
         held = [np.zeros(0, int), *(each.faces.nodes for each in (*self.levels, *self.rivers))]
         self.hydrostatic_nodes = np.concatenate(held)
+        self.passable = [
+            each.faces for each in (*self.levels, *self.rivers, self.open, self.partial) if each
+        ]
+        """The faces through which water may come and go."""
 
     def deepest_inflow(self) -> float:
         """Collective. About the greatest depth that a given level or discharge will bring."""
@@ -74,18 +84,18 @@ class CoastalBoundaries:
     def correct_gradients(self, flow: Flow) -> None:
         self.remove_shear(self.smooth_walls, flow)
 
-    def add_to(self, time: float, state: Array, flow: Flow, budget: Budget, out: Array) -> None:
-        """Add their fluxes to the budget, and set the rates of the partial walls in `out`."""
+    def add_to(self, time: float, state: Array, flow: Flow, budget: Budget) -> None:
+        """Add their fluxes to the budget, and set `wall_rates`."""
         forcing, h = self.model.forcing, state[self.model.h]
         self.add_discharge(self.walls, flow, self.no_discharge, budget)
         for level in self.levels:
-            self.add_level(level.faces, flow, level.value(time), budget)
+            self.add_level(level.faces, flow, float(level.value(time)), budget)
         for river in self.rivers:
             self.add_discharge(river.faces, flow, river.discharges(time, h), budget)
         if self.open and forcing.open:
             self._add_open(self.open, forcing.open, time, flow, budget)
         if self.partial and forcing.partial:
-            self._set_partial(self.partial, forcing.partial, h, state, out)
+            self._set_partial(self.partial, forcing.partial, h, state[self.in_walls])
             self.add_discharge(self.partial.faces, flow, self.partial.discharges, budget)
 
     def _add_open(
@@ -96,10 +106,8 @@ class CoastalBoundaries:
         self.radiate(ours.faces, flow, ours.still, speeds, incoming, self.is_long, ours.discharges)
         self.add_discharge(ours.faces, flow, ours.discharges, budget)
 
-    def _set_partial(
-        self, ours: "_Porous", walls: PartialWalls, h: Array, state: Array, out: Array
-    ) -> None:
-        values, rates = state[self.in_walls], out[self.in_walls]
+    def _set_partial(self, ours: "_Porous", walls: PartialWalls, h: Array, values: Array) -> None:
+        rates = self.wall_rates
         lead, lead_rate = walls.split(values)[0], walls.split(rates)[0]
         walls.set_rates(lead, self.model.g * walls.group_share * ours.rise(h), values, rates)
         conductance = walls.conductance * ours.wetness(h)

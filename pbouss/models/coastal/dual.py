@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pbouss.arrays import Array
+from pbouss.arrays import Array, aligned_rows
 from pbouss.fem.space import Space
 from pbouss.models.coastal.kernels.boundaries import Faces
 from pbouss.models.coastal.kernels.layout import Edges, Neighbours
@@ -41,17 +41,18 @@ class MedianDual:
             i.astype(np.uint32),
             j.astype(np.uint32),
             d,
-            np.column_stack([n / lengths[:, None], lengths]),
-            weights,
+            aligned_rows(len(i)),
         )
+        self.edges.n[:, :3] = np.column_stack([n / lengths[:, None], lengths])
         self.perimeters = np.bincount(np.append(i, j), np.tile(lengths, 2), space.size)
         """Without the faces on the boundary."""
         ends = np.append(i, j)
         order = np.argsort(ends, kind="stable")
         self.neighbours = Neighbours(
-            np.searchsorted(ends[order], np.arange(space.size + 1)).astype(np.int32),
+            np.searchsorted(ends[order], np.arange(space.size + 1)).astype(np.uint32),
             np.append(j, i)[order].astype(np.uint32),
             np.tile(np.arange(len(i), dtype=np.uint32), 2)[order],
+            np.vstack([weights[:, :2], -weights[:, 2:]])[order],
         )
 
     def edges_at(self, cells: Array, sides: Array) -> tuple[Array, Array]:

@@ -1,4 +1,4 @@
-"""The coastal form's equations, and one stage of its scheme."""
+"""The coastal form's equations, and what the rest of the program asks of them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
@@ -8,32 +8,22 @@ from pbouss.arrays import Array
 from pbouss.case import Case
 from pbouss.fem.compiled import load_kernels
 from pbouss.fem.lines import Pieces
+from pbouss.kernels.jit import bound
 from pbouss.models.base import Eigenvalue, Finding
-from pbouss.models.coastal import doubts
+from pbouss.models.coastal import cfl, doubts
 from pbouss.models.coastal.boundaries import CoastalBoundaries
 from pbouss.models.coastal.dual import MedianDual
-from pbouss.models.coastal.ground import Ground
-from pbouss.models.coastal.kernels import fluxes, nodes, reconstruction
-from pbouss.models.coastal.kernels.layout import Budget, Flow, State
-from pbouss.models.coastal.pressure import NonHydrostaticPressure
-from pbouss.models.coastal.rotation import Rotation
-from pbouss.models.coastal.roughness import roughness
+from pbouss.models.coastal.kernels import breaking, fluxes
+from pbouss.models.coastal.regions import Regions
 from pbouss.models.coastal.sections import SectionFlows
-from pbouss.models.coastal.sources import CoastalSources
-from pbouss.models.coastal.viscosity import EddyViscosity
+from pbouss.models.coastal.stage import Stage, unknowns_of
+from pbouss.models.coastal.stepping import Stepping
 from pbouss.models.coastal.waves import CoastalWaves
 from pbouss.models.drying import DryingModel
 from pbouss.models.layout import PointRows
 from pbouss.models.setting import Setting
-from pbouss.steppers.hooks import Step
 from pbouss.steppers.ssp import SSP3
 
-# Courant numbers, for the length 4 × area / perimeter of a node's control volume. In the second,
-# the perimeter also has the faces on the boundary, counted twice.
-COURANT, COURANT_AT_WALLS = 1.0, 1.4
-# On very obtuse triangles, the fourth-order divergence is far from the gradient's transpose, and
-# noise would grow without some of the limiter's damping.
-THETA_IF_OBTUSE = 0.2
 FLOODED = 10  # dry depths of water on land, beyond which the lack of friction draws a warning
 
 
@@ -45,9 +35,6 @@ class CoastalForm(DryingModel):
 
     They are solved by finite volumes on the median dual, with the unknowns at the vertices. Where
     a wave breaks, π is switched off, so that its front becomes a bore.
-
-    A stage works on four rings of ghosts, and each pass over the edges spoils one of them. So the
-    fluxes need no exchange, and the rates need one. The pressure adds a second, and its solve.
     """
 
     @staticmethod
@@ -56,159 +43,74 @@ class CoastalForm(DryingModel):
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting, self.linear_waves(setting.case).line_wave)
-        space, settings, forcing = self.space, self.case.model, self.forcing
-        self.has_breaking = bool(settings.breaking)
+        space, self.has_breaking = self.space, bool(self.case.model.breaking)
         self.breaking = self.layout.add_field("breaking")
-        self.exchanged = self.layout.reserve(2)  # the volumes that this rank has let in and out
         self.dual = dual = MedianDual(space, self.map_scale)
-        has_long_waves = all(maker.sea.type == "series" for maker in forcing.makers)
+        self.own_masses = dual.masses[: space.owned]
+        has_long_waves = all(maker.sea.type == "series" for maker in self.forcing.makers)
         doubts.require_no_maker_on_held_sides(self)
         self.rim = CoastalBoundaries(self, dual, has_long_waves)
         self.set_scales(self.rim.deepest_inflow())
         self.given_levels = [each.samples.clip(each.lowest_bed) for each in self.rim.levels]
 
-        self.ground, self.own_masses = Ground(self), dual.masses[: space.owned]
-        self.viscosity = EddyViscosity(dual, settings.smagorinsky) if settings.smagorinsky else None
-        self.rotation = Rotation.of(self, dual.masses)
-        self.roughness = roughness(self.case, space, self.crs)
-        self.has_friction = space.max(self.roughness) > 0
-        self.pressure = (
-            NonHydrostaticPressure(self, dual, self.rim) if settings.dispersion else None
-        )
-        self.sources = (
-            CoastalSources(self, dual.masses, self.roughness) if self.case.has_sources else None
-        )
-        self.sponge = nodes.Sponge(
-            forcing.nodes[forcing.nodes < space.owned],
-            forcing.damping,
-            self.ground.still_depths,
-            forcing.targets,
-            int(has_long_waves),
-        )
-        values, slopes = np.zeros((space.size, 4)), np.zeros((2 * space.size, 4))
-        theta, least_theta = np.zeros(space.size), THETA_IF_OBTUSE * dual.obtuseness()
-        self.flow = Flow(values, slopes, theta, least_theta, self.g, self.dry_depth)
-        self.budget = Budget(
-            np.zeros((space.size, 4)), np.zeros((space.size, 2)), np.zeros(len(dual.edges.i))
-        )
-        self.scratch, self.dt = np.zeros(space.size), 0.0
-        self.sections: SectionFlows | None = None
-        self._prepare_cfl_limit()
-        self._load_kernels()
+        forced = self._forced_nodes()
+        self.regions = Regions(dual, cfl.limits(self, dual, self.rim), forced)
+        self.stage = Stage(self, dual, self.rim, self.breaking, forced, has_levels=False)
+        parts = self.stage, dual, self.regions
+        self.stepping = Stepping(*parts)
+        self.longest_steps = np.full(space.size, 2.0**self.stepping.halvings)
+        """The length that each node allows the run's step, over that of its own CFL limit."""
+        self.ssp_stages = self.stepping.advance
+        onset, spread = load_kernels(space.comm, breaking.onset(), breaking.spreading())
+        self.update_breaking = bound(onset, self.g, self.dry_depth)
+        room = np.zeros(space.size, np.uint32), np.zeros(space.size)
+        self.spread_breaking = bound(spread, dual.edges, dual.neighbours, *room)
 
-    def _load_kernels(self) -> None:
-        comm = self.space.comm
-        self.find_gradients, self.find_theta, self.add_fluxes, self.limit_outflow = load_kernels(
-            comm,
-            reconstruction.values_and_gradients(),
-            reconstruction.limiter_weights(int(bool(self.pressure))),
-            fluxes.face_fluxes(),
-            fluxes.outflow_limiter(),
-        )
-        self.find_rates, self.apply_friction, self.find_crossing_rates = load_kernels(
-            comm, nodes.rates(), nodes.friction(int(self.has_friction)), nodes.crossing_rates()
-        )
-        self.update_breaking, self.spread_breaking = load_kernels(
-            comm, nodes.onset_of_breaking(), nodes.spread_of_breaking()
-        )
-
-    def _unknowns(self, state: Array) -> State:
-        return State(state[self.h], state[self.q_x], state[self.q_y])
+    def _forced_nodes(self) -> Array:
+        """Those at which water may enter or leave the mesh."""
+        is_forced = np.full(self.space.size, self.case.has_sources)
+        for nodes in (self.forcing.nodes, *(faces.nodes for faces in self.rim.passable)):
+            is_forced[nodes] = True
+        return np.flatnonzero(is_forced).astype(np.uint32)
 
     def initial_state(self) -> Array:
         state = super().initial_state()
         self.rim.fill_walls(state)
         return state
 
-    # One step
-
-    def before_step(self, step: Step) -> None:
-        super().before_step(step)
-        self.dt = step.length
-        if self.sections:
-            self.sections.begin_step()
-
     def rate(self, time: float, state: Array, out: Array) -> None:
-        dual, flow, budget = self.dual, self.flow, self.budget
-        unknowns, breaking, rates = self._unknowns(state), state[self.breaking], self._unknowns(out)
-        if self.ground.move_to(time):
-            self.rim.follow(self.ground.still_depths)
-        with self.timings.phase("elements"):
-            budget.sums.fill(0)
-            budget.exchanged.fill(0)
-            self.find_gradients(dual.edges, unknowns, self.ground.height, flow)
-            self.rim.correct_gradients(flow)
-            self.find_theta(dual.edges, breaking, flow)
-            self.add_fluxes(dual.edges, flow, budget)
-        self.rim.add_to(time, state, flow, budget, out)
-        if self.sources:
-            self.sources.add_to(time, flow, budget)
-        if self.viscosity:
-            self.viscosity.add_to(flow, budget)
-        if self.rotation:
-            self.rotation.add_to(flow, budget)
-        self.limit_outflow(
-            dual.edges, dual.neighbours, flow, dual.masses, self.forcing.damping, self.dt, budget
-        )
-        if self.pressure:
-            self.space.halo.refresh(budget.sums.reshape(-1), 4)
-            self.pressure.load.fill(0)
-            self.rim.add_to_pressure(flow, unknowns.h, budget, self.pressure.load)
-            if self.sources:
-                self.sources.add_to_pressure(time, self.pressure.load)
-            self.pressure.apply(flow, breaking, budget)
-        self.forcing.move_to(time)
-        self.find_rates(budget, self.own_masses, self.sponge, unknowns, rates, out[self.exchanged])
+        """Without friction, and with no limit on the outflow. Steps do not go through this."""
+        stage, region, stepping = self.stage, self.regions.everywhere(), self.stepping
+        stage.find_budget(time, 0.0, state, region, stepping.trend, stepping.lags(time), True)
+        out.fill(0)
+        stage.count_exchanges(region, 1.0, out[stepping.exchanged])
+        for rate, sums in zip(rates := unknowns_of(self, out), stage.budget.sums.T, strict=False):
+            rate[:] = sums / self.dual.masses
         self.space.halo.refresh_each(rates)
-        out[self.breaking] = 0
-        if self.bed_rise:
-            out[self.bed_rise] = 0  # it is set after each step
-
-    def after_stage(self, time: float, dt: float, values: Array) -> None:
-        if self.sections:
-            self.sections.add_stage(self.budget.mass_fluxes)
-        self.apply_friction(self.roughness, dt, self.dry_depth, self._unknowns(values))
+        out[self.rim.in_walls] = self.rim.wall_rates
 
     def after_step(self, time: float, dt: float, values: Array) -> None:
         super().after_step(time, dt, values)
         if not self.has_breaking:
             return
-        h, breaking = values[self.h], values[self.breaking]
-        self.update_breaking(self.budget, self.own_masses, h, self.g, self.dry_depth, dt, breaking)
-        self.space.halo.refresh(breaking)
+        h, intensity, awake = values[self.h], values[self.breaking], self.stepping.awake
+        self.update_breaking(self.stepping.trend.h, awake, h, dt, intensity)
+        self.space.halo.refresh(intensity)
         for _ in range(2):
-            self.spread_breaking(self.dual.edges, self.dual.neighbours, h, self.scratch, breaking)
-
-    # The CFL limit
-
-    def _prepare_cfl_limit(self) -> None:
-        dual, owned, conditions = self.dual, self.space.owned, self.boundaries.conditions
-        faces = dual.faces([g for g, wall in enumerate(conditions) if wall.type != "periodic"])
-        with_walls = dual.perimeters + 2 * dual.sum_at_nodes(faces, faces.lengths)
-        perimeters = np.maximum(dual.perimeters / COURANT, with_walls / COURANT_AT_WALLS)
-        inverse_lengths = perimeters / (4 * dual.masses)
-        floors = 2 * self.forcing.damping
-        if walls := self.forcing.partial:
-            floors = np.maximum(floors, 2 * self.space.max(walls.frequency))
-        inflows = self.rim.hydrostatic_nodes  # which may be dry until water is let in
-        floors[inflows] = np.maximum(floors, self.speed_scale * inverse_lengths)[inflows]
-        self.inverse_lengths, self.least_rates = inverse_lengths[:owned], floors[:owned]
+            self.spread_breaking(awake, h, intensity)
 
     def largest_eigenvalue(self, state: Array) -> Eigenvalue:
-        rates, worst = self.scratch[: self.space.owned], Eigenvalue(0.0, [], 0.0, False)
-        self.find_crossing_rates(
-            self._unknowns(state),
-            self.g,
-            self.dry_depth,
-            self.inverse_lengths,
-            self.least_rates,
-            rates,
-        )
-        if len(rates):
+        """With local steps, it is that of a level which takes the run's step whole."""
+        space, worst = self.space, Eigenvalue(0.0, [], 0.0, False)
+        if space.owned:
+            self.regions.largest_rate(self.regions.all_nodes, unknowns_of(self, state))
+            rates = self.regions.rates
+            if self.stepping.halvings:
+                rates = rates / self.longest_steps
             node = rates.argmax()
             rate, size = SSP3.stable_radius * rates[node], np.sqrt(self.dual.masses[node])
-            worst = Eigenvalue(float(rate), self.space.points[node].tolist(), float(size), False)
-        return self.space.comm.allreduce(worst, op=max)
+            worst = Eigenvalue(float(rate), space.points[node].tolist(), float(size), False)
+        return space.comm.allreduce(worst, op=max)
 
     def damping_of(self, cells: Array, cells_a_wavelength: Array) -> Array:
         """That of third-order upwinding, c (kΔ)⁴ / 12Δ, times the share of it that is kept."""
@@ -232,11 +134,11 @@ class CoastalForm(DryingModel):
         return self.space.sum([self.own_masses @ h[:owned], self.own_masses @ energy[:owned] / 2])
 
     def exchanged_volumes(self, state: Array) -> Array:
-        return self.space.sum(state[self.exchanged])
+        return self.space.sum(state[self.stepping.exchanged])
 
     def flow_meter(self, lines: Sequence[Pieces]) -> Callable[[], Array]:
-        self.sections = SectionFlows(self.dual, lines)
-        return self.sections.of_last_step
+        self.stepping.sections = SectionFlows(self.dual, lines)
+        return self.stepping.sections.of_last_step
 
     def point_fields(self) -> Mapping[str, PointRows]:
         walls = self.forcing.partial

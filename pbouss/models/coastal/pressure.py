@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from pbouss.arrays import Array, find
+from pbouss.arrays import Array, aligned_rows, find
 from pbouss.fem.compiled import load_kernels
 from pbouss.fem.matrices import assemble
 from pbouss.fem.space import Space
+from pbouss.kernels.jit import bound
 from pbouss.models.base import Model
 from pbouss.models.coastal.boundaries import CoastalBoundaries
 from pbouss.models.coastal.dual import MedianDual, area_times_slopes
 from pbouss.models.coastal.kernels import pressure as kernels
-from pbouss.models.coastal.kernels.layout import Budget, Flow
+from pbouss.models.coastal.kernels.layout import Budget, Flow, Region
 
 
 class NonHydrostaticPressure:
@@ -22,58 +23,101 @@ class NonHydrostaticPressure:
     u_y v_x). The matrix changes with h. Its first term screens it, so Jacobi-CG suits it.
     """
 
-    def __init__(self, model: Model, dual: MedianDual, boundaries: CoastalBoundaries) -> None:
-        self.model, self.dual, space = model, dual, model.space
+    def __init__(
+        self,
+        model: Model,
+        dual: MedianDual,
+        boundaries: CoastalBoundaries,
+        flow: Flow,
+        budget: Budget,
+    ) -> None:
+        self.timings, self.space = model.timings, (space := model.space)
         walls = enumerate(model.boundaries.conditions)
-        self.rim = dual.faces([group for group, wall in walls if wall.type != "periodic"])
+        rim = dual.faces([group for group, wall in walls if wall.type != "periodic"])
         allowed = np.ones(space.size)
         allowed[boundaries.hydrostatic_nodes] = 0
         # In a corner, the fourth-order part of G would make noise grow.
-        smoothness, (_, corners) = np.ones(space.size), dual.smooth_parts(self.rim)
+        smoothness, (_, corners) = np.ones(space.size), dual.smooth_parts(rim)
         smoothness[corners] = 0
-        self.arrays = kernels.Pressure(
-            dual.masses,
-            allowed,
-            smoothness,
-            np.zeros(space.size),
-            np.zeros((space.size, 4)),
-        )
-        self.triangles, self.diagonal = _triangles(space)
-        self.entries = np.zeros(len(space.pattern[1]) + 1)
+        rows = (aligned_rows(space.size) for _ in range(3))
+        self.arrays = arrays = kernels.Pressure(dual.masses, allowed, smoothness, *rows)
+        self.matrix = matrix = _SymmetricEntries(space)
         self.load, self.pi = np.zeros((2, space.size))
         """The boundaries and an exact solution add their terms to the load before each solve."""
         squares = np.maximum(model.depth, 0) ** 2
         at_rest = assemble(space, 3.0, lambda patch: kernels.ALPHA * patch.value(squares))
         rtol = model.solvers.vertical_rtol()
-        self.solver = model.solvers.make("the pressure π", at_rest, changes=True, rtol=rtol)
-        self.assemble, self.add_load, self.subtract_force = load_kernels(
-            space.comm, kernels.matrix(), kernels.right_hand_side(), kernels.force()
+        self.solver = model.solvers.make("the pressure π", at_rest, places=matrix.places, rtol=rtol)
+        self.region: Region | None = None
+
+        at_nodes, assemble_cells, add_load, subtract_force = load_kernels(
+            space.comm,
+            kernels.nodal_terms(),
+            kernels.matrix(),
+            kernels.right_hand_side(),
+            kernels.force(),
         )
+        graph = dual.edges, dual.neighbours, rim
+        self.find_nodal_terms = bound(at_nodes, flow, budget, arrays, matrix.values)
+        self.assemble = bound(assemble_cells, matrix.triangles, arrays, matrix.values)
+        self.add_load = bound(add_load, *graph, arrays, self.load)
+        self.subtract_force = bound(subtract_force, *graph, flow, budget, arrays, self.pi)
 
-    def apply(self, flow: Flow, breaking: Array, budget: Budget) -> None:
+    def _confine_to(self, region: Region) -> None:
+        """Outside the region all is dry, and π is 0."""
+        self.region, arrays = region, self.arrays
+        for rows in (arrays.water, arrays.terms, arrays.sums):
+            rows.fill(0)
+        self.matrix.values[: self.space.size] = 3 * arrays.masses
+        is_inside = (region.levels == region.level)[self.space.cell_dofs].any(axis=1)
+        self.cells = np.flatnonzero(np.append(is_inside, True)).astype(np.uint32)
+
+    def apply(self, region: Region, breaking: Array) -> None:
         """The budget must be right on two rings of ghosts."""
-        edges, timings = self.dual.edges, self.model.timings
-        with timings.phase("elements"):
-            self.assemble(self.triangles, flow, breaking, self.arrays, self.diagonal, self.entries)
-            self.add_load(edges, self.rim, flow, budget, self.arrays, self.load)
-        self.solver.set_values(self.entries[:-1])
+        with self.timings.phase("elements"):
+            if region is not self.region:
+                self._confine_to(region)
+            self.matrix.values[self.space.size :] = 0
+            self.find_nodal_terms(region, breaking)
+            self.assemble(self.cells)
+            self.matrix.close_loops()
+            self.add_load(region)
+        self.solver.set_values(self.matrix.padded)
         self.solver.solve(self.load, self.pi)
-        with timings.phase("elements"):
-            self.subtract_force(edges, self.rim, flow, self.arrays, self.pi, budget)
+        with self.timings.phase("elements"):
+            self.subtract_force(region)
 
 
-def _triangles(space: Space) -> tuple[kernels.Triangles, Array]:
-    """The triangles, and the place of each owned row's diagonal among the matrix's values."""
-    starts, columns = space.pattern
-    rows = np.arange(space.owned, dtype=np.int64).repeat(np.diff(starts))
-    order = np.argsort(keys := rows * space.size + columns)
-    places = np.append(order, len(order)).astype(np.int32)  # the last is for entries not found
-    nodes = space.cell_dofs.astype(np.int64)
-    wanted = (nodes[:, :, None] * space.size + nodes[:, None, :]).reshape(-1, 9)
-    slopes = area_times_slopes(space) / np.sqrt(space.mesh.areas())[:, None, None]
-    triangles = kernels.Triangles(
-        np.ascontiguousarray(space.cell_dofs, np.int32),
-        np.ascontiguousarray(slopes.transpose(0, 2, 1)).reshape(-1, 6),
-        places[find(keys[order], wanted)],
-    )
-    return triangles, np.flatnonzero(rows == columns).astype(np.int32)
+class _SymmetricEntries:
+    """A matrix's values: the diagonal, and then one for each pair of neighbours.
+
+    The last of its triangles has no area, and fills up the last batch.
+    """
+
+    def __init__(self, space: Space) -> None:
+        def key(first: Array, second: Array) -> Array:
+            return np.minimum(first, second) * np.int64(size) + np.maximum(first, second)
+
+        size, nodes = space.size, space.cell_dofs.astype(np.int64)
+        pairs, sides = np.unique(key(nodes, np.roll(nodes, -1, axis=1)), return_inverse=True)
+        self.padded = np.zeros(1 + size + len(pairs))  # the solver needs a 0 in front
+        self.values = self.padded[1:]
+        starts, columns = space.pattern
+        rows = np.arange(space.owned, dtype=np.int64).repeat(np.diff(starts))
+        self.places = 1 + np.where(rows == columns, rows, size + find(pairs, key(rows, columns)))
+        """The place in `padded` of each entry of `Space.pattern`."""
+        is_loop = pairs // size == pairs % size
+        self.looped, self.loops = pairs[is_loop] % size, size + np.flatnonzero(is_loop)
+
+        a, b, c, ab, bc, ca = (
+            np.append(column, 0).astype(np.uint32)
+            for column in (*nodes.T, *size + sides.reshape(-1, 3).T)
+        )
+        slopes, scales = aligned_rows(len(a)), np.sqrt(kernels.ALPHA / space.mesh.areas())
+        slopes[:-1] = area_times_slopes(space)[:, 1:].reshape(-1, 4) * scales[:, None]
+        self.triangles = kernels.Triangles((a, b, c), (ab, bc, ca), slopes)
+
+    def close_loops(self) -> None:
+        """Between periodic sides one cell apart, a node is its own neighbour."""
+        if len(self.loops):
+            self.values[self.looped] += 2 * self.values[self.loops]

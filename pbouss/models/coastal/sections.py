@@ -8,17 +8,16 @@ discharge at the nodes would not do: at a thin crest, it differs from what the f
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import csr_matrix
 
 from pbouss.arrays import Array
 from pbouss.fem.lines import Pieces, crosses_boundary
 from pbouss.models.coastal.dual import MedianDual
-from pbouss.steppers.ssp import SSP3
+from pbouss.models.coastal.kernels.layout import Budget, Region
 
 
 class SectionFlows:
     def __init__(self, dual: MedianDual, lines: Sequence[Pieces]) -> None:
-        self.space, self.stages = dual.space, list[Array]()
+        self.space, self.volumes, self.dt = dual.space, np.zeros(len(lines)), 1.0
         rows, edges, weights = [], [], []
         for row, pieces in enumerate(lines):
             piece, end = np.nonzero(pieces.sides >= 0)
@@ -31,18 +30,18 @@ class SectionFlows:
             rows.append(np.full(len(found), row))
             edges.append(found)
             weights.append(shares * signs * (1 - 2 * end))
-        self.matrix = csr_matrix(
-            (np.concatenate(weights), (np.concatenate(rows), np.concatenate(edges))),
-            shape=(len(lines), len(dual.edges.i)),
-        )
+        self.rows, self.edges, self.weights = map(np.concatenate, (rows, edges, weights))
+        self.i, self.j = dual.edges.i[self.edges], dual.edges.j[self.edges]
 
-    def begin_step(self) -> None:
-        self.stages.clear()
+    def begin_step(self, dt: float) -> None:
+        self.volumes.fill(0)
+        self.dt = dt
 
-    def add_stage(self, mass_fluxes: Array) -> None:
-        self.stages.append(self.matrix @ mass_fluxes)
+    def add_stage(self, budget: Budget, region: Region, weight: float) -> None:
+        """A face counts in the stages of its finer node, each for a time `weight`."""
+        counts = np.maximum(region.levels[self.i], region.levels[self.j]) == region.level
+        flows = np.where(counts, self.weights * budget.mass_fluxes[self.edges], 0.0)
+        self.volumes += weight * np.bincount(self.rows, flows, len(self.volumes))
 
     def of_last_step(self) -> Array:
-        if not self.stages:
-            return np.zeros(self.matrix.shape[0])
-        return self.space.sum(np.array(SSP3.b) @ self.stages)
+        return self.space.sum(self.volumes) / self.dt

@@ -6,7 +6,7 @@ from pbouss.arrays import Array, Function
 from pbouss.case.values import checked_field
 from pbouss.fem.patches import patches
 from pbouss.models.base import Model
-from pbouss.models.coastal.kernels.layout import MASS, MOMENTUM_X, MOMENTUM_Y, Budget, Flow
+from pbouss.models.coastal.kernels.layout import MASS, MOMENTUM_X, MOMENTUM_Y, OUTFLOW, Budget, Flow
 from pbouss.models.coastal.kernels.pressure import ALPHA
 from pbouss.system.collective import together
 
@@ -46,6 +46,7 @@ class CoastalSources:
         budget.sums[:, MASS] += volume
         budget.sums[:, MOMENTUM_X] += self.masses * h * push_x + u * volume
         budget.sums[:, MOMENTUM_Y] += self.masses * h * push_y + v * volume
+        budget.sums[:, OUTFLOW] += np.maximum(-volume, 0)
         budget.exchanged[:, 0] += np.maximum(volume, 0)
         budget.exchanged[:, 1] += np.maximum(-volume, 0)
 

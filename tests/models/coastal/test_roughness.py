@@ -28,7 +28,7 @@ def write_table(path, header, *columns):
 def require_as_given(settings, origin=(0, 0)):
     model = begun(BASIN, settings).model
     expected = manning(*(model.space.points - origin).T)
-    assert np.sqrt(model.roughness / 9.81) == pytest.approx(expected, rel=1e-5)
+    assert np.sqrt(model.stage.roughness / 9.81) == pytest.approx(expected, rel=1e-5)
 
 
 def test_a_formula_and_grids():
@@ -91,11 +91,11 @@ def test_a_building_is_no_spike():
     file = write_table("n.csv", "x,y,n", X, Y, np.where((X == 40) & (Y == 20), 0.5, 0.02))
     depth = write_table("bed.csv", "x,y,z", X, Y, 2)
     model = begun(BASIN, {"model.manning": file, "model.depth": depth}).model
-    assert model.roughness.max() == pytest.approx(9.81 * 0.5**2)
+    assert model.stage.roughness.max() == pytest.approx(9.81 * 0.5**2)
 
 
 @pytest.mark.parametrize(("gravity", "factor"), [(9.81, 1), (32.17, 1.486), (981, 4.642)])
 def test_a_number_keeps_its_metric_value_in_any_unit(gravity, factor):
     """Manning's formula is u = factor R^(2/3) √S / n, in metres, feet and centimetres."""
     model = begun(BASIN, {"model.manning": 0.03, "model.gravity": gravity}).model
-    assert model.roughness == pytest.approx(gravity * (0.03 / factor) ** 2, rel=1e-3)
+    assert model.stage.roughness == pytest.approx(gravity * (0.03 / factor) ** 2, rel=1e-3)

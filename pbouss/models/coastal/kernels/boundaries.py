@@ -11,6 +11,7 @@ from pbouss.models.coastal.kernels.layout import (
     MASS,
     MOMENTUM_X,
     MOMENTUM_Y,
+    OUTFLOW,
     Budget,
     Flow,
     H,
@@ -48,6 +49,7 @@ def _let_out(faces: Faces, face: int, flow: Flow, discharge: float, budget: Budg
     budget.sums[node, MASS] -= total
     budget.exchanged[node, int(total > 0)] += np.abs(total)
     if total > 0:
+        budget.sums[node, OUTFLOW] += total
         budget.sums[node, MOMENTUM_X] -= total * flow.values[node, U]
         budget.sums[node, MOMENTUM_Y] -= total * flow.values[node, V]
         _push(faces, face, -discharge * _normal_velocity(faces, face, flow), budget)
@@ -62,7 +64,7 @@ def free_slip() -> Any:
         Breaking waves would then build up a false current along the wall.
         """
         for face in range(len(faces.nodes)):
-            by_x, by_y = flow.slopes[2 * faces.nodes[face]], flow.slopes[2 * faces.nodes[face] + 1]
+            by_x, by_y = flow.by_x[faces.nodes[face]], flow.by_y[faces.nodes[face]]
             n_x, n_y = faces.normals[face, 0], faces.normals[face, 1]
             shear = n_x * (n_x * by_x[V] + n_y * by_y[V]) - n_y * (n_x * by_x[U] + n_y * by_y[U])
             by_x[U], by_y[U] = by_x[U] + shear * n_y * n_x, by_y[U] + shear * n_y * n_y
@@ -81,7 +83,9 @@ def given_discharge() -> Any:
         for face in range(len(faces.nodes)):
             h, discharge = flow.values[faces.nodes[face], H], discharges[face]
             normal = _normal_velocity(faces, face, flow)
-            momentum = (h * normal - discharge) * (max(normal, 0.0) + np.sqrt(flow.g * h))
+            momentum = (h * normal - discharge) * (
+                max(normal, 0.0) + flow.firmness[faces.nodes[face]] * np.sqrt(flow.g * h)
+            )
             if discharge != 0:
                 _let_out(faces, face, flow, discharge, budget)
                 critical_depth = (discharge * discharge / flow.g) ** (1 / 3)
@@ -110,7 +114,10 @@ def given_level() -> Any:
             c = np.sqrt(g * h)
             c_there = np.sqrt(g * max(level - flow.values[node, ETA] + h, 0.0))
             c_there = c if normal > c else max(c_there, (normal + 2 * c) / 3)
-            normal_there, h_there = max(normal + 2 * (c - c_there), -c_there), c_there**2 / g
+            normal_there, h_there = (
+                max(normal + 2 * flow.firmness[node] * (c - c_there), -c_there),
+                c_there**2 / g,
+            )
             _let_out(faces, face, flow, h_there * normal_there, budget)
             _push(faces, face, h_there * normal_there**2 + g / 2 * (h_there**2 - h * h), budget)
 

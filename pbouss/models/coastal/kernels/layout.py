@@ -5,10 +5,11 @@ A node's η, h, u and v lie side by side, so that one vector instruction serves 
 
 from typing import NamedTuple
 
-from pbouss.kernels.types import Indices32, Matrix, Unsigned, Vector
+from pbouss.kernels.types import Bytes, Matrix, Unsigned, Vector
 
-ETA, H, U, V = range(4)  # the columns of `Flow.values` and of its slopes
+ETA, H, U, V = range(4)  # the columns of `Flow.values` and of its gradients
 MASS, MOMENTUM_X, MOMENTUM_Y, OUTFLOW = range(4)  # those of `Budget.sums`
+RESTING = 0  # the level of dry nodes that no water can reach in this step
 
 
 class Edges(NamedTuple):
@@ -19,17 +20,38 @@ class Edges(NamedTuple):
     d: Matrix
     """[edge, axis]: the vector from i to j."""
     n: Matrix
-    """[edge, (x, y, length)]: the face's unit normal, which points towards j, and its length."""
-    weights: Matrix
-    """[edge, 4]: the x and y weights of f_j - f_i in the gradient at i, and then in that at j."""
+    """[edge, (x, y, length, 0)]: the face's unit normal, which points towards j, and its length."""
 
 
 class Neighbours(NamedTuple):
     """The same edges, listed for each node in CSR form."""
 
-    starts: Indices32
+    starts: Unsigned
     nodes: Unsigned
     edges: Unsigned
+    weights: Matrix
+    """[entry, axis]: the weight of f_neighbour - f_node in the gradient at the node."""
+
+
+class Region(NamedTuple):
+    """The part of the mesh that a stage works on: the nodes of one level, and those around them.
+
+    The nodes of a level share a length of step. Most runs have one level, besides RESTING.
+    """
+
+    level: int
+    levels: Bytes
+    """The level of every node."""
+    nodes: Unsigned
+    """Those of this level, ghosts included."""
+    edges: Unsigned
+    """The edges with an end among them."""
+    ends: Unsigned
+    """The ends of those edges, which need gradients."""
+    border: Unsigned
+    """The nodes of other levels within two rings, which need values."""
+    seams: Unsigned
+    """The edges between this level and another."""
 
 
 class State(NamedTuple):
@@ -43,12 +65,17 @@ class Flow(NamedTuple):
 
     values: Matrix
     """[node, (η, h, u, v)]"""
-    slopes: Matrix
-    """[2 × node + axis, (η, h, u, v)]"""
+    by_x: Matrix
+    by_y: Matrix
+    """The derivatives of those."""
     theta: Vector
     """The limiter's weight: 0 in smooth water, and 1 at a bore or a shoreline."""
     least_theta: Vector
     """Its floor, which is above 0 only at very obtuse triangles."""
+    firmness: Vector
+    """The strength of the boundaries' penalties: 1, but less in corners, where they are stiff."""
+    shallowest: Vector
+    """The least depth among a node and its neighbours."""
     g: float
     dry_depth: float
 
@@ -62,3 +89,5 @@ class Budget(NamedTuple):
     """[node, (in, out)]: the part of the mass that comes from boundaries and sources."""
     mass_fluxes: Vector
     """Through each edge's face, from i to j."""
+    at_seams: Matrix
+    """[edge, as in `sums`]: what the coarser end of a seam gains. It is empty for one level."""

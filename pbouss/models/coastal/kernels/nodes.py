@@ -1,28 +1,22 @@
-"""Loops over nodes: rates, sponge layers, friction, breaking and the CFL limit."""
+"""Loops over nodes: sponge layers, rotation, friction, and the update of the unknowns."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from pbouss.kernels.gathers import batch_of, batches, gather, gather_rows, scatter, scatter_rows
 from pbouss.kernels.jit import helper, specialised
-from pbouss.kernels.nodal import over_depth
-from pbouss.kernels.types import Indices, Matrix, Vector
-from pbouss.models.coastal.kernels.layout import (
-    MASS,
-    MOMENTUM_X,
-    MOMENTUM_Y,
-    Budget,
-    Edges,
-    Flow,
-    H,
-    Neighbours,
-    State,
-    U,
-    V,
+from pbouss.kernels.simd import (
+    greater,
+    if_above,
+    load,
+    quad,
+    root,
+    rough_inverse_cube_root,
+    store,
 )
-
-ONSET, GOING_ON = 0.6, 0.3  # h_t / √(gh), at which a front begins to break, and goes on breaking
-ROLLER = 1.5  # depths, over which the intensity of breaking falls by 1
+from pbouss.kernels.types import Indices, Matrix, Unsigned, Vector
+from pbouss.models.coastal.kernels.layout import Budget, Flow, H, Region, State, U, V
 
 
 class Sponge(NamedTuple):
@@ -36,123 +30,122 @@ class Sponge(NamedTuple):
 
 
 @specialised
-def rates() -> Any:
-    def find(
-        budget: Budget, masses: Vector, sponge: Sponge, state: State, out: State, totals: Vector
-    ) -> None:
-        """Set the rates of the owned nodes, and `totals` to the volumes let in and out a time."""
-        gained = lost = 0.0
-        for node in range(len(masses)):
-            inverse = 1 / masses[node]
-            out.h[node] = inverse * budget.sums[node, MASS]
-            out.q_x[node] = inverse * budget.sums[node, MOMENTUM_X]
-            out.q_y[node] = inverse * budget.sums[node, MOMENTUM_Y]
-            gained, lost = gained + budget.exchanged[node, 0], lost + budget.exchanged[node, 1]
+def relaxation() -> Any:
+    def add(sponge: Sponge, masses: Vector, budget: Budget, region: Region, state: State) -> None:
         for node in sponge.nodes:
-            sigma, still = sponge.damping[node], sponge.still_depths[node]
-            h = max(still + sponge.targets[0, node], 0.0)
+            if region.levels[node] != region.level:
+                continue
+            still = sponge.still_depths[node]
+            h = greater(still + sponge.targets[0, node], 0.0)
             # A train of waves is given no mean discharge, so that it keeps its mean level.
             carrying = 2 * h / (1 + np.sqrt(h / still)) if sponge.is_long else min(still, 2 * h)
-            change = sigma * (h - state.h[node])
-            out.h[node] += change
-            out.q_x[node] += sigma * (carrying * sponge.targets[1, node] - state.q_x[node])
-            out.q_y[node] += sigma * (carrying * sponge.targets[2, node] - state.q_y[node])
-            gained += masses[node] * max(change, 0.0)
-            lost += masses[node] * max(-change, 0.0)
-        totals[0], totals[1] = gained, lost
+            target = quad(
+                h, carrying * sponge.targets[1, node], carrying * sponge.targets[2, node], 0.0
+            )
+            change = target - quad(state.h[node], state.q_x[node], state.q_y[node], 0.0)
+            change *= masses[node] * sponge.damping[node]
+            store(budget.sums, node, load(budget.sums, node, 4) + change)
+            budget.exchanged[node, int(change[0] < 0)] += np.abs(change[0])
 
-    return find
+    return add
+
+
+@specialised
+def exchanged_volumes() -> Any:
+    def collect(
+        forced: Unsigned, owned: int, budget: Budget, region: Region, weight: float, totals: Vector
+    ) -> None:
+        """Add what the level's own nodes let in and out to `totals`, and begin the count afresh."""
+        gained = lost = 0.0
+        for node in forced:
+            if node < owned and region.levels[node] == region.level:
+                gained, lost = gained + budget.exchanged[node, 0], lost + budget.exchanged[node, 1]
+            budget.exchanged[node, 0] = budget.exchanged[node, 1] = 0.0
+        totals[0] += weight * gained
+        totals[1] += weight * lost
+
+    return collect
 
 
 @specialised
 def rotation() -> Any:
     def add(
-        flow: Flow, masses: Vector, coriolis: Vector, curvature: Vector, budget: Budget
+        masses: Vector,
+        coriolis: Vector,
+        curvature: Vector,
+        flow: Flow,
+        budget: Budget,
+        region: Region,
     ) -> None:
-        for node in range(len(masses)):
-            h, u, v = flow.values[node, H], flow.values[node, U], flow.values[node, V]
-            turning = masses[node] * h * (coriolis[node] + u * curvature[node])
-            budget.sums[node, MOMENTUM_X] += turning * v
-            budget.sums[node, MOMENTUM_Y] -= turning * u
+        for node in region.nodes:
+            here = load(flow.values, node, 4)
+            turning = masses[node] * here[H] * (coriolis[node] + here[U] * curvature[node])
+            force = turning * quad(0.0, here[V], -here[U], 0.0)
+            store(budget.sums, node, load(budget.sums, node, 4) + force)
 
     return add
 
 
 @helper
-def _inverse_cube_root(x: float) -> float:
-    """To ten digits, by Newton's method from the bits of a single. `**` would not be vectorised."""
-    bits = np.int32(0x54A2FA8C - np.int32(np.float32(np.float32(x).view(np.int32)) / np.float32(3)))
-    root = np.float64(bits.view(np.float32))
-    for _ in range(3):
-        root *= (4 - x * root * root * root) / 3
-    return root
+def _slowed(drag: Any, h: Any, q_x: Any, q_y: Any) -> Any:
+    """The factor on q that solves q + drag |q| q / h^(7/3) = q_old, for a drag of Δt g n²."""
+    third = rough_inverse_cube_root(h)
+    for _ in range(2):  # Newton's method, to five digits
+        third *= (4 - h * third * (third * third)) * (1 / 3)
+    square = third * third
+    drag *= (square * square) * (square * third)
+    return 2 / (1 + root(1 + 4 * drag * root(q_x * q_x + q_y * q_y)))
 
 
 @specialised
-def friction(has_friction: int) -> Any:
-    def apply(roughness: Vector, dt: float, dry_depth: float, state: State) -> None:
-        """Solve q + dt g n² |q| q / h^(7/3) = q_old at each node. `roughness` is g n².
+def update(has_friction: int, is_first: int) -> Any:
+    def apply(
+        masses: Vector,
+        roughness: Vector,
+        dry: float,
+        budget: Budget,
+        start: Matrix,
+        listed: Unsigned,
+        state: State,
+        dt: float,
+        share: float,
+    ) -> None:
+        """Take a forward Euler step with implicit friction, and go `share` of the way to it.
 
-        Thin water also gives up the momentum that its velocity does not show.
+        That way leads from `start`, which the first stage saves. Dry nodes have no momentum.
         """
-        for node in range(len(state.h)):
-            h = state.h[node]
-            h = 0.0 if h < 0 else h  # the outflow limiter leaves only a rounding error
-            factor = h * over_depth(h, dry_depth) if h < dry_depth else 1.0
-            q_x, q_y = factor * state.q_x[node], factor * state.q_y[node]
+        for number in range(batches(listed)):
+            nodes = batch_of(listed, number)
+            h, q_x, q_y = gather(state.h, nodes), gather(state.q_x, nodes), gather(state.q_y, nodes)
+            if is_first:
+                scatter_rows(start, nodes, (h, q_x, q_y, h))
+            mass, momentum_x, momentum_y, _ = gather_rows(budget.sums, nodes)
+            step = dt / gather(masses, nodes)
+            h = greater(0.0, h + step * mass)  # the outflow limiter leaves only a rounding error
+            q_x, q_y = q_x + step * momentum_x, q_y + step * momentum_y
             if has_friction:
-                drag = dt * roughness[node] * _inverse_cube_root(max(h, dry_depth)) ** 7
-                factor = 2 / (1 + np.sqrt(1 + 4 * drag * np.sqrt(q_x * q_x + q_y * q_y)))
+                factor = _slowed(dt * gather(roughness, nodes), greater(h, dry), q_x, q_y)
                 q_x, q_y = factor * q_x, factor * q_y
-            state.h[node], state.q_x[node], state.q_y[node] = h, q_x, q_y
+            q_x, q_y = if_above(h, dry, q_x, 0.0), if_above(h, dry, q_y, 0.0)
+            if not is_first:
+                h_0, q_x0, q_y0, _ = gather_rows(start, nodes)
+                h = h_0 + share * (h - h_0)
+                q_x = if_above(h, dry, q_x0 + share * (q_x - q_x0), 0.0)
+                q_y = if_above(h, dry, q_y0 + share * (q_y - q_y0), 0.0)
+            scatter(state.h, nodes, h)
+            scatter(state.q_x, nodes, q_x)
+            scatter(state.q_y, nodes, q_y)
 
     return apply
 
 
 @specialised
-def onset_of_breaking() -> Any:
-    def update(
-        budget: Budget, masses: Vector, h: Vector, g: float, dry: float, dt: float, breaking: Vector
-    ) -> None:
-        """The intensity fades in a few √(h/g), and is renewed where the surface rises too fast."""
-        for node in range(len(masses)):
-            c = np.sqrt(g * max(h[node], dry))
-            faded = max(breaking[node] - dt * g / c / 2, 0.0)
-            threshold = (GOING_ON if faded > 0.5 else ONSET) * c
-            intensity = 2.0 if budget.sums[node, MASS] > threshold * masses[node] else faded
-            breaking[node] = intensity if h[node] > dry else 0.0
-
-    return update
-
-
-@specialised
-def spread_of_breaking() -> Any:
-    def spread(
-        edges: Edges, neighbours: Neighbours, h: Vector, before: Vector, breaking: Vector
-    ) -> None:
-        """One sweep. It reads only old values, so that the order of the nodes does not matter."""
-        for node in range(len(h)):
-            before[node] = breaking[node]
-        for node in range(len(h)):
-            if before[node] > 0:
-                for entry in range(neighbours.starts[node], neighbours.starts[node + 1]):
-                    edge, other = neighbours.edges[entry], neighbours.nodes[entry]
-                    distance = np.sqrt(edges.d[edge, 0] ** 2 + edges.d[edge, 1] ** 2)
-                    reached = before[node] - distance / (ROLLER * h[other] + 1e-300)
-                    breaking[other] = max(breaking[other], reached)
-
-    return spread
-
-
-@specialised
-def crossing_rates() -> Any:
-    def find(
-        state: State, g: float, dry: float, inverse_lengths: Vector, floors: Vector, out: Vector
-    ) -> None:
-        """(|u| + √(gh)) / length at each node, but no less than its floor."""
-        for node in range(len(out)):
-            h, q_x, q_y = state.h[node], state.q_x[node], state.q_y[node]
-            speed = over_depth(h, dry) * np.sqrt(q_x * q_x + q_y * q_y) + np.sqrt(g * max(h, dry))
-            out[node] = max(speed * inverse_lengths[node], floors[node])
+def trends() -> Any:
+    def find(start: Matrix, trend: State, listed: Unsigned, state: State, dt: float) -> None:
+        """The mean rates of change over the step that has just been taken."""
+        for node in listed:
+            now = quad(state.h[node], state.q_x[node], state.q_y[node], 0.0)
+            rates = (now - load(start, node, 4)) * (1 / dt)
+            trend.h[node], trend.q_x[node], trend.q_y[node] = rates[0], rates[1], rates[2]
 
     return find

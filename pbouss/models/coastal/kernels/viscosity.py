@@ -6,22 +6,24 @@ import numpy as np
 
 from pbouss.kernels.jit import specialised
 from pbouss.kernels.types import Vector
-from pbouss.models.coastal.kernels.layout import MOMENTUM_X, Budget, Edges, Flow, H, U, V
+from pbouss.models.coastal.kernels.layout import MOMENTUM_X, Budget, Edges, Flow, H, Region, U, V
 
 
 @specialised
 def smagorinsky() -> Any:
-    def add(edges: Edges, weights: Vector, flow: Flow, strain: Vector, budget: Budget) -> None:
+    def add(
+        edges: Edges, weights: Vector, strain: Vector, flow: Flow, budget: Budget, region: Region
+    ) -> None:
         """Add ∇·(h ν ∇u) to the momentum, with ν = (CΔ)² |S|.
 
         An edge's weight is (CΔ)² times its weight in the Laplacian. `strain` is room for |S|.
         """
-        values, slopes = flow.values, flow.slopes
-        for node in range(len(strain)):
-            u_x, v_y = slopes[2 * node, U], slopes[2 * node + 1, V]
-            shear = slopes[2 * node, V] + slopes[2 * node + 1, U]
+        values = flow.values
+        for node in region.ends:
+            u_x, v_y = flow.by_x[node, U], flow.by_y[node, V]
+            shear = flow.by_x[node, V] + flow.by_y[node, U]
             strain[node] = np.sqrt(2 * u_x * u_x + 2 * v_y * v_y + shear * shear)
-        for edge in range(len(edges.i)):
+        for edge in region.edges:
             i, j = edges.i[edge], edges.j[edge]
             # The smaller depth keeps a thin node from being driven by a deep one.
             mixing = weights[edge] * min(values[i, H], values[j, H]) * (strain[i] + strain[j]) / 2
