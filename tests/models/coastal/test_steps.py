@@ -4,6 +4,39 @@ import numpy as np
 import pytest
 from shores import SHALLOW, begun, irregular_mesh, noise, states
 
+LEVEL = {"type": "level", "value": 0}
+
+
+@pytest.mark.parametrize("theta", [0, 1])
+@pytest.mark.parametrize(
+    ("aspect", "boundary"),
+    [
+        (1, {"default": "periodic"}),
+        (1, {}),
+        (8, {}),
+        (1, {"left": LEVEL}),
+        (1, {"default": "open"}),
+        (4, {"left": "open"}),
+        (None, {}),
+    ],
+)
+def test_the_step_is_stable_and_over_half_of_the_longest_that_is(tmp_path, aspect, boundary, theta):
+    """By the eigenvalues at rest, with the limiter off and fully on."""
+    mesh = irregular_mesh(tmp_path / "a.msh", 7, 7, 1)
+    if aspect:
+        mesh = {"rectangle": {"x": [0, 7], "y": [0, 7 * aspect], "cells": [7, 7]}}
+    run = begun({"mesh": mesh, "model": SHALLOW, "boundary": boundary, "time": {"end": 1}})
+    model, rest = run.model, run.state.values
+    model.stage.flow.least_theta[:] = theta
+    up, down, columns = np.zeros_like(rest), np.zeros_like(rest), []
+    for nudge in 1e-7 * np.eye(len(rest))[: model.q_y.stop]:
+        model.rate(0.0, rest + nudge, up)
+        model.rate(0.0, rest - nudge, down)
+        columns.append((up - down)[: model.q_y.stop] / 2e-7)
+    z = np.linalg.eigvals(columns) * run.cfl.at(rest)
+    gains = [np.abs(np.polyval([1 / 6, 1 / 2, 1, 1], factor * z)).max() for factor in (0.99, 2.2)]
+    assert gains[0] < 1 + 1e-5 < gains[1]
+
 
 @pytest.mark.parametrize("dispersion", [False, True])
 def test_land_that_rests_changes_nothing(tmp_path, dispersion):
