@@ -182,6 +182,16 @@ class Model(StepHooks, ABC):
         """The nodal values of one of its `quantities`."""
         raise NotImplementedError
 
+    def peaks_within_step(self) -> Mapping[str, Array]:
+        """The largest values of `quantities` during the last step, if it was taken in parts.
+
+        There must then be one for "depth".
+        """
+        return {}
+
+    def watch(self, nodes: Array) -> None:
+        """These nodes are recorded after each step, so steps must resolve their waves in time."""
+
     # The range of validity, and checks of the state
 
     def cautions(self) -> Iterator[str]:
@@ -217,6 +227,10 @@ class Model(StepHooks, ABC):
     def eigenvalue_when_breaking(self) -> Eigenvalue | None:
         """The largest eigenvalue if waves broke everywhere, where that would shorten the step."""
         return None
+
+    def step_of_deepest_water(self, step: float) -> float:
+        """The step that waves take there, if the run's is this long. Local steps are shorter."""
+        return step
 
     def damping_of(self, cells: Array, cells_a_wavelength: Array) -> Array:
         """Return the numerical damping rate of waves of these lengths, indexed [cell, wave]."""

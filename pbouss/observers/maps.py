@@ -1,5 +1,6 @@
 """Maps of wave statistics at every node, accumulated during the run."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -86,12 +87,24 @@ class Maps(Observer):
         if self.model.moving_bed:
             self._follow_the_bed(state)
         accumulate_maps(eta, tuple(times), samples, self.datum, memory["arrival_height"], self.maps)
+        if samples > 0 and (peaks := self.model.peaks_within_step()):
+            self._add_peaks(peaks, state, middle=(times[1] + times[2]) / 2)
         if samples > 0 and self.model.has_breaking:
             intensity = self.model.breaking_intensity(state.values)
             add_time_above(intensity, BROKEN, times[2] - times[1], self.fields["time_breaking"])
         if samples >= 0:
             memory.setdefault("first", state.time)
             memory["samples"] = samples + 1
+
+    def _add_peaks(self, peaks: Mapping[str, Array], state: State, middle: float) -> None:
+        """A crest, or a whole flood, may have come and gone within the step."""
+        model, highest, arrival = self.model, self.fields["max_eta"], self.fields["arrival_time"]
+        is_wet = peaks["depth"] > model.dry_depth
+        level = np.where(is_wet, model.bed(state.values) + peaks["depth"], np.nan)
+        is_higher = is_wet & ~(level <= highest)
+        highest[is_higher], self.fields["time_of_max"][is_higher] = level[is_higher], middle
+        arrival[is_wet & np.isnan(arrival) & np.isnan(self.datum)] = middle
+        self.statistics.add_peaks(peaks, level)
 
     def save(self, state: State) -> None:
         if "first" not in self.memory:

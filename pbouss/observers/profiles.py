@@ -39,6 +39,7 @@ class Beach:
         pieces = pieces._replace(distances=pieces.distances / self.map_scale)
         chosen = self._up_to_the_top(pieces)
         self.nodes, self.weights = space.cell_dofs[pieces.cells[chosen]], pieces.weights[chosen]
+        model.watch(self.nodes.ravel())
         self.distances = pieces.distances[chosen]
 
     def _up_to_the_top(self, pieces: Pieces) -> Array:

@@ -1,5 +1,7 @@
 """The largest and the mean values of a model's own quantities, over the time that a node is wet."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from pbouss.arrays import Array
@@ -41,6 +43,11 @@ class Statistics:
                 add_while_wet(values, eta, last_eta, span, self.sums[name])
         if self.sums:
             add_while_wet(self.ones, eta, last_eta, span, self.sums["time_wet"])
+
+    def add_peaks(self, peaks: Mapping[str, Array], eta: Array) -> None:
+        """Raise the maxima to values that were reached between two states."""
+        for quantity, values in peaks.items():
+            raise_while_wet(values, eta, self.sums[f"max_{quantity}"])
 
     def time_wet(self, whole_time: float) -> Array | float:
         """Return the time that each node was wet, to divide means by; NaN if it never was."""

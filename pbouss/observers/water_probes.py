@@ -25,6 +25,7 @@ class WaterProbes(Probes):
         self.model = model
         self.nodes = np.unique(self.matrix.indices)
         self.weights = self.matrix[:, self.nodes]
+        model.watch(self.nodes)
 
     def water(self, state: Array) -> Water:
         """Return the water at the points. All ranks must call this.

@@ -154,7 +154,7 @@ class Simulation:
         self.cfl.judge(step, self.case.time.end)
         if self.cfl.instability:
             self.cautions.append(self.cfl.instability)
-        taken = min(step, self.cfl.at(self.state.values))
+        taken = model.step_of_deepest_water(min(step, self.cfl.at(self.state.values)))
         self.cautions += fading.cautions(model, tableau, taken, self.state)
 
     def _follow_sources(self, step: float) -> None:
