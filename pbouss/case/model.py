@@ -85,6 +85,11 @@ class ModelSection(Section):
         "Whether ground that lies below still water, but is cut off from the sea, starts full of "
         "water in the `coastal` form. The default is false, so that land behind a dike starts dry.",
     )
+    local_steps: bool | None = key(
+        None,
+        "Whether the small or deep cells of a graded mesh may take [shorter steps](coast.md#local-"
+        "time-steps) than the rest, in the `coastal` form without dispersion. The default is true.",
+    )
     smagorinsky: Annotated[Number, Field(ge=0, le=0.4)] | None = key(
         None,
         "The coefficient of Smagorinsky's eddy viscosity in the `coastal` form, for "

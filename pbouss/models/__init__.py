@@ -93,6 +93,7 @@ register(
             "manning": None,
             "dry_depth": None,
             "lakes": False,
+            "local_steps": True,
             "smagorinsky": None,
             "coriolis": False,
             "latitude": None,

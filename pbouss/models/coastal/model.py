@@ -10,10 +10,11 @@ from pbouss.fem.compiled import load_kernels
 from pbouss.fem.lines import Pieces
 from pbouss.kernels.jit import bound
 from pbouss.models.base import Eigenvalue, Finding
-from pbouss.models.coastal import cfl, doubts
+from pbouss.models.coastal import cfl, doubts, levels
 from pbouss.models.coastal.boundaries import CoastalBoundaries
 from pbouss.models.coastal.dual import MedianDual
 from pbouss.models.coastal.kernels import breaking, fluxes
+from pbouss.models.coastal.local_steps import LocalStepping
 from pbouss.models.coastal.regions import Regions
 from pbouss.models.coastal.sections import SectionFlows
 from pbouss.models.coastal.stage import Stage, unknowns_of
@@ -23,7 +24,9 @@ from pbouss.models.drying import DryingModel
 from pbouss.models.layout import PointRows
 from pbouss.models.setting import Setting
 from pbouss.steppers.ssp import SSP3
+from pbouss.system.log import log
 
+AT_GAUGES = 4  # the most times that a wave may cross the cell of a gauge between its records
 FLOODED = 10  # dry depths of water on land, beyond which the lack of friction draws a warning
 
 
@@ -55,9 +58,10 @@ class CoastalForm(DryingModel):
 
         forced = self._forced_nodes()
         self.regions = Regions(dual, cfl.limits(self, dual, self.rim), forced)
-        self.stage = Stage(self, dual, self.rim, self.breaking, forced, has_levels=False)
+        halvings = self._halvings()
+        self.stage = Stage(self, dual, self.rim, self.breaking, forced, has_levels=halvings > 0)
         parts = self.stage, dual, self.regions
-        self.stepping = Stepping(*parts)
+        self.stepping = LocalStepping(*parts, halvings) if halvings else Stepping(*parts)
         self.longest_steps = np.full(space.size, 2.0**self.stepping.halvings)
         """The length that each node allows the run's step, over that of its own CFL limit."""
         self.ssp_stages = self.stepping.advance
@@ -72,6 +76,17 @@ class CoastalForm(DryingModel):
         for nodes in (self.forcing.nodes, *(faces.nodes for faces in self.rim.passable)):
             is_forced[nodes] = True
         return np.flatnonzero(is_forced).astype(np.uint32)
+
+    def _halvings(self) -> int:
+        """π ties all nodes to one time. So do a partial wall's oscillators, and any formula."""
+        case = self.case
+        is_tied = case.model.dispersion or self.forcing.partial
+        if is_tied or case.has_sources or case.source.loads() or not case.model.local_steps:
+            return 0
+        at_rest = unknowns_of(self, self.state_of_rest())
+        if halvings := levels.best_halvings(self.regions, at_rest, self.depth_scale):
+            log.info(f"local time steps: the finest cells take {2**halvings} in each step")
+        return halvings
 
     def initial_state(self) -> Array:
         state = super().initial_state()
@@ -112,6 +127,13 @@ class CoastalForm(DryingModel):
             worst = Eigenvalue(float(rate), space.points[node].tolist(), float(size), False)
         return space.comm.allreduce(worst, op=max)
 
+    def step_of_deepest_water(self, step: float) -> float:
+        if not self.stepping.halvings:
+            return step
+        is_deep = self.depth > 0.9 * self.depth_scale
+        inverse_lengths = self.regions.limits.inverse_lengths
+        return min(step, 1 / (self.speed_scale * self.space.min(inverse_lengths[is_deep])))
+
     def damping_of(self, cells: Array, cells_a_wavelength: Array) -> Array:
         """That of third-order upwinding, c (kΔ)⁴ / 12Δ, times the share of it that is kept."""
         depths = np.maximum(self.depth[self.space.cell_dofs[cells]].mean(axis=1), 0)
@@ -132,6 +154,15 @@ class CoastalForm(DryingModel):
         energy = h * (u * u + v * v) + self.g * (eta * eta - at_rest * at_rest)
         owned = self.space.owned
         return self.space.sum([self.own_masses @ h[:owned], self.own_masses @ energy[:owned] / 2])
+
+    def peaks_within_step(self) -> Mapping[str, Array]:
+        if not isinstance(self.stepping, LocalStepping):
+            return {}
+        depth, squared_speed, flux, _ = self.stepping.peaks.T
+        return {"depth": depth, "speed": np.sqrt(squared_speed), "momentum_flux": flux}
+
+    def watch(self, nodes: Array) -> None:
+        self.longest_steps[nodes] = min(2**self.stepping.halvings, AT_GAUGES)
 
     def exchanged_volumes(self, state: Array) -> Array:
         return self.space.sum(state[self.stepping.exchanged])

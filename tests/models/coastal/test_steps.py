@@ -43,7 +43,7 @@ def test_land_that_rests_changes_nothing(tmp_path, dispersion):
     """A dam breaks over a rough, dry bed. The other run keeps every node awake."""
     case = {
         "mesh": irregular_mesh(tmp_path / "a.msh", 30, 30, 2),
-        "model": SHALLOW | {"dispersion": dispersion, "manning": 0.02},
+        "model": SHALLOW | {"dispersion": dispersion, "local_steps": False, "manning": 0.02},
         "initial": {"eta": lambda x, y: np.where(x + y < 12, 2.0, -9)},
         "solver": {"vertical_rtol": 1e-11},
         "time": {"end": 12},

@@ -149,3 +149,16 @@ def trends() -> Any:
             trend.h[node], trend.q_x[node], trend.q_y[node] = rates[0], rates[1], rates[2]
 
     return find
+
+
+@specialised
+def peaks() -> Any:
+    def note(largest: Matrix, dry: float, listed: Unsigned, state: State) -> None:
+        """Raise each node's row of (h, u², hu²) to its present values."""
+        for node in listed:
+            h, square = state.h[node], state.q_x[node] ** 2 + state.q_y[node] ** 2
+            inverse = 1 / greater(h, dry)
+            now = quad(h, square * inverse * inverse, square * inverse, 0.0)
+            store(largest, node, greater(load(largest, node, 4), now))
+
+    return note

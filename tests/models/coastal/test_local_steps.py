@@ -1,0 +1,121 @@
+"""Local time steps on graded meshes."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from shores import SHALLOW, begun, finished, noise, states
+from support import assert_same_results, cli, sets, solve, write_case
+
+from pbouss.models.coastal import levels
+from pbouss.postproc import Results
+
+pytestmark = pytest.mark.usefixtures("here")
+
+
+@pytest.fixture
+def always_local(monkeypatch):
+    """These meshes are too small for local steps to pay."""
+    monkeypatch.setattr(levels, "best_halvings", lambda *_: 3)
+
+
+def graded(columns, rows, width=4.0):
+    """From x = -20 to 20, with cells 8 times shorter in the middle, in FreeFem's format."""
+    along = np.linspace(-20, 20, 4001)
+    counts = np.cumsum(1 / (1 / 8 + 7 / 8 * np.minimum(np.abs(along) / 8, 1)))
+    xs = np.interp(np.linspace(counts[0], counts[-1], columns + 1), counts, along)
+    points = [(x, y) for x in xs.tolist() for y in np.linspace(0, width, rows + 1).tolist()]
+    lines = [f"{len(points)} {2 * columns * rows} 0", *(f"{x!r} {y!r} 0" for x, y in points)]
+    for a in (1 + i * (rows + 1) + j for i in range(columns) for j in range(rows)):
+        lines += [f"{a} {a + rows + 1} {a + rows + 2} 0", f"{a} {a + rows + 2} {a + 1} 0"]
+    Path("graded.msh").write_text("\n".join(lines) + "\n")
+    return {"file": "graded.msh"}
+
+
+def test_a_pulse_crosses_the_levels_to_second_order(always_local):
+    def pulse(x, y=0):
+        return 1e-5 * np.exp(-((x + 10) ** 2) / 8)
+
+    errors = []
+    for columns in (100, 200):
+        tables = {"initial": {"eta": pulse, "u": pulse}, "time": {"end": 20}}
+        mesh, output = graded(columns, columns // 25), {"every": 0}
+        model, values = finished({"mesh": mesh, "model": SHALLOW, "output": output, **tables})
+        assert len(model.stepping.by_level) == 5
+        errors.append(np.abs(model.elevation(values) - pulse(model.space.points[:, 0] - 20)).max())
+    assert errors[1] < min(errors[0] / 4, 0.01 * 1e-5)
+
+
+def test_noise_does_not_grow_at_the_seams(always_local):
+    tables = {"initial": {"eta": lambda x, y: 1e-6 * noise(1)(x, y)}, "time": {"end": 300}}
+    run = begun({"mesh": graded(100, 4), "model": SHALLOW, **tables})
+    energies = np.array([run.model.invariants(values)[1] for values in states(run)])
+    assert (energies[50:] < energies[:-50]).all()
+
+
+def beach(columns, rows, **model):
+    """A hump breaks, and floods a rough beach whose shoreline crosses the levels."""
+    depth = "min(3, -x / 4 + (y - 2) * 0.4) + 0.05 * sin(5 * x) * sin(7 * y)"
+    return {
+        "mesh": graded(columns, rows),
+        "model": SHALLOW | {"depth": depth, "manning": 0.02} | model,
+        "initial": {"eta": "1.2 * exp(-(x + 14)^2 / 9)"},
+        "time": {"end": 30},
+        "output": {"every": 15},
+        "maps": {},
+    }
+
+
+@pytest.mark.long
+def test_a_flood_keeps_its_mass_and_its_maps(always_local):
+    """With one level, a step a third as long changes these maps by 1% and 4%."""
+    sections = {"sections": {"toe": [[-3.01, 0], [-3.01, 4]]}}
+    local = solve("local", beach(300, 12) | sections)
+    uniform = solve("uniform", beach(300, 12, local_steps=False) | sections)
+    assert local.summary["steps"] < uniform.summary["steps"] / 4
+    assert np.ptp(local.invariants["mass"]) < 1e-13 * local.invariants["mass"][0]
+    for name, bound in (("max_depth", 0.03), ("max_momentum_flux", 0.1)):
+        ours, theirs = (np.nan_to_num(run.maps[name])[run.depth < 0] for run in (local, uniform))
+        assert np.abs(ours - theirs).sum() < bound * theirs.sum()
+    assert local.summary["runup"]["max"] == pytest.approx(uniform.summary["runup"]["max"], rel=0.05)
+    passed = [run.summary["sections"]["toe"]["mean_discharge"] for run in (local, uniform)]
+    assert passed[0] == pytest.approx(passed[1], rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "seed", [1, *(pytest.param(n, marks=pytest.mark.long) for n in range(2, 12))]
+)
+def test_no_depth_is_negative_and_no_water_is_lost_on_a_rough_bed(always_local, seed):
+    def depth(x, y):
+        return np.minimum(3, 0.3 - x / 6) + 0.4 * noise(seed)(x, y)
+
+    run = begun(beach(100, 5, manning=0.02 * (seed % 2)), {"model.depth": depth})
+    masses = [run.model.invariants(values)[0] for values in states(run)]
+    assert np.ptp(masses) < 1e-13 * masses[0]
+    assert run.state.values[run.model.h].min() >= 0
+
+
+def test_a_gauge_in_the_finest_cells_is_recorded_more_often(always_local):
+    case = {"mesh": graded(100, 4), "model": SHALLOW, "time": {"end": 20}, "output": {"every": 0}}
+    far, near = (solve(f"at{x}", case | {"gauges": {"g": [x, 2]}}) for x in (15, 0))
+    assert near.summary["steps"] > 1.5 * far.summary["steps"]
+
+
+@pytest.mark.long
+def test_they_are_chosen_where_they_pay_and_resume_on_other_ranks():
+    """The mesh is large, and most of it is shallow. Only its deep end needs short steps."""
+    case = {
+        "mesh": {"rectangle": {"x": [0, 300], "y": [0, 100], "cells": [300, 100]}},
+        "model": SHALLOW | {"depth": "30 * exp(-x / 8) + (280 - x + 3 * sin(y / 9)) / 700"},
+        "boundary": {"left": "open"},
+        "initial": {"eta": "0.01 * exp(-((x - 30)^2 + (y - 40)^2) / 200)"},
+        "time": {"end": 40},
+        "output": {"every": 20},
+        "gauges": {"g": [40, 50]},
+    }
+    path = write_case("a.toml", case)
+    first = cli("run", path, "-o", "broken", *sets({"time.end": 20}), ranks=3)
+    assert "local time steps" in first.stdout + first.stderr
+    cli("run", path, "-o", "broken", "--resume", ranks=2)
+    assert_same_results("broken", solve("whole", case), 1e-9)
+    assert abs(Results("broken").summary["water_balance"]["error"]) < 1e-13
