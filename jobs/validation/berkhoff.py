@@ -51,6 +51,12 @@ def heights(record: dict[str, Array], name: str, count: int) -> Array:
     return 1e3 * np.array(ranges) / (2 * INCIDENT_MM)
 
 
+def misfit(record: dict[str, Array], sections: dict[str, Array]) -> float:
+    """Return the RMS difference from the measured heights, over all sections."""
+    errors = [heights(record, name, len(at)) - at[:, 2] for name, at in sections.items()]
+    return rms(np.concatenate(errors))
+
+
 def berkhoff(data: Path, folder: Path, is_coarse: bool = False) -> Comparison:
     """Run the comparison.
 
@@ -86,7 +92,7 @@ def _compared(
             errors.append(ours - points[:, 2])
             along = 1 if name.startswith("x") else 0  # A section of constant x runs along y.
             axes.plot(points[:, along], ours, LINES.get(form, "-"), label=form)
-        overall.append(rms(np.concatenate(errors)))
+        overall.append(misfit(record, sections))
         rows.append([form, *(f"{rms(error):.3f}" for error in errors), f"{overall[-1]:.3f}"])
     for axes, (name, points) in zip(panels, sections.items(), strict=True):
         along = 1 if name.startswith("x") else 0

@@ -3,9 +3,11 @@
 import gzip
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from pbouss.arrays import Array
 from pbouss.jobs.validation.comparison import (
     OVER_REFERENCE,
     Comparison,
@@ -26,14 +28,15 @@ NEAR = 0.05  # m; the places of the measured run-ups are approximate
 MESHES = ((98, 61), (392, 244))
 
 
-def _simulated(data: Path, cells: tuple[int, int], folder: Path) -> Results:
+def monai_case(data: Path, cells: tuple[int, int], folder: Path) -> dict[str, Any]:
+    """Return the case, and write the files that it names into `folder`."""
     # The record is the whole surface at x = 0, with the reflections in it, so it is a held level.
     levels = np.vstack([measured(data / "Benchmark_2_input.txt", 2), [END, 0]])
     record = folder / "monai-input.txt"
     on_root(MPI.COMM_WORLD, lambda: np.savetxt(record, levels))
     bed, packed = folder / "monai-bed.txt", data / "Benchmark_2_Bathymetry.txt.gz"
     on_root(MPI.COMM_WORLD, lambda: bed.write_bytes(gzip.decompress(packed.read_bytes())))
-    case = {
+    return {
         "mesh": {"rectangle": {"x": [0, 5.488], "y": [0, 3.402], "cells": cells}},
         "model": {
             "form": "coastal",
@@ -47,7 +50,12 @@ def _simulated(data: Path, cells: tuple[int, int], folder: Path) -> Results:
         "maps": {},
         "gauges": GAUGES,
     }
-    return simulated(case, {}, folder / f"monai-{cells[0]}")
+
+
+def measured_levels(data: Path, end: float = END) -> Array:
+    """Return the times, and then the level at each gauge in mm, as rows."""
+    records = measured(data / "output_ch5-7-9.csv", 4)
+    return (records[records[:, 0] <= end] * [1, 10, 10, 10]).T
 
 
 def _runup_near(run: Results, x: float, y: float) -> float:
@@ -59,16 +67,15 @@ def _runup_near(run: Results, x: float, y: float) -> float:
 
 def monai(data: Path, folder: Path, meshes: Sequence[tuple[int, int]] = MESHES) -> Comparison:
     """Run the comparison. The run-up is bounded only on a mesh that resolves the gully."""
-    records = measured(data / "output_ch5-7-9.csv", 4)
-    times, *levels = (records[records[:, 0] <= END] * [1, 10, 10, 10]).T
+    times, *levels = measured_levels(data)
     places = measured(data / "OBS_RUNUP.txt", 8)
     runups = places[:, 2:].mean(axis=1)
     figure, panels = style.panels(3, 1, (7, 1.6), sharex=True)
     rows = [["Measured", "", "", "", *(f"{1e3 * runup:.1f}" for runup in runups)]]
     passed = True
     for cells in meshes:
-        run, name = _simulated(data, cells, folder), f"{cells[0]} × {cells[1]}"
-        misfits = []
+        run = simulated(monai_case(data, cells, folder), {}, folder / f"monai-{cells[0]}")
+        name, misfits = f"{cells[0]} × {cells[1]}", []
         for axes, gauge, level in zip(panels, GAUGES, levels, strict=True):
             ours = 1e3 * np.interp(times, run.gauges["t"], run.gauges[gauge])
             misfits.append(rms(ours - level))

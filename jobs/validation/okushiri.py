@@ -1,6 +1,7 @@
 """The tsunami of 12 July 1993, from its source to Okushiri's villages on one mesh."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -31,12 +32,13 @@ SHIFT = (0.0018, -0.0112)
 BOUND = 0.2  # NTHMP's limit, at Aonae
 
 
-def okushiri(data: Path, folder: Path) -> Comparison:
+def okushiri_case(data: Path, folder: Path) -> dict[str, Any]:
+    """Return the case, and write the files that it names into `folder`."""
     grids = data / "bathymetry_rasters_continuous"
     files = [unpacked(grids / "OK24.tif.gz", folder)]
     files += [(grids / f"{name}.tif").absolute() for name in ("OK03", "AO15", "MO01", "MB05")]
     chart = {"box": BOX, "shore": -35, "period": 240, "land_size": 600}
-    case = {
+    return {
         "mesh": {
             "projection": "local",
             "chart": chart | {"refine": refined(REGIONS, folder / "okushiri")},
@@ -53,7 +55,10 @@ def okushiri(data: Path, folder: Path) -> Comparison:
         "time": {"end": 1200},
         "maps": {},
     }
-    return _compared(simulated(case, {}, folder / "okushiri"), data)
+
+
+def okushiri(data: Path, folder: Path) -> Comparison:
+    return _compared(simulated(okushiri_case(data, folder), {}, folder / "okushiri"), data)
 
 
 def _survey(data: Path) -> tuple[Array, Array]:
