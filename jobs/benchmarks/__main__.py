@@ -6,7 +6,17 @@ from pathlib import Path
 
 import click
 
-from pbouss.jobs.benchmarks import choices, growth, harbours, revision, seas, speed
+from pbouss.jobs.benchmarks import (
+    choices,
+    coastal_growth,
+    coastal_sites,
+    coastal_tanks,
+    growth,
+    harbours,
+    revision,
+    seas,
+    speed,
+)
 from pbouss.jobs.benchmarks.cost_model import cost_model
 from pbouss.jobs.benchmarks.earthquake import earthquake
 from pbouss.system import launching
@@ -31,6 +41,12 @@ PARTS = {
     "earthquake": earthquake,
     "size": growth.size,
     "model": cost_model,
+    "monai": coastal_tanks.monai,
+    "berkhoff": coastal_tanks.berkhoff,
+    "land": coastal_growth.land,
+    "okushiri": coastal_sites.okushiri,
+    "kahului": coastal_sites.kahului,
+    "coast-size": coastal_growth.size,
 }
 
 

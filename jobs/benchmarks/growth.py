@@ -54,6 +54,11 @@ def set_up(folder: Path) -> Iterator[str]:
     yield markdown(["Set-up, s", "1 rank", "2 ranks", "Speed-up"], rows)
 
 
+def bandwidth(memory: int) -> float:
+    """The probe's, for a run of this many bytes. One loop sweeps about a tenth of them."""
+    return scaling.probe(RANKS, memory // 10 // RANKS)["bytes_per_second"]
+
+
 def size(folder: Path) -> Iterator[str]:
     """The cache effect is how much faster the probe runs on the smaller mesh's memory."""
     run, rows, summaries = folder / "size", [], dict[int, dict]()
@@ -65,10 +70,6 @@ def size(folder: Path) -> Iterator[str]:
     def nanoseconds(triangles: int, steps: int, settings: Settings) -> float:
         summary = summaries[triangles] = measure(triangles, steps, settings)
         return 1e9 * summary["timings"]["stepping"] / summary["steps"] / summary["cells"]
-
-    def bandwidth(memory: int) -> float:
-        """An iteration sweeps about a tenth of all the memory."""
-        return scaling.probe(RANKS, memory // 10 // RANKS)["bytes_per_second"]
 
     for form, (usual, steps, more) in USUAL_SIZES.items():
         settings, sizes = {"model.form": form, **more}, (usual, 10 * usual)

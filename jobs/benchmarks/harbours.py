@@ -1,6 +1,5 @@
 """Speed on the cases that people run: a harbour, and Berkhoff's shoal."""
 
-import os
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -12,10 +11,9 @@ from pbouss.arrays import Array
 from pbouss.errors import PboussError
 from pbouss.jobs.benchmarks.contest import PEERS
 from pbouss.jobs.benchmarks.turns import in_turns, ratio
-from pbouss.jobs.benchmarks.versions import Settings, present, stepping
+from pbouss.jobs.benchmarks.versions import Settings, lab, present, stepping, whole_run
 from pbouss.jobs.two_hosts import two_hosts
-from pbouss.jobs.validation.berkhoff import gauges_along, heights, read_sections
-from pbouss.jobs.validation.comparison import rms
+from pbouss.jobs.validation.berkhoff import gauges_along, misfit, read_sections
 from pbouss.postproc import Results
 from pbouss.system.launching import on_ranks, output_of
 from pbouss.system.markdown import markdown
@@ -59,19 +57,17 @@ def harbour(folder: Path) -> Iterator[str]:
 
 
 def shoal(folder: Path) -> Iterator[str]:
-    """Whole runs of Berkhoff's case. LAB names the folder of the tanks' data."""
+    """Whole runs of Berkhoff's case."""
     version = present(folder)
-    sections = read_sections(Path(os.environ.get("LAB", "../shared/lab")) / "berkhoff_shoal")
+    sections = read_sections(lab("berkhoff_shoal"))
     gauges = ", ".join(f'"{name}" = {at}' for name, at in gauges_along(sections).items())
     trials: dict[str, Settings] = {"138 × 100": {}, "92 × 67": {"mesh.rectangle.cells": [92, 67]}}
     misfits = {}
 
     def seconds(name: str) -> float:
         summary = version.run("berkhoff", {**trials[name], "gauges": f"{{ {gauges} }}"})
-        record = Results(version.results).gauges
-        errors = [heights(record, n, len(at)) - at[:, 2] for n, at in sections.items()]
-        misfits[name] = rms(np.concatenate(errors))
-        return sum(summary["timings"][phase] for phase in ("setup", "stepping", "output"))
+        misfits[name] = misfit(Results(version.results).gauges, sections)
+        return whole_run(summary)
 
     times = in_turns(3, *(partial(seconds, name) for name in trials))
     yield markdown(

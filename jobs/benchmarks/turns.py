@@ -37,6 +37,14 @@ def stolen_seconds() -> float:
     return 0.0
 
 
+def median_ratio(above: Sequence[float], below: Sequence[float]) -> float:
+    return median(a / b for a, b in zip(above, below, strict=True))
+
+
+def verdict(bar: str, is_met: bool) -> str:
+    return f"The bar is {'met' if is_met else '**not met**'}: {bar}."
+
+
 def ratio(above: Sequence[float], below: Sequence[float], digits: int = 2) -> str:
     """The median of the rounds' ratios, and their range."""
     ratios = [a / b for a, b in zip(above, below, strict=True)]

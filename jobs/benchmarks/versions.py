@@ -1,6 +1,7 @@
 """Versions of pbouss that a benchmark can run: the present code, or any git revision."""
 
 import json
+import os
 import shutil
 import subprocess
 from collections.abc import Mapping, Sequence
@@ -9,7 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from pbouss import formats
+from pbouss.case.load import CaseSource, load_case
+from pbouss.case.save import as_toml
 from pbouss.errors import InputError, PboussError
+from pbouss.system.files import write_text
 from pbouss.system.launching import on_ranks, output_of, run_command
 
 Settings = Mapping[str, object]
@@ -71,3 +75,18 @@ def checked_out(commit: str, folder: Path) -> Version:
 
 def stepping(summary: dict[str, Any]) -> float:
     return summary["timings"]["stepping"]
+
+
+def whole_run(summary: dict[str, Any]) -> float:
+    return sum(summary["timings"][phase] for phase in ("setup", "stepping", "output"))
+
+
+def lab(name: str) -> Path:
+    """The environment variable LAB names the folder of the tanks' and harbours' data."""
+    return Path(os.environ.get("LAB", "../shared/lab"), name).absolute()
+
+
+def case_file(path: Path, case: CaseSource, settings: Settings) -> Path:
+    """Save the case with these settings, for another process to run."""
+    write_text(path, as_toml(load_case(case, settings), {}))
+    return path.absolute()
