@@ -24,7 +24,7 @@ LEAST_GAIN = 0.07
 FEWEST_CELLS = 500  # per rank; smaller meshes are not rebalanced
 
 
-def _extra_costs(comm: MPI.Comm, part: Mesh, case: Case) -> Array:
+def extra_costs(comm: MPI.Comm, part: Mesh, case: Case) -> Array:
     """Return the extra cost of each local cell, as a fraction of the cost of a plain cell."""
     costs, centroids = np.zeros(len(part.cells)), part.centroids()
     for table in ("absorber", "wavemaker"):
@@ -43,17 +43,22 @@ def _extra_costs(comm: MPI.Comm, part: Mesh, case: Case) -> Array:
     return costs
 
 
+def costliest(comm: MPI.Comm, costs: Array) -> Array:
+    """Return which cells' extra costs are high enough to be shared out."""
+    return costs > comm.allreduce(float(costs.max(initial=0)), MPI.MAX) / 4
+
+
 def balanced(comm: MPI.Comm, part: Mesh, case: Case) -> Mesh | None:
     """Redistribute the cells and return this rank's new part, or None if it gains too little."""
     if comm.size == 1 or part.info.cell_count * 4**case.mesh.refine < FEWEST_CELLS * comm.size:
         return None
     if not (case.absorber or case.wavemaker):
         return None
-    costs = _extra_costs(comm, part, case)
+    costs = extra_costs(comm, part, case)
     most, total = (comm.allreduce(float(costs.sum()), op) for op in (MPI.MAX, MPI.SUM))
     if most - total / comm.size < LEAST_GAIN * (part.info.cell_count / comm.size + most):
         return None
-    is_costly = costs > comm.allreduce(float(costs.max(initial=0)), MPI.MAX) / 4
+    is_costly = costliest(comm, costs)
     destinations, centroids = np.empty(len(costs), int), part.centroids()
     for chosen in (np.flatnonzero(is_costly), np.flatnonzero(~is_costly)):
         # Order the cells of this kind by their present rank, and cut them into equal shares.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from pbouss.arrays import Array
-from pbouss.bathymetry import bathymetry
+from pbouss.bathymetry import Bathymetry
 from pbouss.bathymetry.surface import with_surface_read
 from pbouss.case import Case
 from pbouss.case.depth import depth_files
@@ -40,10 +40,15 @@ class Setting:
 
 
 def build_setting(
-    case: Case, space: Space, boundaries: Boundaries, timings: Timings, waves: LinearWaves
+    case: Case,
+    space: Space,
+    bed: Bathymetry,
+    boundaries: Boundaries,
+    timings: Timings,
+    waves: LinearWaves,
 ) -> Setting:
-    """Read the bathymetry, and set up the forcing and the solvers. This is collective."""
-    depth, crs = bathymetry(case, space)
+    """Set up the forcing and the solvers. This is collective."""
+    depth, crs = bed
     if is_sphere(crs) and not case.form.has_sphere:
         raise InputError(
             f"mesh: it lies on the sphere, which the {case.form.name} form cannot take"

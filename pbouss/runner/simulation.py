@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pbouss.bathymetry import Bathymetry, bathymetry
 from pbouss.case import Case
 from pbouss.case.identity import file_digests, recipe
 from pbouss.errors import InputError, SolutionError
@@ -14,6 +15,7 @@ from pbouss.fem.space import Space
 from pbouss.meshing.balance import balanced
 from pbouss.meshing.kept import keep, kept_part
 from pbouss.meshing.load import fully_refined, load_part
+from pbouss.meshing.shore_balance import balanced_by_depth
 from pbouss.models import fading
 from pbouss.models.base import Model
 from pbouss.models.boundaries import Boundaries
@@ -24,6 +26,7 @@ from pbouss.observers import OBSERVERS
 from pbouss.observers.base import Observed, Observer
 from pbouss.observers.film import MOST_FRAMES, film_periods
 from pbouss.output.fields import FieldWriter
+from pbouss.partition.route import BlockTable
 from pbouss.runner import estimates
 from pbouss.runner.cfl import cfl_limit
 from pbouss.steppers import METHODS
@@ -49,24 +52,10 @@ class Simulation:
         """`resumed` is the output folder of the run to resume, or None for a new run."""
         self.case, self.comm, self.timings = case, comm, timings or Timings()
         load_general_kernels(comm)
-        with self.timings.phase("mesh"):
-            kept = None
-            if resumed and case.mesh.is_generated:
-                kept = kept_part(comm, resumed, recipe(case, self.digests))
-            part, self.partitioner = kept or load_part(comm, case)
-            self._to_keep = part if case.mesh.is_generated and not kept else None
-            if shared_out := balanced(comm, part, case):
-                part = shared_out
-                self.partitioner = f"{self.partitioner}, with the layers shared out"
-            del kept, shared_out
-            part = fully_refined(comm, part, case.mesh, estimates.bytes_a_cell(case))
-        boundaries = Boundaries(case, part.info)
-        self.space = space = Space(
-            comm, part, case.mesh.degree, boundaries.of_type("periodic"), case.form.ghost_rings
-        )
-        del part
+        boundaries, bed = self._lay_out(resumed)
         equations = case.form.load()
-        setting = build_setting(case, space, boundaries, self.timings, equations.linear_waves(case))
+        waves = equations.linear_waves(case)
+        setting = build_setting(case, self.space, bed, boundaries, self.timings, waves)
         self.uplift = setting.uplift
         self.model: Model = equations(setting)
         self.cautions = [
@@ -84,6 +73,38 @@ class Simulation:
         self.cfl = cfl_limit(self.model, METHODS[self.method])
         self.state = State(np.zeros(self.model.layout.size))
 
+    def _lay_out(self, resumed: Path | None) -> tuple[Boundaries, Bathymetry]:
+        """Give each rank its cells, build the space on them, and read the depths."""
+        case, comm = self.case, self.comm
+        with self.timings.phase("mesh"):
+            kept = None
+            if resumed and case.mesh.is_generated:
+                kept = kept_part(comm, resumed, recipe(case, self.digests))
+            part, self.partitioner = kept or load_part(comm, case)
+            is_new = case.mesh.is_generated and not kept
+            self._to_keep = (part, self.partitioner) if is_new else None
+            if not case.form.has_dry_land and (shared_out := balanced(comm, part, case)):
+                part = shared_out
+                self.partitioner = f"{self.partitioner}, with the layers shared out"
+            kept = shared_out = None
+            part = fully_refined(comm, part, case.mesh, estimates.bytes_a_cell(case))
+        boundaries = Boundaries(case, part.info)
+        options = case.mesh.degree, boundaries.of_type("periodic"), case.form.ghost_rings
+        self.space: Space = Space(comm, part, *options)
+        del part
+        bed = bathymetry(case, self.space)
+        if case.form.has_dry_land and (
+            shared_out := balanced_by_depth(case, self.space, bed.depth)
+        ):
+            # The depths follow their nodes, so that no file is read twice.
+            owned, count = self.space.owned, self.space.node_count
+            block = BlockTable(comm, self.space.dof_ids[:owned], count).post(bed.depth[:owned])
+            del self.space
+            self.space = Space(comm, shared_out, *options)
+            bed = bed._replace(depth=BlockTable(comm, self.space.dof_ids, count).fetch(block))
+            self.partitioner = f"{self.partitioner}, with the cells shared out by cost"
+        return boundaries, bed
+
     @cached_property
     def digests(self) -> dict[str, str]:
         """The digests of the case's input files, by path. All ranks must ask for them together."""
@@ -92,9 +113,7 @@ class Simulation:
     def keep_mesh(self, folder: Path) -> None:
         """Save a newly generated mesh in the folder, so that a resumed run can reuse it."""
         if self._to_keep:
-            keep(
-                self.comm, folder, self._to_keep, self.partitioner, recipe(self.case, self.digests)
-            )
+            keep(self.comm, folder, *self._to_keep, recipe(self.case, self.digests))
             self._to_keep = None
 
     def begin(self) -> None:
