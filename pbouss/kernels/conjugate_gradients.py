@@ -17,7 +17,7 @@ from pbouss.kernels.jit import exact_helper, inlined_helper, specialised
 from pbouss.kernels.scratch import stack_array
 from pbouss.kernels.simd import load, only_where, store, zero_pack
 from pbouss.kernels.sparse import PIECE, Scaled, times
-from pbouss.kernels.types import Both, Indices, Matrix, Singles, Vector
+from pbouss.kernels.types import Both, Bytes, Indices, Matrix, Singles, Vector
 
 
 class Iterates(NamedTuple):
@@ -28,6 +28,8 @@ class Iterates(NamedTuple):
     p: Singles
     q: Singles
     weights: Singles
+    is_coupled: Bytes
+    """Whether each piece may have entries off the diagonal. The others need no iteration."""
 
 
 Border = tuple[Indices, Singles]
@@ -77,9 +79,11 @@ def _multiply(
     the even entries, and sums[7:10] are the same over the odd entries. With two interleaved fields,
     the even entries are the first field and the odd ones the second.
     """
-    _, rs, ps, qs, weights = now
+    _, rs, ps, qs, weights, is_coupled = now
     p_q = r_r = r_q = q_q = w_r_r = w_r_q = w_q_q = zero_pack(rs, lanes)
     for piece in range(len(matrix[0]) - 1):
+        if not is_coupled[piece]:
+            continue
         p, w = load(ps, piece, lanes), load(weights, piece, lanes)
         r = only_where(w, load(rs, piece, lanes))
         q = only_where(w, times(matrix, piece, ps, p, width))
@@ -105,11 +109,13 @@ def _descend(
     alpha: float, beta: float, now: Iterates, received: Border, width: int, lanes: int
 ) -> None:
     """Unpack the ghosts of q, and then update x += α p, r -= α q and p = r + β p."""
-    (xs, rs, ps, qs, _), (rows, message) = now, received
+    (xs, rs, ps, qs, _, is_coupled), (rows, message) = now, received
     for j in range(len(rows)):
         for k in range(width):
             qs[width * rows[j] + k] = message[width * j + k]
     for piece in range(len(xs) // lanes):
+        if not is_coupled[piece]:
+            continue
         p = load(ps, piece, lanes)
         r = load(rs, piece, lanes) - load(qs, piece, lanes) * alpha
         store(xs, piece, load(xs, piece, lanes) + p * alpha)
@@ -174,7 +180,7 @@ def known_step(width: int) -> Any:
 
     def iterate(matrix: Scaled, alpha: float, beta: float, now: Iterates) -> None:
         """Do a product and an update in one pass. The new search direction is written to q."""
-        xs, rs, ps, new_ps, weights = now
+        xs, rs, ps, new_ps, weights, _ = now
         for piece in range(len(matrix[0]) - 1):
             p = load(ps, piece, lanes)
             q = only_where(load(weights, piece, lanes), times(matrix, piece, ps, p, width))
@@ -192,14 +198,19 @@ def entering(fields: int) -> Any:
         loads: Both, images: Both, factors: Pair, scales: Vector, floor: float, now: Iterates
     ) -> None:
         """Set x = 0 and p = r, where r is the scaled `load - image`, with fields interleaved."""
-        x, r, p, _, _ = now
-        (load, other_load), (image, other_image) = loads, images
+        x, r, p, _, _, is_coupled = now
+        (own_load, other_load), (image, other_image) = loads, images
         for i in range(len(scales)):
-            r[fields * i] = scales[i] * (factors[0] * (load[i] - image[i]) + floor)
+            r[fields * i] = scales[i] * (factors[0] * (own_load[i] - image[i]) + floor)
             if fields == 2:
                 r[2 * i + 1] = scales[i] * (factors[1] * (other_load[i] - other_image[i]) + floor)
         for j in range(fields * len(scales)):
             x[j], p[j] = 0.0, r[j]
+        for piece in range(len(is_coupled) if fields == 1 else 0):
+            if not is_coupled[piece]:  # its part of the scaled matrix is the identity
+                store(x, piece, load(r, piece, PIECE))
+                store(r, piece, zero_pack(r, PIECE))
+                store(p, piece, zero_pack(r, PIECE))
 
     return enter
 
@@ -208,7 +219,7 @@ def entering(fields: int) -> Any:
 def leaving(fields: int) -> Any:
     def leave(now: Iterates, units: Pair, scales: Vector, solutions: Both, residuals: Both) -> None:
         """Add the corrections to the solutions, and write the residuals unless those are empty."""
-        x, r, _, _, weights = now
+        x, r, _, _, weights, _ = now
         (solution, other_solution), (residual, other_residual) = solutions, residuals
         for i in range(len(scales)):
             solution[i] += units[0] * scales[i] * x[fields * i]

@@ -13,7 +13,7 @@ import numpy as np
 
 from pbouss.kernels.jit import inlined_helper, kernel, specialised
 from pbouss.kernels.simd import as_singles, load, prefetch, repeat, store, take, zero_pack
-from pbouss.kernels.types import Both, Indices, Indices32, Singles, Unsigned, Vector
+from pbouss.kernels.types import Both, Bytes, Indices, Indices32, Singles, Unsigned, Vector
 
 PIECE = 8
 AHEAD = 24  # the prefetch distance, in slots
@@ -52,11 +52,18 @@ def inverse_roots(diagonal: Vector, out: Vector) -> None:
 @specialised
 def refill() -> Any:
     def copy(
-        places: Unsigned, values: Vector, scales: Vector, matrix: Doubles, singles: Singles
+        is_coupled: Bytes,
+        places: Unsigned,
+        values: Vector,
+        scales: Vector,
+        matrix: Doubles,
+        singles: Singles,
     ) -> None:
         """As `fill`, for a matrix that is laid out already. Its entries are values[places]."""
         slots, columns, doubles = matrix
         for piece in range(len(slots) - 1):
+            if not is_coupled[piece]:
+                continue
             of_rows = load(scales, piece, PIECE)
             for slot in range(slots[piece], slots[piece + 1]):
                 entries = take(values, places, slot, PIECE, 1)
@@ -81,7 +88,9 @@ def times(matrix: Doubles, piece: int, x: Vector, total: Any, width: int) -> Any
 def product(width: int) -> Any:
     lanes = PIECE * width
 
-    def multiply(matrix: Doubles, diagonal: Vector, fields: int, xs: Both, outs: Both) -> None:
+    def multiply(
+        matrix: Doubles, is_coupled: Bytes, diagonal: Vector, fields: int, xs: Both, outs: Both
+    ) -> None:
         """out = A x, for each field."""
         whole = len(diagonal) // PIECE
         for piece in range(whole):
@@ -89,7 +98,9 @@ def product(width: int) -> Any:
             for field in range(fields):
                 x = xs[field]
                 own = entries * load(x, piece, lanes)
-                store(outs[field], piece, times(matrix, piece, x, own, width))
+                if is_coupled[piece]:
+                    own = times(matrix, piece, x, own, width)
+                store(outs[field], piece, own)
         for field in range(fields if len(diagonal) % PIECE else 0):
             x = xs[field]
             rest = times(matrix, whole, x, zero_pack(x, lanes), width)

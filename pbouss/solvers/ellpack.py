@@ -39,6 +39,8 @@ class SlicedEllpack:
         self.doubles, self.scaled = (slots, columns, doubles), (slots, columns, singles)
         self.scales = np.zeros(space.size + PIECE)[: space.size]  # the last piece may overhang
         """The diagonal of D^(-1/2), including the ghost entries."""
+        self.is_coupled = np.ones(space.size // PIECE + 1, np.uint8)
+        """Whether each piece of rows may have entries off the diagonal."""
         self._find_scales()
         sparse.fill(pattern, values, self.scales, self.doubles, singles)
         self._products = load_kernels(space.comm, sparse.product(1), sparse.product(2))
@@ -59,11 +61,19 @@ class SlicedEllpack:
         self._places[:] = numbered[2]
         (self._refill,) = load_kernels(self.space.comm, sparse.refill())
 
+    def confine_to(self, is_coupled: Array) -> None:
+        """From now on, only the rows of this mask have entries off the diagonal."""
+        whole = self.space.owned // PIECE
+        self.is_coupled[:whole] = is_coupled[: whole * PIECE].reshape(-1, PIECE).any(axis=1)
+        self.is_coupled[self.space.halo.shared // PIECE] = True  # other ranks iterate on these
+
     def set_values(self, values: Array) -> None:
         """Collective. The first of the `values` is a 0, for the padding."""
         values.take(self._diagonal_places, out=self.diagonal, mode="clip")
         self._find_scales()
-        self._refill(self._places, values, self.scales, self.doubles, self.scaled[2])
+        self._refill(
+            self.is_coupled, self._places, values, self.scales, self.doubles, self.scaled[2]
+        )
 
     def multiply(self, x: Array, out: Array, width: int = 1) -> Array:
         """Set the owned entries of `out` to A x, and return them.
@@ -76,7 +86,7 @@ class SlicedEllpack:
     def multiply_each(self, xs: Sequence[Array], outs: Sequence[Array], width: int) -> None:
         """Do the same for one or two vectors, in a single pass over the matrix."""
         ends = (xs[0], xs[-1]), (outs[0], outs[-1])
-        self._products[width - 1](self.doubles, self.diagonal, len(xs), *ends)
+        self._products[width - 1](self.doubles, self.is_coupled, self.diagonal, len(xs), *ends)
 
     def condition(self) -> float:
         """Estimate the condition number of the Jacobi-scaled matrix. Collective.

@@ -29,7 +29,8 @@ class CorrectionSystem:
         self.matrix, self.fields = matrix.scaled, fields
         self.width = width = fields * fixed.shape[1]
         length = width * (space.size + PIECE)
-        self.now = kernels.Iterates(*(aligned_zeros(length, np.float32) for _ in range(5)))
+        x, r, p, q, weights = (aligned_zeros(length, np.float32) for _ in range(5))
+        self.now = kernels.Iterates(x, r, p, q, weights, matrix.is_coupled)
         self.shape, self.fixed = fixed.shape, np.flatnonzero(fixed)
         self.scales = np.zeros(fixed.size)
         self.rescale(matrix)
@@ -113,12 +114,12 @@ class CorrectionSystem:
 
     def known_step(self, alpha: float, beta: float) -> None:
         """Do `multiply` and `step` with no reduction, for coefficients that are already known."""
-        x, r, p, q, weights = self.now
+        p, q = self.now.p, self.now.q
         if not self.has_ghosts:
             self.halo.refresh(p, self.width)
         self.has_ghosts = False
         self._known_step(self.matrix, alpha, beta, self.now)
-        self.now = kernels.Iterates(x, r, p=q, q=p, weights=weights)
+        self.now = self.now._replace(p=q, q=p)
 
     def squared_residual(self, sums: Sequence[float], alpha: float) -> float:
         """Predict the squared residual after a step of length α, from the sums of `multiply`."""

@@ -51,6 +51,11 @@ class Solver:
         with self.timings.phase("solves"):
             self.method.set_values(values)
 
+    def confine_to(self, is_coupled: Array) -> None:
+        """Promise that the next matrices are diagonal outside this mask, which saves work."""
+        if isinstance(self.method, FusedCG):
+            self.method.matrix.confine_to(is_coupled)
+
     def solve(self, load: Array, out: Array) -> None:
         """Set `out` to the solution, ghosts included. This zeroes the fixed entries of `load`."""
         self.solve_each([load], [out])

@@ -103,7 +103,7 @@ for turn in range(40):
     history.sketches[0, 0] = random.random(129)
     print(guesses.find_weights(fit), fit.weights.tolist(), guesses.make_room(fit, 12 * (turn > 30)))
     terms = random.random((4, cg.SUMS))
-    now = cg.Iterates(*[none] * 5)
+    now = cg.Iterates(*[none] * 5, np.zeros(0, np.uint8))
     print(iterate(matrix, now, terms, np.zeros(cg.SUMS), border, border, 2, np.inf))
 """
 

@@ -69,7 +69,9 @@ class NonHydrostaticPressure:
         for rows in (arrays.water, arrays.terms, arrays.sums):
             rows.fill(0)
         self.matrix.values[: self.space.size] = 3 * arrays.masses
-        is_inside = (region.levels == region.level)[self.space.cell_dofs].any(axis=1)
+        is_awake = region.levels == region.level
+        self.solver.confine_to(is_awake)
+        is_inside = is_awake[self.space.cell_dofs].any(axis=1)
         self.cells = np.flatnonzero(np.append(is_inside, True)).astype(np.uint32)
 
     def apply(self, region: Region, breaking: Array) -> None:
