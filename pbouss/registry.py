@@ -28,7 +28,7 @@ class Form:
     """The boundary types that it supports. The first is the default."""
     degrees: tuple[int, ...] = (1, 2, 3)
     why_no_other_degree: str = ""
-    steppers: tuple[str, ...] = ("rk4", "heun", "adaptive", "ssp3")
+    steppers: tuple[str, ...] = ("rk4", "heun", "adaptive", "ssp3", "ssp54")
     """The values of `time.method` that it takes. The first is the default."""
     ghost_rings: int = 1
     """The rings of other ranks' nodes that each rank keeps around its own."""

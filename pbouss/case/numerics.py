@@ -25,12 +25,13 @@ class Time(Section):
         "The time step. By default an accurate one is chosen. With the `adaptive` method or the "
         "`variational` and `coastal` forms, this is the longest step allowed.",
     )
-    method: Literal["heun", "rk4", "adaptive", "ssp3"] | None = key(
+    method: Literal["heun", "rk4", "adaptive", "ssp3", "ssp54"] | None = key(
         None,
         "`heun` is the paper's method, `rk4` is the classical Runge-Kutta method, `adaptive` is "
-        "Dormand-Prince 5(4), and `ssp3` is the three-stage strong-stability-preserving method. "
+        "Dormand-Prince 5(4), and `ssp3` and `ssp54` are strong-stability-preserving methods of "
+        "third and fourth order. "
         "The default is `rk4`, or `adaptive` if the case has sources and no `step`. The "
-        "`coastal` form takes only `ssp3`.",
+        "`coastal` form takes `ssp54`, or `ssp3` where it has local steps.",
     )
     relaxation: bool = key(
         False,

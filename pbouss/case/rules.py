@@ -31,7 +31,9 @@ def require_consistent(case: Case) -> None:
     absorbs = case.absorber or any(boundary.absorbs for boundary in case.boundary.values())
     forced = case.has_sources or case.source.loads() or case.wavemaker or absorbs
     if case.time.relaxation and (
-        forced or not case.form.conserves_energy or case.time.method in ("adaptive", "ssp3")
+        forced
+        or not case.form.conserves_energy
+        or case.time.method in ("adaptive", "ssp3", "ssp54")
     ):
         forms = " form or the ".join(forms_that(lambda form: form.conserves_energy))
         raise InputError(

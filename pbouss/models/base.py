@@ -61,7 +61,9 @@ class Model(StepHooks, ABC):
     is_step_set_by_cfl = False
     """Whether every stable step is also accurate, so that the CFL limit alone sets the default."""
     ssp_stages: TakeStages | None = None
-    """Its own way to take the stages of `ssp3`, if it has a faster one than through `rate`."""
+    """Its own way to take the stages of an SSP method, if that is faster than through `rate`."""
+    best_method: str | None = None
+    """The default of `time.method`, if that depends on more than the case."""
     shortest_wave = np.inf
     """The largest wavenumber for which the default step must be accurate.
 

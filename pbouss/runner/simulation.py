@@ -34,7 +34,7 @@ from pbouss.steppers.adaptive import Adaptive
 from pbouss.steppers.relaxation import Relaxation
 from pbouss.steppers.runge_kutta import RungeKutta, State
 from pbouss.steppers.schedule import Schedule
-from pbouss.steppers.ssp import StrongStability
+from pbouss.steppers.ssp import STAGES, StrongStability
 from pbouss.system.collective import on_root
 from pbouss.system.libraries import MPI
 from pbouss.system.log import log
@@ -69,7 +69,7 @@ class Simulation:
 
         every = (case.time.end / 10 or 1.0) if case.output.every is None else case.output.every
         self.schedule = Schedule(case.time.end, every, case.output.times)
-        self.method = case.time.method or _default_method(case)
+        self.method = case.time.method or self.model.best_method or _default_method(case)
         self.cfl = cfl_limit(self.model, METHODS[self.method])
         self.state = State(np.zeros(self.model.layout.size))
 
@@ -155,8 +155,10 @@ class Simulation:
             self.stepper = Adaptive(
                 model.rate, model.layout.size, step, model.layout.norm, self.case.time.tolerance
             )
-        elif self.method == "ssp3":
-            self.stepper = StrongStability(model.rate, model.layout.size, step, model.ssp_stages)
+        elif self.method in STAGES:
+            self.stepper = StrongStability(
+                self.method, model.rate, model.layout.size, step, model.ssp_stages
+            )
         elif self.case.time.relaxation:
             self.stepper = Relaxation(
                 tableau,
