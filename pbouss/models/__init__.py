@@ -78,7 +78,7 @@ register(
             "its finite volumes, which keep depths positive and capture bores, lie round the "
             "vertices; take smaller cells instead"
         ),
-        steppers=("ssp3",),
+        steppers=("ssp54", "ssp3"),
         ghost_rings=4,
         is_vertex_centred=True,
         variable_depth=True,

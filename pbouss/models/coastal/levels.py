@@ -9,11 +9,12 @@ import numpy as np
 
 from pbouss.arrays import Array
 from pbouss.models.coastal.kernels.layout import State
-from pbouss.models.coastal.regions import MARGIN, Regions
+from pbouss.models.coastal.regions import Regions
 
 # How far the crossings fall in a ring. A flood's front would be held up by dry nodes with long
 # steps, so on land they fall slowly.
 IN_WATER, ON_LAND = 1.0, 0.25
+MARGIN = 3  # rings of dry nodes that stay awake beyond that reach
 MOST_HALVINGS = 4  # planned for; a flow that speeds up within a step may take more
 FINEST = 7  # the last level, since each has one bit of a byte
 # In the time of one node's step: calling a level's kernels, and planning for one node.

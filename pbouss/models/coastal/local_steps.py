@@ -25,7 +25,7 @@ OVERSTEP = 1.25  # crossings in a level's step, at which the levels are planned 
 
 class LocalStepping(Stepping):
     def __init__(self, stage: Stage, dual: MedianDual, regions: Regions, halvings: int) -> None:
-        super().__init__(stage, dual, regions)
+        super().__init__(stage, dual, regions, "ssp3")
         self.halvings, model, size = halvings, self.model, self.space.size
         # A step depends on the last one's trends, so checkpoints must hold them.
         names = "water_depth", "discharge_x", "discharge_y"
@@ -39,6 +39,7 @@ class LocalStepping(Stepping):
         reserve, enter, settle, note = load_kernels(
             self.space.comm, seams.reserves(), seams.accounting(), seams.settlement(), nodes.peaks()
         )
+        self.find_trend = bound(*load_kernels(self.space.comm, nodes.trends()), self.start)
         self.set_reserves = bound(reserve, dual.edges, dual.masses, self.owed, stage.reserves)
         self.enter_fluxes = bound(enter, dual.edges, stage.flow, stage.budget, self.owed)
         self.settle = bound(settle, dual.masses, self.owed, model.dry_depth)
@@ -103,6 +104,7 @@ class LocalStepping(Stepping):
         if self.counts[level]:
             self.set_reserves(region, unknowns)
             self._take_stages(region, time, dt, state)
+            self.find_trend(self.trend, region.nodes, unknowns, dt)
             self.space.halo.refresh(self.owed.reshape(-1), 4)
         self.clocks[level] = time + dt
         self._advance_level(level + 1, time, dt / 2, state, is_planned)

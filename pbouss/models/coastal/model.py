@@ -60,8 +60,11 @@ class CoastalForm(DryingModel):
         self.regions = Regions(dual, cfl.limits(self, dual, self.rim), forced)
         halvings = self._halvings()
         self.stage = Stage(self, dual, self.rim, self.breaking, forced, has_levels=halvings > 0)
+        self.best_method = self.case.time.method or ("ssp3" if halvings else "ssp54")
         parts = self.stage, dual, self.regions
-        self.stepping = LocalStepping(*parts, halvings) if halvings else Stepping(*parts)
+        self.stepping = (
+            LocalStepping(*parts, halvings) if halvings else Stepping(*parts, self.best_method)
+        )
         self.longest_steps = np.full(space.size, 2.0**self.stepping.halvings)
         """The length that each node allows the run's step, over that of its own CFL limit."""
         self.ssp_stages = self.stepping.advance
@@ -80,7 +83,7 @@ class CoastalForm(DryingModel):
     def _halvings(self) -> int:
         """π ties all nodes to one time. So do a partial wall's oscillators, and any formula."""
         case = self.case
-        is_tied = case.model.dispersion or self.forcing.partial
+        is_tied = case.model.dispersion or self.forcing.partial or case.time.method == "ssp54"
         if is_tied or case.has_sources or case.source.loads() or not case.model.local_steps:
             return 0
         at_rest = unknowns_of(self, self.state_of_rest())
@@ -109,9 +112,10 @@ class CoastalForm(DryingModel):
         if not self.has_breaking:
             return
         h, intensity, awake = values[self.h], values[self.breaking], self.stepping.awake
-        self.update_breaking(self.stepping.trend.h, awake, h, dt, intensity)
-        self.space.halo.refresh(intensity)
-        for _ in range(2):
+        self.update_breaking(self.stepping.rising, awake, h, dt, intensity)
+        for sweep in range(len(self.stepping.stages) - 1):  # a longer step needs more of them
+            if sweep % 2 == 0:
+                self.space.halo.refresh(intensity)
             self.spread_breaking(awake, h, intensity)
 
     def largest_eigenvalue(self, state: Array) -> Eigenvalue:

@@ -9,7 +9,7 @@ from pbouss.models.coastal.dual import MedianDual
 from pbouss.models.coastal.kernels import levels as kernels
 from pbouss.models.coastal.kernels.layout import Region
 
-MARGIN = 3  # rings of dry nodes that stay awake, since water spreads by a ring in a stage
+MARGIN = 5  # rings of dry nodes that stay awake, since water spreads by a ring in a stage
 SPARE = 4  # further rings, so that a region lasts for some steps
 KEPT_FOR = 100  # steps, after which a region is found afresh, in case the water has left
 

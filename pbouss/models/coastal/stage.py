@@ -112,11 +112,12 @@ class Stage:
         region: Region,
         trend: State,
         lags: Array,
-        is_first: bool,
+        senses: bool,
     ) -> None:
         """Collective. For the owned nodes of the region, such that a step of `dt` leaves h ≥ 0.
 
         The nodes of another level are behind by `lags[level]`, and are brought up by their `trend`.
+        The limiter's weight is found afresh if the stage `senses`.
         """
         model, flow, budget, rim = self.model, self.flow, self.budget, self.rim
         unknowns, breaking = unknowns_of(model, state), state[self.breaking]
@@ -124,9 +125,9 @@ class Stage:
             rim.follow(self.ground.still_depths)
         with model.timings.phase("elements"):
             self.find_values(region, unknowns, trend, lags)
-            has_theta_changed = self.find_gradients(region, breaking, int(is_first))
+            has_theta_changed = self.find_gradients(region, breaking, int(senses))
             rim.correct_gradients(flow)
-            if is_first:  # a bore moves by a cell in a step, and θ reaches further than that
+            if senses:
                 self.find_theta(region)
             if has_theta_changed:
                 count, (smooth, rough) = self.sort_edges(region), self.lists

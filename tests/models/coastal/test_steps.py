@@ -7,6 +7,7 @@ from shores import SHALLOW, begun, irregular_mesh, noise, states
 LEVEL = {"type": "level", "value": 0}
 
 
+@pytest.mark.parametrize("method", ["ssp3", "ssp54"])
 @pytest.mark.parametrize("theta", [0, 1])
 @pytest.mark.parametrize(
     ("aspect", "boundary"),
@@ -20,12 +21,15 @@ LEVEL = {"type": "level", "value": 0}
         (None, {}),
     ],
 )
-def test_the_step_is_stable_and_over_half_of_the_longest_that_is(tmp_path, aspect, boundary, theta):
+def test_the_step_is_stable_and_over_half_of_the_longest_that_is(
+    tmp_path, aspect, boundary, theta, method
+):
     """By the eigenvalues at rest, with the limiter off and fully on."""
     mesh = irregular_mesh(tmp_path / "a.msh", 7, 7, 1)
     if aspect:
         mesh = {"rectangle": {"x": [0, 7], "y": [0, 7 * aspect], "cells": [7, 7]}}
-    run = begun({"mesh": mesh, "model": SHALLOW, "boundary": boundary, "time": {"end": 1}})
+    time = {"end": 1, "method": method}
+    run = begun({"mesh": mesh, "model": SHALLOW, "boundary": boundary, "time": time})
     model, rest = run.model, run.state.values
     model.stage.flow.least_theta[:] = theta
     up, down, columns = np.zeros_like(rest), np.zeros_like(rest), []
@@ -34,7 +38,10 @@ def test_the_step_is_stable_and_over_half_of_the_longest_that_is(tmp_path, aspec
         model.rate(0.0, rest - nudge, down)
         columns.append((up - down)[: model.q_y.stop] / 2e-7)
     z = np.linalg.eigvals(columns) * run.cfl.at(rest)
-    gains = [np.abs(np.polyval([1 / 6, 1 / 2, 1, 1], factor * z)).max() for factor in (0.99, 2.2)]
+    z = np.minimum(z.real, 0) + 1j * z.imag  # on so few cells a seiche grows, whatever the step
+    # The methods' stability polynomials, as published.
+    powers = [1 / 6, 1 / 2, 1, 1] if method == "ssp3" else [0.004477718, 1 / 24, 1 / 6, 1 / 2, 1, 1]
+    gains = [np.abs(np.polyval(powers, factor * z)).max() for factor in (0.99, 2.2)]
     assert gains[0] < 1 + 1e-5 < gains[1]
 
 

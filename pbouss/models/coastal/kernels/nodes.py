@@ -29,6 +29,16 @@ class Sponge(NamedTuple):
     """Whether the waves made are long ones, which carry water with them."""
 
 
+class Mix(NamedTuple):
+    """How a stage's result joins the earlier ones. See `EulerStage`."""
+
+    is_first: int
+    share: float
+    kept: float
+    reads_kept: int
+    """Whether earlier stages have kept a part, and this one adds to that or is the last."""
+
+
 @specialised
 def relaxation() -> Any:
     def add(sponge: Sponge, masses: Vector, budget: Budget, region: Region, state: State) -> None:
@@ -98,43 +108,58 @@ def _slowed(drag: Any, h: Any, q_x: Any, q_y: Any) -> Any:
 
 
 @specialised
-def update(has_friction: int, is_first: int) -> Any:
+def update(has_friction: int) -> Any:
     def apply(
         masses: Vector,
         roughness: Vector,
         dry: float,
         budget: Budget,
         start: Matrix,
+        kept: Matrix,
+        rising: Vector,
         listed: Unsigned,
         state: State,
         dt: float,
-        share: float,
+        mix: Mix,
     ) -> None:
-        """Take a forward Euler step with implicit friction, and go `share` of the way to it.
+        """Take a forward Euler step with implicit friction, and mix it with the earlier stages.
 
-        That way leads from `start`, which the first stage saves. Dry nodes have no momentum.
+        A dry node has momentum only while it fills. `rising` gets h's fastest rise in any stage.
         """
         for number in range(batches(listed)):
             nodes = batch_of(listed, number)
             h, q_x, q_y = gather(state.h, nodes), gather(state.q_x, nodes), gather(state.q_y, nodes)
-            if is_first:
+            if mix.is_first:
                 scatter_rows(start, nodes, (h, q_x, q_y, h))
             mass, momentum_x, momentum_y, _ = gather_rows(budget.sums, nodes)
-            step = dt / gather(masses, nodes)
-            h = greater(0.0, h + step * mass)  # the outflow limiter leaves only a rounding error
-            q_x, q_y = q_x + step * momentum_x, q_y + step * momentum_y
+            over_mass = 1 / gather(masses, nodes)
+            step, rate = dt * over_mass, mass * over_mass
+            scatter(rising, nodes, rate if mix.is_first else greater(rate, gather(rising, nodes)))
+            h, q_x, q_y = h + step * mass, q_x + step * momentum_x, q_y + step * momentum_y
             if has_friction:
                 factor = _slowed(dt * gather(roughness, nodes), greater(h, dry), q_x, q_y)
                 q_x, q_y = factor * q_x, factor * q_y
-            q_x, q_y = if_above(h, dry, q_x, 0.0), if_above(h, dry, q_y, 0.0)
-            if not is_first:
+            if not mix.is_first:
                 h_0, q_x0, q_y0, _ = gather_rows(start, nodes)
-                h = h_0 + share * (h - h_0)
-                q_x = if_above(h, dry, q_x0 + share * (q_x - q_x0), 0.0)
-                q_y = if_above(h, dry, q_y0 + share * (q_y - q_y0), 0.0)
-            scatter(state.h, nodes, h)
-            scatter(state.q_x, nodes, q_x)
-            scatter(state.q_y, nodes, q_y)
+                rise, x, y = (
+                    mix.share * (h - h_0),
+                    mix.share * (q_x - q_x0),
+                    mix.share * (q_y - q_y0),
+                )
+                more = 0 * rise, 0 * rise, 0 * rise, rise
+                if mix.reads_kept:
+                    more = gather_rows(kept, nodes)
+                if mix.kept:
+                    sums = more[0] + mix.kept * rise, more[1] + mix.kept * x, more[2] + mix.kept * y
+                    scatter_rows(kept, nodes, (*sums, rise))
+                else:
+                    rise, x, y = rise + more[0], x + more[1], y + more[2]
+                h, q_x, q_y = h_0 + rise, q_x0 + x, q_y0 + y
+            least = if_above(mass, 0.0, 0.0, dry)
+            # The outflow limiter leaves only a rounding error below zero.
+            scatter(state.h, nodes, greater(0.0, h))
+            scatter(state.q_x, nodes, if_above(h, least, q_x, 0.0))
+            scatter(state.q_y, nodes, if_above(h, least, q_y, 0.0))
 
     return apply
 

@@ -77,14 +77,14 @@ def gradients() -> Any:
         budget: Budget,
         region: Region,
         breaking: Vector,
-        is_first: int,
+        senses: int,
     ) -> bool:
         """Fit gradients to the differences along each node's edges, by least squares.
 
         The same pass empties the budget, and raises θ for breaking and dry land. θ starts afresh in
-        a step's first stage. Returns whether it has been turned on anywhere.
+        a stage that `senses`. Returns whether it has been turned on anywhere.
         """
-        zero, is_changed = quad(0.0, 0.0, 0.0, 0.0), is_first != 0
+        zero, is_changed = quad(0.0, 0.0, 0.0, 0.0), senses != 0
         for node in region.ends:
             least = here = load(flow.values, node, 4)
             by_x = by_y = zero
@@ -99,7 +99,7 @@ def gradients() -> Any:
                 by_x, by_y = _gradients_by_the_shore(neighbours, flow, node)
                 is_changed |= flow.theta[node] == 0
                 flow.theta[node] = 1.0
-            elif is_first:
+            elif senses:
                 flow.theta[node] = greater(lesser(breaking[node], 1.0), flow.least_theta[node])
             store(flow.by_x, node, by_x)
             store(flow.by_y, node, by_y)
