@@ -185,6 +185,7 @@ def test_the_report_warns_of_a_low_discharge_and_keeps_names_as_text(tmp_path):
     waves = {
         "initial": {},
         "wavemaker.left": {"type": "regular", "amplitude": 0.005, "period": 2, "width": 2},
+        "time.end": 5,
         "maps.start": 1,
         "sections": {"<b>$": [[6, 0], [6, 2]], "sea": [[4, 0], [4, 2]]},
     }

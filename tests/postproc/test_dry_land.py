@@ -92,7 +92,7 @@ def test_the_report_has_the_flood(shore, tmp_path):
 @pytest.mark.long
 def test_a_sweep_leaves_a_dry_gauges_figures_empty(here):
     Path("rows.csv").write_text("model.manning\n0.01\n0.02\n")
-    cli("sweep", write_case("a.toml", SHORE), "rows.csv", "-o", "out")
+    cli("sweep", write_case("a.toml", SHORE | {"time": {"end": 30}}), "rows.csv", "-o", "out")
     with Path("out/berth-statistics.csv").open() as file:
         sea, _, hill, _ = csv.DictReader(file)
     assert float(sea["max_eta"]) == pytest.approx(LEVEL)
