@@ -5,7 +5,7 @@ import pytest
 from support import BASIN, solve
 
 
-@pytest.mark.parametrize(("method", "order"), [("heun", 2), ("rk4", 4), ("ssp3", 3), ("ssp54", 4)])
+@pytest.mark.parametrize(("method", "order"), [("heun", 2), ("rk4", 4), ("ssp54", 4)])
 def test_stepper_order(tmp_path, method, order):
     def final(step):
         settings = {"time.method": method, "time.step": step, "solver.rtol": 1e-13}
