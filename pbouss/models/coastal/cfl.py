@@ -23,7 +23,7 @@ def limits(model: DryingModel, dual: MedianDual, rim: CoastalBoundaries) -> Limi
         shares = np.minimum(forcing.open.weights[0] / long_speeds, 1)
         openings += dual.sum_at_nodes(rim.open.faces, shares * rim.open.faces.lengths)
     inverse_lengths = np.maximum(dual.perimeters / INSIDE, openings / AT_OPENINGS) / dual.masses
-    space.halo.refresh(inverse_lengths)  # the outermost ghosts have only part of their volume
+    space.halo.refresh(inverse_lengths)  # the outermost ghosts have only some of their faces
 
     floors = 2 * forcing.damping
     if walls := forcing.partial:

@@ -20,7 +20,7 @@ def area_times_slopes(space: Space) -> Array:
 
 
 class MedianDual:
-    """Of all local cells. Nodes in the outermost ring of ghosts have only part of their volume.
+    """Of all local cells. Nodes in the outermost ring of ghosts have only some of their faces.
 
     Its lengths and areas are true ones: those in the mesh's plane are divided by `map_scale`. The
     sphere's map is conformal, so angles need no correction.
@@ -31,6 +31,7 @@ class MedianDual:
         areas = np.bincount(space.cell_dofs.ravel(), space.mesh.areas().repeat(3) / 3, space.size)
         self.masses = areas / map_scale**2
         """The areas of the control volumes, which are the lumped masses of degree 1."""
+        space.halo.refresh(self.masses)
         i, j, d, n, self.laplacian_weights, self._first_sides = _edges(space)
         weights = _least_squares_weights(space.size, i, j, d)
         weights *= np.column_stack([map_scale[i], map_scale[j]]).repeat(2, axis=1)

@@ -47,10 +47,11 @@ def halvings_needed(
 def _spread_over_ranks(regions: Regions, falls: Array, crossings: Array) -> None:
     space = regions.space
     while True:
+        # An owned value only ever rises, so this ends whatever the ghosts hold.
+        before = crossings[: space.owned].copy()
         regions.spread(falls, crossings)
-        ghosts = crossings[space.owned :].copy()
         space.halo.refresh(crossings)
-        if not space.sum([(crossings[space.owned :] != ghosts).any()])[0]:
+        if space.halo.alone or not space.sum([(crossings[: space.owned] > before).any()])[0]:
             return
 
 

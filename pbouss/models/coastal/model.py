@@ -75,9 +75,10 @@ class CoastalForm(DryingModel):
 
     def _forced_nodes(self) -> Array:
         """Those at which water may enter or leave the mesh."""
-        is_forced = np.full(self.space.size, self.case.has_sources)
+        is_forced = np.full(self.space.size, float(self.case.has_sources))
         for nodes in (self.forcing.nodes, *(faces.nodes for faces in self.rim.passable)):
-            is_forced[nodes] = True
+            is_forced[nodes] = 1
+        self.space.halo.refresh(is_forced)
         return np.flatnonzero(is_forced).astype(np.uint32)
 
     def _halvings(self) -> int:

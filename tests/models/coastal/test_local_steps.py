@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from shores import SHALLOW, begun, finished, noise, states
-from support import assert_same_results, cli, sets, solve, write_case
+from support import assert_same_results, cli, python, sets, solve, write_case
 
 from pbouss.models.coastal import levels
 from pbouss.postproc import Results
@@ -119,3 +119,23 @@ def test_they_are_chosen_where_they_pay_and_resume_on_other_ranks():
     cli("run", path, "-o", "broken", "--resume", ranks=2)
     assert_same_results("broken", solve("whole", case), 1e-9)
     assert abs(Results("broken").summary["water_balance"]["error"]) < 1e-13
+
+
+ON_RANKS = """
+import sys
+import pbouss
+from pbouss.models.coastal import levels
+levels.best_halvings = lambda *_: 3
+pbouss.run(*sys.argv[1:])
+"""
+
+
+@pytest.mark.long
+def test_ranks_agree_on_a_flood_whose_levels_change_within_steps(always_local):
+    """Seams cross the outermost ghosts here, which must settle their accounts as the owners do."""
+    case = beach(150, 6) | {"time": {"end": 13}}
+    done = python("-c", ON_RANKS, write_case("a.toml", case), "three", ranks=3, timeout=200)
+    assert done.returncode == 0, done.stderr
+    one = solve("one", case)
+    assert one.summary["flood"]["area"] > 1
+    assert_same_results("three", one, 1e-6)
