@@ -48,6 +48,8 @@ class StateLayout:
         self.space, self.size = space, 0
         self._fields: dict[str, _Field] = {}
         self.slices: dict[str, slice] = {}  # of each scalar field, and each vector's components
+        self.optional: set[str] = set()
+        """The fields that start from 0 if a checkpoint lacks them."""
 
     def add_field(
         self,

@@ -130,6 +130,8 @@ class Checkpoint:
         with open_together(space.comm, saved.path) as file:
             of_model = simulation.model.layout.nodal_fields(state.values)
             for name, array in self._nodal_arrays():
+                if name not in file and name in simulation.model.layout.optional:
+                    continue
                 if name not in file and name not in of_model:
                     log.warning(
                         f"the release that wrote the checkpoint did not gather {name}, so it "

@@ -28,8 +28,9 @@ class LocalStepping(Stepping):
         super().__init__(stage, dual, regions, "ssp3")
         self.halvings, model, size = halvings, self.model, self.space.size
         # A step depends on the last one's trends, so checkpoints must hold them.
-        names = "water_depth", "discharge_x", "discharge_y"
-        self.saved_trend = [model.layout.add_field(f"trend_of_{name}") for name in names]
+        names = "trend_of_water_depth", "trend_of_discharge_x", "trend_of_discharge_y"
+        self.saved_trend = list(map(model.layout.add_field, names))
+        model.layout.optional.update(names)  # the run may have begun with another time.method
         self.owed, self.clocks = aligned_rows(size), np.zeros(FINEST + 1)
         self.peaks = aligned_rows(size)
         """[node, (h, u², hu², 0)]: the largest values within the run's last step."""

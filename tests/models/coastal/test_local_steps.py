@@ -95,6 +95,13 @@ def test_no_depth_is_negative_and_no_water_is_lost_on_a_rough_bed(always_local, 
     assert run.state.values[run.model.h].min() >= 0
 
 
+def test_a_run_with_one_level_may_go_on_with_several(always_local):
+    first = solve("out", beach(100, 4), {"time": {"end": 1, "method": "ssp54"}}).summary["steps"]
+    run = solve("out", beach(100, 4), {"time": {"end": 2, "method": "ssp3"}}, resume=True)
+    assert run.summary["steps"] - first < first / 2
+    assert np.ptp(run.invariants["mass"]) < 1e-13 * run.invariants["mass"][0]
+
+
 def test_a_gauge_in_the_finest_cells_is_recorded_more_often(always_local):
     case = {"mesh": graded(100, 4), "model": SHALLOW, "time": {"end": 20}, "output": {"every": 0}}
     far, near = (solve(f"at{x}", case | {"gauges": {"g": [x, 2]}}) for x in (15, 0))
