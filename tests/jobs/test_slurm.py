@@ -106,6 +106,7 @@ def ranks_on(cluster, node):
 
 
 @both_launchers
+@pytest.mark.long
 def test_a_run_that_loses_a_node_ends_and_resumes_on_the_other(
     cluster, jobs, monkeypatch, launcher
 ):

@@ -288,6 +288,7 @@ MOVING = {
 
 
 @pytest.mark.parametrize("source", ["chart", "geo"])
+@pytest.mark.long
 def test_a_resume_needs_no_gmsh(source):
     settings = MOVING | write_grid("bed.asc", lambda x, y: 11 - y / 25)
     if source == "geo":
@@ -350,6 +351,7 @@ def test_a_written_mesh_keeps_its_curves():
     assert bulges[1] == pytest.approx(bulges[0], abs=1e-9)
 
 
+@pytest.mark.long
 def test_hilos_false_gap_is_reported_and_then_closed():
     settings = {
         "model.depth.file": shared("lab/hilo_harbour") / "depth.txt",

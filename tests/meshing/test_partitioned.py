@@ -35,6 +35,7 @@ def test_the_report_has_the_cut_of_a_strip(here):
         solve("out", BASIN, {"mesh": {"file": "a-parts.h5", "projection": "local"}})
 
 
+@pytest.mark.long
 def test_a_stored_mesh_keeps_names_and_curves_on_any_rank_count(here):
     mesh = {"file": str(SHAPES / "annulus.geo"), "size": 0.6, "degree": 2}
     case = BASIN | {"mesh": mesh, "boundary": {"inner": "dirichlet"}, "gauges": {"a": [2, 0]}}

@@ -78,6 +78,7 @@ def test_one_rank_gives_the_same_without_a_resume(beach, here):
             assert Results("whole").maps[name] == pytest.approx(values, abs=1e-6, nan_ok=True)
 
 
+@pytest.mark.long
 def test_its_title_and_fields_reach_the_figures_without_the_model(beach, here):
     assert beach.system == "shallow water on a beach"
     assert 'Name="froude"' in (beach.folder / "fields.xdmf").read_text()

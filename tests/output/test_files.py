@@ -113,6 +113,7 @@ def test_paraview_finds_the_right_values_at_the_right_points(here, degree, vtk_t
 
 
 @pytest.mark.parametrize("then", [pytest.param(2, marks=pytest.mark.long), 3])
+@pytest.mark.long
 def test_nodes_in_the_order_of_the_ranks_hold_the_same_fields(here, then):
     """Also after a resume, on the same ranks or on others, and with the key left out."""
     case = BASIN | {"maps": {}, "boundary": {"top": "periodic", "bottom": "periodic"}}

@@ -123,6 +123,7 @@ def test_the_default_animation_follows_the_waves(runs, tmp_path):
         assert film.n_frames == len(times)
 
 
+@pytest.mark.long
 def test_check_draws_the_case_on_two_ranks_and_leaves_nothing_else(here):
     cli(
         "check",

@@ -90,6 +90,7 @@ def test_a_call_that_fails_on_one_rank_ends_the_job_and_it_resumes(
     assert Results("out").maps["max_eta"] == pytest.approx(whole.maps["max_eta"], abs=1e-9)
 
 
+@pytest.mark.long
 def test_a_file_system_with_no_locks_and_no_fallocate(here, faulty, whole):
     write_case("a.toml", CASE)
     cli(
@@ -104,6 +105,7 @@ def test_a_file_system_with_no_locks_and_no_fallocate(here, faulty, whole):
     assert Path("out/plots/depth.png").exists()
 
 
+@pytest.mark.long
 def test_a_rank_that_remembers_old_names_writes_every_file_whole(here, faulty, whole):
     stale = faulty(call="stale", file=here / "out", rank=1)
     run = "run", write_case("a.toml", CASE), "-o", "out"

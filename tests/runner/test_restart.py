@@ -245,6 +245,7 @@ for name in "12":
     assert not Path("2").exists()
 
 
+@pytest.mark.long
 def test_a_stop_prints_the_command_that_goes_on(here):
     arguments = (
         "run",

@@ -38,6 +38,7 @@ def test_a_periodic_gmsh_mesh_in_dimensional_variables():
     assert_optimal(converge("", load_case(STUDIES["periodic"], settings), 2), 1e-4)
 
 
+@pytest.mark.long
 def test_verify_writes_its_tables_and_fails_on_a_wrong_rate(here):
     done = cli(
         "verify", write_case("mine.toml", STUDIES["slip"]), "--levels", 2, "-o", "v", ranks=2

@@ -109,6 +109,7 @@ def test_a_low_solitary_wave_has_the_speed_of_the_series_and_a_high_one_is_refus
         solitary_wave(2, 0.9)
 
 
+@pytest.mark.long
 def test_a_high_solitary_wave_travels_unbroken_and_a_layer_leaves_no_current(tmp_path):
     case = flume(50, 120, absorber={"right": 25}, time={"end": 90}, output={"every": 90})
     settings = {

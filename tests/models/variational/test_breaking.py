@@ -61,6 +61,7 @@ def test_a_breaking_wave_resumes_on_other_ranks_and_is_drawn(here):
     assert Path("out/plots/breaking.png").exists()
 
 
+@pytest.mark.long
 def test_a_storm_bares_a_steep_reef_and_runs_on(tmp_path):
     sea = {"type": "jonswap", "height": 3, "period": 9, "width": 120, "seed": 1}
     case = {
