@@ -27,7 +27,7 @@ def test_the_counts_of_still_water_are_those_of_the_scheme(tmp_path):
     case = {
         "mesh": {"rectangle": {"x": [0, 20], "y": [0, 10], "cells": [20, 10]}},
         "model": {"form": "coastal", "gravity": 9.81, "depth": 1, "breaking": False},
-        "time": {"end": 100},
+        "time": {"end": 100, "method": "ssp3"},
     }
     run = timed_steps(fresh_case(tmp_path, "still", case, {}), 2, 2, 5)
     assert run["node_steps"] == 5 * 21 * 11 == 5 * sum(run["wet_nodes_by_rank"])

@@ -114,9 +114,8 @@ class CoastalForm(DryingModel):
             return
         h, intensity, awake = values[self.h], values[self.breaking], self.stepping.awake
         self.update_breaking(self.stepping.rising, awake, h, dt, intensity)
-        for sweep in range(len(self.stepping.stages) - 1):  # a longer step needs more of them
-            if sweep % 2 == 0:
-                self.space.halo.refresh(intensity)
+        self.space.halo.refresh(intensity)
+        for _ in range(2):
             self.spread_breaking(awake, h, intensity)
 
     def largest_eigenvalue(self, state: Array) -> Eigenvalue:
