@@ -54,7 +54,7 @@ SSP3 = Tableau(
     *_butcher(STAGES["ssp3"]), accurate_phase=0.15, stable_decay=2.5, stable_radius=1.7, slack=1e-6
 )
 SSP54 = Tableau(
-    *_butcher(STAGES["ssp54"]), accurate_phase=0.4, stable_decay=5.3, stable_radius=2.8, slack=1e-6
+    *_butcher(STAGES["ssp54"]), accurate_phase=0.4, stable_decay=5.3, stable_radius=2.35, slack=1e-6
 )
 
 

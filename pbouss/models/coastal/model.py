@@ -60,7 +60,9 @@ class CoastalForm(DryingModel):
         self.regions = Regions(dual, cfl.limits(self, dual, self.rim), forced)
         halvings = self._halvings()
         self.stage = Stage(self, dual, self.rim, self.breaking, forced, has_levels=halvings > 0)
-        self.best_method = self.case.time.method or ("ssp3" if halvings else "ssp54")
+        # Short waves last for many periods, so they need the method that damps them less.
+        usual = "ssp54" if self.case.model.dispersion else "ssp3"
+        self.best_method = self.case.time.method or usual
         parts = self.stage, dual, self.regions
         self.stepping = (
             LocalStepping(*parts, halvings) if halvings else Stepping(*parts, self.best_method)
