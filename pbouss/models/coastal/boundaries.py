@@ -49,6 +49,9 @@ class CoastalBoundaries:
         walls = dual.faces(sorted(set(range(len(boundaries.names))) - others))
         closed = [level.close_behind_sills(model) for level in self.levels]
         self.walls = Faces(*map(np.concatenate, zip(walls, *closed, strict=True)))
+        periodic = set(boundaries.of_type("periodic"))
+        self.all_faces = dual.faces(sorted(set(range(len(boundaries.names))) - periodic))
+        """Those of every boundary that is not periodic."""
         self.smooth_walls, _ = dual.smooth_parts(self.walls)
         self.no_discharge = np.zeros(len(self.walls.nodes))
         self.open = _Porous(model, forcing.open) if forcing.open else None

@@ -5,6 +5,7 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.models.coastal.boundaries import CoastalBoundaries
 from pbouss.models.coastal.dual import MedianDual
+from pbouss.models.coastal.kernels.boundaries import Faces
 from pbouss.models.coastal.kernels.levels import Limits
 from pbouss.models.drying import DryingModel
 
@@ -34,14 +35,12 @@ def limits(model: DryingModel, dual: MedianDual, rim: CoastalBoundaries) -> Limi
     return Limits(model.g, model.dry_depth, inverse_lengths, floors)
 
 
-def firmness(model: DryingModel, dual: MedianDual) -> Array:
+def firmness(dual: MedianDual, faces: Faces) -> Array:
     """The factor on the boundaries' penalties that keeps them from shortening the step.
 
     A penalty damps at √(gh) times its width over the area. That width is the larger eigenvalue of
     Σ length n nᵀ over a node's faces. Any positive factor holds the same condition.
     """
-    conditions = enumerate(model.boundaries.conditions)
-    faces = dual.faces([group for group, wall in conditions if wall.type != "periodic"])
     x, y = faces.normals.T
     xx, xy, yy = (dual.sum_at_nodes(faces, faces.lengths * part) for part in (x * x, x * y, y * y))
     widths, most = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy), FIRMEST * dual.perimeters

@@ -32,8 +32,7 @@ class NonHydrostaticPressure:
         budget: Budget,
     ) -> None:
         self.timings, self.space = model.timings, (space := model.space)
-        walls = enumerate(model.boundaries.conditions)
-        rim = dual.faces([group for group, wall in walls if wall.type != "periodic"])
+        rim = boundaries.all_faces
         allowed = np.ones(space.size)
         allowed[boundaries.hydrostatic_nodes] = 0
         # In a corner, the fourth-order part of G would make noise grow.
