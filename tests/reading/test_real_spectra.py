@@ -36,7 +36,7 @@ def read(name, *choice):
         ("ww3station.spec", "ww3_station", 4),
     ],
 )
-def test_every_time_and_location_agrees_with_wavespectra(name, reader, with_waves, record_property):
+def test_every_time_and_location_agrees_with_wavespectra(name, reader, with_waves):
     import wavespectra
 
     files = [str(shared("spectra") / file) for file in (NDBC if name in NDBC else [name])]
@@ -65,7 +65,6 @@ def test_every_time_and_location_agrees_with_wavespectra(name, reader, with_wave
         assert (ours.shares is None) == np.isnan(bearing)
         off = 0 if ours.shares is None else turn(mean_bearing(ours), bearing)
         errors.append([abs(ours.significant_height / float(heights[at]) - 1), off])
-    record_property("worst", np.max(errors, axis=0))
     assert len(errors) == with_waves
     assert (np.max(errors, axis=0) < [0.01, 2]).all()
 
