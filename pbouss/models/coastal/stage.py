@@ -53,7 +53,7 @@ class Stage:
             by_y=aligned_rows(size),
             theta=np.zeros(size),
             least_theta=THETA_IF_OBTUSE * dual.obtuseness(),
-            firmness=firmness(dual, rim.all_faces),
+            firmness=firmness(dual, rim),
             shallowest=np.zeros(size),
             g=model.g,
             dry_depth=model.dry_depth,

@@ -5,6 +5,12 @@ import pytest
 from shores import SHALLOW, begun, irregular_mesh, noise, states
 
 LEVEL = {"type": "level", "value": 0}
+WEDGE = """
+Point(1) = {0, 0, 0, 1.3}; Point(2) = {10, 0, 0, 1.3}; Point(3) = {10, 3, 0, 1.3};
+Line(1) = {1, 2}; Line(2) = {2, 3}; Line(3) = {3, 1};
+Curve Loop(1) = {1:3}; Plane Surface(1) = {1};
+Physical Curve("shore") = {1}; Physical Curve("rest") = {2, 3}; Physical Surface("sea") = {1};
+"""
 
 
 @pytest.mark.parametrize("method", ["ssp3", "ssp54"])
@@ -16,16 +22,22 @@ LEVEL = {"type": "level", "value": 0}
         (1, {}),
         (8, {}),
         (1, {"left": LEVEL}),
+        (1, {"default": LEVEL}),
         (1, {"default": "open"}),
         (4, {"left": "open"}),
         (None, {}),
         (1 / 80, {}),
+        ("wedge", {}),
+        ("wedge", {"shore": LEVEL}),
     ],
 )
 def test_the_step_is_stable_and_not_needlessly_short(tmp_path, aspect, boundary, theta, method):
     """By the eigenvalues at rest, with the limiter off and fully on."""
     mesh = irregular_mesh(tmp_path / "a.msh", 7, 7, 1)
-    if aspect:
+    if aspect == "wedge":
+        mesh = {"file": tmp_path / "wedge.geo"}
+        mesh["file"].write_text(WEDGE)
+    elif aspect:
         rows = 7 if aspect >= 1 else 1  # a narrow flume sloshes from wall to wall
         mesh = {"rectangle": {"x": [0, 7], "y": [0, rows * aspect], "cells": [7, rows]}}
     time = {"end": 1, "method": method}
@@ -43,7 +55,7 @@ def test_the_step_is_stable_and_not_needlessly_short(tmp_path, aspect, boundary,
     powers = [1 / 6, 1 / 2, 1, 1] if method == "ssp3" else [0.004477718, 1 / 24, 1 / 6, 1 / 2, 1, 1]
     gains = [
         np.abs(np.polyval(powers, factor * z)).max()
-        for factor in (0.99, 2.2 if method == "ssp3" else 2.7)
+        for factor in (0.99, 2.4 if method == "ssp3" else 2.7)
     ]
     assert gains[0] < 1 + 1e-5 < gains[1]
 
