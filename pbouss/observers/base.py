@@ -51,6 +51,9 @@ class Observer(ABC):
     def observe(self, state: State) -> None:
         """Called at t = 0 and after every step."""
 
+    def flush(self) -> None:  # noqa: B027
+        """Write out what has been held back. This is called when a run fails."""
+
     def save(self, state: State) -> None:  # noqa: B027
         """Bring files and `memory` up to date, before a checkpoint or the end."""
 

@@ -63,7 +63,8 @@ class Berths(Series):
 
     def observe(self, state: State) -> None:
         if self.is_wanted:
-            inside = self.probes.wet_elevation(state.values) if self.areas else []
+            probes = self.probes
+            inside = probes.wet_elevation([probes.sample(state.values)])[0] if self.areas else []
             self.append(state.time, [self._incident(state.time), *inside])
 
     def _incident(self, time: float) -> float:

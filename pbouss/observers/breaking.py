@@ -12,8 +12,9 @@ BROKEN = 0.05  # the intensity that counts as breaking: about where heights begi
 class FirstBreaking(Observer):
     def observe(self, state: State) -> None:
         if self.model.has_breaking and not self.memory:
-            intensity, point = self.space.argmax(self.model.breaking_intensity(state.values))
-            if intensity > BROKEN:
+            intensity = self.model.breaking_intensity(state.values)
+            if self.space.max(intensity[: self.space.owned]) > BROKEN:
+                _, point = self.space.argmax(intensity)
                 self.memory.update(time=state.time, point=point)
                 log.info(f"waves first break at t = {state.time:.4g}, at {self.space.place(point)}")
 

@@ -16,9 +16,10 @@ from pbouss.reading.reference_systems import could_be_degrees, to_metres
 from pbouss.steppers.runge_kutta import State
 
 FLOW = ("max_depth", "max_speed", "max_momentum_flux")
+BATCH = 32  # steps that are recorded together, so that ranks seldom wait for each other
 
 
-def parabola_peak(times: list[float], values: Array) -> tuple[Array, Array]:
+def parabola_peak(times: Array, values: Array) -> tuple[Array, Array]:
     """Return the time and value of the peak of the parabola through three samples.
 
     Where the middle sample is not a local maximum, that sample itself is returned.
@@ -44,8 +45,7 @@ def _where_a_chart_ends(shore: float) -> str:
 
 class Gauges(Series):
     file_name = formats.GAUGES
-    water: Water
-    """The latest reading, in a form that has dry land."""
+    flows: "GaugeFlows"
 
     def __init__(self, run: Observed) -> None:
         super().__init__(run)
@@ -54,6 +54,8 @@ class Gauges(Series):
             for name, point in run.case.gauges.items()
         }
         self.columns = list(self.points)
+        self.held_back: dict[float, Array] = {}
+        """The samples that are not yet recorded, by time."""
         try:
             self.probes = WaterProbes(self.model, self.points)
         except InputError as error:
@@ -81,50 +83,71 @@ class Gauges(Series):
         self.on_land = (lowest <= 0) | (share_at_sea < 1e-9)
 
     def observe(self, state: State) -> None:
-        if self.run.case.form.has_dry_land:
-            self.water = water = self.probes.water(state.values)
-            self.append(state.time, water.eta)
-            self._note_peaks(state, np.where(water.depth > 0, water.eta, np.nan))
-            self._note_flow(water)
-            self._note_arrivals(state, water)
-        else:
-            values = self.probes.wet_elevation(state.values)
-            self.append(state.time, values)
-            self._note_peaks(state, values)
+        if self.run.case.form.has_dry_land and "arrival_height" not in self.memory:
+            self.memory["arrival_height"] = arrival_height(self.model, state.values)
+        self.held_back[state.time] = self.probes.sample(state.values)
+        if len(self.held_back) >= BATCH:
+            self.flush()
 
-    def _note_peaks(self, state: State, values: Array) -> None:
+    def save(self, state: State) -> None:
+        self.flush()
+        super().save(state)
+
+    def flush(self) -> None:
+        if not self.held_back:
+            return
+        times, samples = list(self.held_back), list(self.held_back.values())
+        self.held_back.clear()
+        if self.run.case.form.has_dry_land:
+            water = self.probes.water(samples)
+            self._note_arrivals(times, water)
+            self._note_peaks(times, np.where(water.depth > 0, water.eta, np.nan))
+            self._note_flow(water)
+            self.extend(times, water.eta)
+            self.flows.extend(times, np.dstack(water[1:]).reshape(len(times), -1))
+        else:
+            values = self.probes.wet_elevation(samples)
+            self._note_peaks(times, values)
+            self.extend(times, values)
+
+    def _note_peaks(self, times: list[float], values: Array) -> None:
         """Update each gauge's maximum and its time. `values` is NaN at the gauges that are dry."""
         memory = self.memory
-        times = memory["times"] = [*memory.get("times", [])[-2:], state.time]
-        recent = memory["recent"] = [*memory.get("recent", [])[-2:], values.tolist()]
-        candidates: list[tuple[Any, Array]] = [(state.time, values)]
-        if len(times) == 3:
-            candidates.append(parabola_peak(times, np.array(recent)))
-        for when, heights in candidates:
-            higher = heights > memory.get("max", -np.inf)
-            memory["time_of_max"] = np.where(higher, when, memory.get("time_of_max", 0)).tolist()
-            memory["max"] = np.where(higher, heights, memory.get("max", -np.inf)).tolist()
+        times = [*memory.get("times", [])[-2:], *times]
+        values = np.vstack([*memory.get("recent", [])[-2:], values])
+        memory["times"], memory["recent"] = times[-2:], values[-2:].tolist()
+        when = np.broadcast_to(np.array(times)[:, None], values.shape)
+        in_threes = (np.array([each[:-2], each[1:-1], each[2:]]) for each in (when, values))
+        between, peaks = parabola_peak(*in_threes)
+
+        gauges = np.arange(values.shape[1])
+        when = np.vstack([memory.get("time_of_max", 0 * gauges), when, between])
+        heights = np.vstack([memory.get("max", gauges - np.inf), values, peaks])
+        highest = np.nanargmax(heights, axis=0)
+        memory["time_of_max"] = when[highest, gauges].tolist()
+        memory["max"] = heights[highest, gauges].tolist()
 
     def _note_flow(self, water: Water) -> None:
         speed = np.hypot(water.u, water.v)
         for key, now in zip(FLOW, (water.depth, speed, water.depth * speed**2), strict=True):
-            self.memory[key] = np.maximum(self.memory.get(key, 0.0), now).tolist()
+            self.memory[key] = np.maximum(self.memory.get(key, 0.0), now.max(axis=0)).tolist()
 
-    def _note_arrivals(self, state: State, water: Water) -> None:
+    def _note_arrivals(self, times: list[float], water: Water) -> None:
         """As in the map: water arrives on land when it comes, and at sea when the depth changes."""
         memory, change = self.memory, water.depth - self.calm_depth
-        if "arrival_height" not in memory:
-            memory["arrival_height"] = arrival_height(self.model, state.values)
-        threshold, before = memory["arrival_height"], memory.get("change", change)
-        arrivals = memory.setdefault("arrival_time", [None] * len(change))
-        has_come = np.where(self.on_land, water.depth > 0, np.abs(change) >= threshold)
-        for n in np.flatnonzero(has_come & (water.depth > 0)):
+        threshold = memory["arrival_height"]
+        before = np.vstack([memory.get("change", change[0]), change])
+        earlier = [memory.get("times", times[:1])[-1], *times]
+        arrivals = memory.setdefault("arrival_time", [None] * len(self.points))
+        has_come = (water.depth > 0) & (self.on_land | (np.abs(change) >= threshold))
+        for n in np.flatnonzero(has_come.any(axis=0)):
             if arrivals[n] is None:
-                arrivals[n] = state.time
-                if not self.on_land[n] and abs(before[n]) < threshold:
-                    levels = np.sign(change[n]) * np.array([before[n], change[n]])
-                    arrivals[n] = float(np.interp(threshold, levels, memory["times"][-2:]))
-        memory["change"] = change.tolist()
+                row = has_come[:, n].argmax()
+                arrivals[n] = times[row]
+                if not self.on_land[n] and abs(before[row, n]) < threshold:
+                    levels = np.sign(change[row, n]) * before[row : row + 2, n]
+                    arrivals[n] = float(np.interp(threshold, levels, earlier[row : row + 2]))
+        memory["change"] = change[-1].tolist()
 
     def summary(self) -> dict[str, Any]:
         gauges: dict[str, Any] = {}
@@ -146,12 +169,10 @@ class GaugeFlows(Series):
     def __init__(self, run: Observed) -> None:
         super().__init__(run)
         self.is_wanted = run.case.form.has_dry_land
-        self.gauges = next(observer for observer in run.earlier if isinstance(observer, Gauges))
+        next(each for each in run.earlier if isinstance(each, Gauges)).flows = self
         self.columns = [
             f"{name} {part}" for name in run.case.gauges for part in ("depth", "u", "v")
         ]
 
     def observe(self, state: State) -> None:
-        if self.is_wanted:
-            water = self.gauges.water
-            self.append(state.time, np.column_stack([water.depth, water.u, water.v]).ravel())
+        """`Gauges` adds the rows, from the samples that it takes."""

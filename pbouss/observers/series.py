@@ -1,7 +1,10 @@
 """Observers that add rows to a CSV file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+import numpy as np
+
+from pbouss.arrays import Array
 from pbouss.observers.base import Observer
 from pbouss.output.table import GrowingCsv
 from pbouss.steppers.runge_kutta import State
@@ -23,9 +26,12 @@ class Series(Observer):
                 )
 
     def append(self, time: float, values: Iterable[float]) -> None:
+        self.extend([time], np.array([[*values]]))
+
+    def extend(self, times: Sequence[float], rows: Array) -> None:
         with together(self.comm):
             if self.table:
-                self.table.append([time, *values])
+                self.table.extend(np.column_stack([times, rows]))
 
     def save(self, state: State) -> None:
         if self.is_wanted:

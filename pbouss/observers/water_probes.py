@@ -11,7 +11,7 @@ from pbouss.models.base import Model
 
 
 class Water(NamedTuple):
-    """The values at each point. At a dry point, η is the bed elevation and the others are 0."""
+    """[time, point]. At a dry point, η is the bed elevation and the others are 0."""
 
     eta: Array
     depth: Array
@@ -27,18 +27,31 @@ class WaterProbes(Probes):
         self.weights = self.matrix[:, self.nodes]
         model.watch(self.nodes)
 
-    def water(self, state: Array) -> Water:
-        """Return the water at the points. All ranks must call this.
+    def sample(self, state: Array) -> Array:
+        """Return this rank's values around the points, indexed [quantity, node]."""
+        model, nodes = self.model, self.nodes
+        if not model.case.form.has_dry_land:
+            return model.elevation(state)[None, nodes]
+        u, v = model.velocity_at(nodes, state).T
+        return np.array([model.water_depth(state)[nodes], model.bed(state)[nodes], u, v])
+
+    def _interpolated(self, nodal: Array) -> Array:
+        """Collective. From [quantity, time, node] to [quantity, time, point]."""
+        quantities, times, nodes = nodal.shape
+        at_points = self.space.sum(self.weights @ nodal.reshape(quantities * times, nodes).T)
+        return at_points.T.reshape(quantities, times, len(at_points))
+
+    def water(self, samples: Sequence[Array]) -> Water:
+        """Return the water at the points, in a form with dry land. All ranks must call this.
 
         In a partly dry cell, only the wet nodes determine the surface. The η of a dry node is the
         bed elevation, which would tilt the surface up the beach.
         """
-        model, nodes = self.model, self.nodes
-        h, bed = model.water_depth(state)[nodes], model.bed(state)[nodes]
+        model = self.model
+        h, bed, u, v = np.stack(samples, axis=1)
         is_wet = h > model.dry_depth
-        discharge = h[:, None] * model.velocity_at(nodes, state)
-        nodal = np.column_stack([h, bed, is_wet, is_wet * (bed + h), discharge])
-        h, bed, wet_share, wet_surface, q_x, q_y = self.space.sum(self.weights @ nodal).T
+        nodal = np.array([h, bed, is_wet, is_wet * (bed + h), h * u, h * v])
+        h, bed, wet_share, wet_surface, q_x, q_y = self._interpolated(nodal)
         # A thin sheet running down a slope has no level surface, so the interpolated depth is
         # also an upper bound.
         depth = np.minimum(wet_surface / np.maximum(wet_share, 1e-300) - bed, h)
@@ -47,9 +60,9 @@ class WaterProbes(Probes):
         u, v = (np.divide(q, h, out=np.zeros_like(q), where=is_wet) for q in (q_x, q_y))
         return Water(bed + depth, depth, u, v)
 
-    def wet_elevation(self, state: Array) -> Array:
-        """Return η, with NaN at the points that are dry. All ranks must call this."""
+    def wet_elevation(self, samples: Sequence[Array]) -> Array:
+        """Return η by [time, point], with NaN where it is dry. All ranks must call this."""
         if not self.model.case.form.has_dry_land:
-            return self.read(self.model.elevation(state))
-        water = self.water(state)
+            return self._interpolated(np.stack(samples, axis=1))[0]
+        water = self.water(samples)
         return np.where(water.depth > 0, water.eta, np.nan)

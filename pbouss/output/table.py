@@ -1,4 +1,4 @@
-"""CSV files: those that grow by a row at a time, and those that are written whole."""
+"""CSV files: those that grow by some rows at a time, and those that are written whole."""
 
 import csv
 import io
@@ -32,8 +32,8 @@ class GrowingCsv:
             csv.writer(line, lineterminator="\n").writerow(map(as_csv_text, header))
             self._write(line.getvalue().encode())
 
-    def append(self, numbers: Iterable[float]) -> None:
-        self._write(",".join(repr(float(number)) for number in numbers).encode() + b"\n")
+    def extend(self, rows: Array) -> None:
+        self._write("".join(",".join(map(repr, row)) + "\n" for row in rows.tolist()).encode())
 
     def _write(self, line: bytes) -> None:
         with writing(self.path):

@@ -116,7 +116,10 @@ class Run:
                 self.summary.write("running")
                 reason = self._step_until_stopped()
         except (SolutionError, OutputError, InputError) as error:
-            with suppress(OutputError):  # the disk may be what failed
+            for observer in self.observers:
+                with suppress(OutputError):  # the disk may be what failed
+                    observer.flush()
+            with suppress(OutputError):
                 self.summary.write("failed", str(error))
             raise
         return self.summary.write("stopped" if reason else "done", reason)

@@ -122,5 +122,5 @@ def _experiment(folder: Path, name: str, experiment: Experiment) -> Iterator[str
 def _crest_near(results: postproc.Results, gauge: str, time: float) -> tuple[float, float]:
     times, eta = results.gauges["t"], results.gauges[gauge]
     top = np.where(np.abs(times - time) < time / 4, eta, -np.inf).argmax()
-    when, height = parabola_peak(times[top - 1 : top + 2].tolist(), eta[top - 1 : top + 2, None])
+    when, height = parabola_peak(times[top - 1 : top + 2], eta[top - 1 : top + 2, None])
     return when[0], height[0]
