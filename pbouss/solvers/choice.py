@@ -11,6 +11,7 @@ from pbouss.fem.space import Space
 from pbouss.solvers.chebyshev import Chebyshev, Polynomial
 from pbouss.solvers.ellpack import SlicedEllpack
 from pbouss.solvers.fused import LARGEST_CONDITION, FusedCG
+from pbouss.solvers.guess import DEPTH, DEPTH_IF_CHANGING
 from pbouss.solvers.krylov import Krylov
 from pbouss.solvers.matrix_free import FlexibleCG, Operator, ShellKsp
 from pbouss.solvers.options import has_solver_options
@@ -74,8 +75,10 @@ class Solvers:
         if places is not None:
             method.expect_values_at(places)
         self.description = self.description or method.description
-        guesses = guesses and not PETSc.Options().hasName("ksp_guess_type")
-        return Solver(names, space, method, fixed, guesses, self.tally, self.timings)
+        depth = DEPTH if places is None else DEPTH_IF_CHANGING
+        if not guesses or PETSc.Options().hasName("ksp_guess_type"):
+            depth = 0
+        return Solver(names, space, method, fixed, depth, self.tally, self.timings)
 
     def matrix_free(
         self, prefix: str, fields: int, precondition: Operator, rtol: float

@@ -16,6 +16,7 @@ from pbouss.kernels.vectors import combine
 from pbouss.system.libraries import MPI
 
 DEPTH = 24  # the number of earlier solutions that are kept
+DEPTH_IF_CHANGING = 8  # older ones solved too different a matrix to be worth reading
 # Only this many are kept once the guesses are near the tolerance, because more would then cost more
 # time than they save.
 SPREAD = 12
@@ -37,23 +38,29 @@ class ProjectedGuess:
     """
 
     def __init__(
-        self, comm: MPI.Comm, fields: int, length: int, with_ghosts: int, rtol: float
+        self,
+        comm: MPI.Comm,
+        fields: int,
+        length: int,
+        with_ghosts: int,
+        rtol: float,
+        depth: int = DEPTH,
     ) -> None:
         self.comm, self.rtol = comm, rtol
         self.is_near = False
         """Whether the last guess was near the tolerance."""
         self.signs = np.random.default_rng(comm.rank).integers(0, 2, length, np.int8) * 2 - 1
-        self.solutions = list(np.zeros((fields, DEPTH, with_ghosts)))
+        self.solutions = list(np.zeros((fields, depth, with_ghosts)))
         # For each field, these are the sketches of the latest right-hand side and of the last
         # solve's residual. Each is followed by the vector's squared norm.
         self.sketches = np.zeros((fields, 2, BUCKETS + 1))
         self.fits = [
             guesses.Fit(
-                np.zeros((DEPTH, BUCKETS)),
-                np.full(DEPTH, -1),
-                np.zeros((DEPTH + 2, BUCKETS)),
-                np.zeros((DEPTH, DEPTH + 1)),
-                np.zeros(DEPTH),
+                np.zeros((depth, BUCKETS)),
+                np.full(depth, -1),
+                np.zeros((depth + 2, BUCKETS)),
+                np.zeros((depth, depth + 1)),
+                np.zeros(depth),
                 sketches,
             )
             for sketches in self.sketches

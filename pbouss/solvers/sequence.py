@@ -29,17 +29,18 @@ class Solver:
         space: Space,
         method: FusedCG | Krylov,
         fixed: Array,
-        guesses: bool,
+        depth: int,
         tally: Counter[str],
         timings: Timings,
     ) -> None:
+        """Each guess is made from `depth` earlier solutions. With none, it is zero."""
         self.names, self.space, self.method = names, space, method
         self.width, self.length = fixed.shape[1], fixed.size
         self.fixed = np.flatnonzero(fixed)
         self.history = None
-        if guesses and method.iterative:
+        if depth and method.iterative:
             self.history = ProjectedGuess(
-                space.comm, len(names), self.length, self.width * space.size, method.rtol
+                space.comm, len(names), self.length, self.width * space.size, method.rtol, depth
             )
         self.tally, self.timings = tally, timings
 
