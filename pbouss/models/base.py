@@ -62,8 +62,6 @@ class Model(StepHooks, ABC):
     """Whether every stable step is also accurate, so that the CFL limit alone sets the default."""
     ssp_stages: TakeStages | None = None
     """Its own way to take the stages of an SSP method, if that is faster than through `rate`."""
-    best_method: str | None = None
-    """The default of `time.method`, if that depends on more than the case."""
     shortest_wave = np.inf
     """The largest wavenumber for which the default step must be accurate.
 
@@ -190,6 +188,18 @@ class Model(StepHooks, ABC):
         There must then be one for "depth".
         """
         return {}
+
+    @property
+    def method(self) -> str:
+        """The run's `time.method`."""
+        return self.case.time.method or self.default_method()
+
+    def default_method(self) -> str:
+        # A source may vary faster than any wave, which only error control would notice.
+        case = self.case
+        if case.has_sources and not case.time.step and "adaptive" in case.form.steppers:
+            return "adaptive"
+        return case.form.steppers[0]
 
     def watch(self, nodes: Array) -> None:
         """These nodes are recorded after each step, so steps must resolve their waves in time."""

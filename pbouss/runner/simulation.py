@@ -69,7 +69,7 @@ class Simulation:
 
         every = (case.time.end / 10 or 1.0) if case.output.every is None else case.output.every
         self.schedule = Schedule(case.time.end, every, case.output.times)
-        self.method = case.time.method or self.model.best_method or _default_method(case)
+        self.method = self.model.method
         self.cfl = cfl_limit(self.model, METHODS[self.method])
         self.state = State(np.zeros(self.model.layout.size))
 
@@ -241,10 +241,3 @@ class Simulation:
         for kind in OBSERVERS:
             run.earlier.append(kind(run))
         return run.earlier
-
-
-def _default_method(case: Case) -> str:
-    # A source may vary faster than any wave, which only error control would notice.
-    if case.has_sources and not case.time.step and "adaptive" in case.form.steppers:
-        return "adaptive"
-    return case.form.steppers[0]

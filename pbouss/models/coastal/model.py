@@ -60,12 +60,9 @@ class CoastalForm(DryingModel):
         self.regions = Regions(dual, cfl.limits(self, dual, self.rim), forced)
         halvings = self._halvings()
         self.stage = Stage(self, dual, self.rim, self.breaking, forced, has_levels=halvings > 0)
-        # Short waves last for many periods, so they need the method that damps them less.
-        usual = "ssp54" if self.case.model.dispersion else "ssp3"
-        self.best_method = self.case.time.method or usual
         parts = self.stage, dual, self.regions
         self.stepping = (
-            LocalStepping(*parts, halvings) if halvings else Stepping(*parts, self.best_method)
+            LocalStepping(*parts, halvings) if halvings else Stepping(*parts, self.method)
         )
         self.longest_steps = np.full(space.size, 2.0**self.stepping.halvings)
         """The length that each node allows the run's step, over that of its own CFL limit."""
@@ -74,6 +71,10 @@ class CoastalForm(DryingModel):
         self.update_breaking = bound(onset, self.g, self.dry_depth)
         room = np.zeros(space.size, np.uint32), np.zeros(space.size)
         self.spread_breaking = bound(spread, dual.edges, dual.neighbours, *room)
+
+    def default_method(self) -> str:
+        """Short waves last for many periods, so they need the method that damps them less."""
+        return "ssp54" if self.case.model.dispersion else "ssp3"
 
     def _forced_nodes(self) -> Array:
         """Those at which water may enter or leave the mesh."""
@@ -86,7 +87,7 @@ class CoastalForm(DryingModel):
     def _halvings(self) -> int:
         """π ties all nodes to one time. So do a partial wall's oscillators, and any formula."""
         case = self.case
-        is_tied = case.model.dispersion or self.forcing.partial or case.time.method == "ssp54"
+        is_tied = case.model.dispersion or self.forcing.partial or self.method == "ssp54"
         if is_tied or case.has_sources or case.source.loads() or not case.model.local_steps:
             return 0
         at_rest = unknowns_of(self, self.state_of_rest())
