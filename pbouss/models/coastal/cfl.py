@@ -15,7 +15,7 @@ from pbouss.models.drying import DryingModel
 
 # The shares are fitted to the scheme's eigenvalues on small meshes, and a test checks them there.
 OF_PERIMETER = 3.28  # for the limiter's damping, and for a wave across a thin cell
-OF_OPENING = 1.65  # for what leaves by an open boundary
+OF_OPENING = {"ssp3": 1.65, "ssp54": 2.2}  # for an open boundary's decay, which ssp54 bears better
 OF_LEVEL = 1.8  # for a wave between a given level and the faces opposite
 SHARINGS = 3  # steps of the power method, in `_stiffness`
 MOST_RELIEF = 0.12  # the share of a node's own stiffness that larger neighbours may take off
@@ -27,7 +27,8 @@ WIDTH_OF_LEVEL = 1.7  # over its length, since a level's penalty acts on the dep
 def limits(model: DryingModel, dual: MedianDual, rim: CoastalBoundaries) -> Limits:
     """Collective."""
     space, forcing = model.space, model.forcing
-    lengths = np.maximum(_opening(model, dual, rim) / OF_OPENING, _level(dual, rim) / OF_LEVEL)
+    openings = _opening(model, dual, rim) / OF_OPENING[model.method]
+    lengths = np.maximum(openings, _level(dual, rim) / OF_LEVEL)
     inverse_lengths = np.maximum(lengths / dual.masses, _stiffness(dual, rim) / OF_PERIMETER)
     space.halo.refresh(inverse_lengths)  # the outermost ghosts have only some of their faces
 
