@@ -135,7 +135,7 @@ def size(folder: Path, nodes: int = 100_000, steps: int = 30, rounds: int = 2) -
     header += ["Peak bytes a node", "Million node steps a second", "Time in the solve"]
     yield markdown([*header, "Share of the triad's bandwidth"], rows)
     yield (
-        "A step has three stages, each of which updates every node. Memory is that beyond "
+        "A step has three stages, or five with dispersion. Memory is that beyond "
         "start-up. The bandwidth is that outside the solve, with each array counted once for each "
         f"loop over it. Beyond the cache, the STREAM triad last reached {triad / 1e9:.0f} GB/s."
     )

@@ -2,7 +2,7 @@
 
 from pbouss.arrays import Array
 from pbouss.models.coastal.model import CoastalForm
-from pbouss.steppers.ssp import STAGES
+from pbouss.models.coastal.stepping import SENSED_EVERY
 
 
 def bytes_a_step(model: CoastalForm) -> int:
@@ -43,4 +43,5 @@ def bytes_a_step(model: CoastalForm) -> int:
             "force, by nodes": held(node_list, values, *gradients, field, field, row, row, sums),
         }
     theta = held(edge_list, edges.i, edges.j, edges.d, values, *gradients)
-    return len(STAGES) * sum(loops.values()) + theta
+    stages = len(model.stepping.stages)
+    return stages * sum(loops.values()) + len(range(0, stages, SENSED_EVERY)) * theta
