@@ -17,7 +17,7 @@ from pbouss.partition.route import send_cells
 
 SEA, LAYER, LAND = MEDIA = range(3)
 OF_LAND, OF_GHOST = 0.2, 0.5  # the costs of a dry cell and of a ghost, over that of a wet cell
-LEAST_GAIN = 0.03  # of a step's time, once the ghosts are paid for
+LEAST_GAIN = 0.02  # of a step's time, once the ghosts are paid for
 FEWEST_OF_A_KIND = 300  # cells per rank; a rarer kind joins another
 # Local time steps, as far as they can be foreseen before `models/coastal/levels.py` plans them.
 LEVELS = 5  # each takes twice the steps of the one before
@@ -30,8 +30,8 @@ def balanced_by_depth(case: Case, space: Space, depth: Array) -> Mesh | None:
     comm = space.comm
     if comm.size == 1 or space.info.cell_count < FEWEST_CELLS * comm.size:
         return None
-    extra = extra_costs(comm, space.mesh, case)
     is_land = (depth[space.cell_dofs] <= 0).all(axis=1)
+    extra = np.where(is_land, 0, extra_costs(comm, space.mesh, case))  # no layer covers land
     media = np.select([is_land, costliest(comm, extra)], [LAND, LAYER], SEA)
     levels = _levels(case, space, depth, is_land)
     levels_now = np.where(is_land, 0, levels)

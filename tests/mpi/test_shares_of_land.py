@@ -73,3 +73,8 @@ def test_a_wave_makers_zone_is_shared_too():
 @pytest.mark.parametrize("depth", [-1, "195.5 - x"], ids=["all land", "a strip of land"])
 def test_cells_stay_where_moving_them_gains_nothing(depth):
     assert shared_out({"model.depth": depth}) is None
+
+
+def test_a_wave_makers_zone_costs_nothing_on_land():
+    maker = {"type": "jonswap", "height": 0.1, "period": 6, "width": 3, "components": 2000}
+    assert shared_out({"model.depth": "196.5 - x", "wavemaker.right": maker}) is None
