@@ -22,7 +22,7 @@ from pbouss.errors import PboussError
 from pbouss.system import launching
 
 ADDRESSES = {"node1": "10.77.0.1", "node2": "10.77.0.2"}
-PROGRAMS = ("munged", "slurmctld", "slurmd", "ip", "unshare", "nsenter")
+PROGRAMS = ("munged", "slurmctld", "slurmd", "ip", "unshare", "nsenter", "taskset")
 CONFIGURATION = """
 ClusterName=test
 SlurmctldHost=node1
@@ -168,8 +168,9 @@ def two_hosts() -> Iterator[TwoHosts]:
         )
         _wait_for((home / "munge.socket").exists, "munged")
         start("slurmctld", *cluster.entering(), "slurmctld", "-D")
-        for node in ADDRESSES:
-            start(f"slurmd-{node}", *cluster.entering(node), "slurmd", "-D", "-N", node)
+        for number, node in enumerate(ADDRESSES):
+            slurmd = *_on_own_cores(number), "slurmd", "-D", "-N", node
+            start(f"slurmd-{node}", *cluster.entering(node), *slurmd)
         idle = "sinfo", "-h", "-p", "waves", "-t", "idle", "-o", "%D %T"
         _wait_for(lambda: cluster.run(*idle).stdout.strip() == "2 idle", "its nodes")
         try:
@@ -177,6 +178,12 @@ def two_hosts() -> Iterator[TwoHosts]:
         finally:  # Cancel any jobs that are left, or slurmd would wait for them for ever.
             cluster.run("scancel", "--partition=waves")
             _wait_for(lambda: not cluster.run("squeue", "-h").stdout, "its jobs to end")
+
+
+def _on_own_cores(number: int) -> list[str]:
+    """Two hosts share no core. Ranks that were free to move between cores were a tenth slower."""
+    cores = sorted(os.sched_getaffinity(0))
+    return ["taskset", "-c", ",".join(map(str, cores[number :: len(ADDRESSES)] or cores))]
 
 
 def _is_sleeping(pid: int) -> bool:
