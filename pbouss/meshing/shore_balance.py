@@ -14,15 +14,13 @@ from pbouss.meshing.balance import FEWEST_CELLS, costliest, extra_costs
 from pbouss.meshing.bisection import beside_cuts, even_shares, totals
 from pbouss.partition.mesh import Mesh
 from pbouss.partition.route import send_cells
+from pbouss.steppers.local import LEAST_SPEED_UP, MOST_HALVINGS, OF_FLOODS, OF_LONGEST
 
 SEA, LAYER, LAND = MEDIA = range(3)
 OF_LAND, OF_GHOST = 0.2, 0.5  # the costs of a dry cell and of a ghost, over that of a wet cell
 LEAST_GAIN = 0.02  # of a step's time, once the ghosts are paid for
 FEWEST_OF_A_KIND = 300  # cells per rank; a rarer kind joins another
-# Local time steps, as far as they can be foreseen before `models/coastal/levels.py` plans them.
-LEVELS = 5  # each takes twice the steps of the one before
-LEAST_SPEED_UP = 1.5  # for which they are taken
-OF_FLOODS = 0.05  # the speed to expect on land, over that of long waves in the deepest water
+LEVELS = MOST_HALVINGS + 1  # of local time steps; each takes twice the steps of the one before
 
 
 def balanced_by_depth(case: Case, space: Space, depth: Array) -> Mesh | None:
@@ -74,7 +72,7 @@ def _levels(case: Case, space: Space, depth: Array, is_land: Array) -> Array:
     # A level reaches a little beyond the nodes that need it, which also smooths its edge.
     np.maximum.at(rates, space.cell_dofs, rates[space.cell_dofs].max(axis=1, keepdims=True))
     space.halo.refresh(rates)
-    doublings = np.log2(0.97 * rates[space.cell_dofs].max(axis=1) / space.max(rates))
+    doublings = np.log2(OF_LONGEST * rates[space.cell_dofs].max(axis=1) / space.max(rates))
     levels = np.maximum(np.ceil(doublings).astype(int) + LEVELS - 1, 0)
     wet_cells = totals(space, levels, LEVELS, ~is_land)
     steps = 2 ** np.arange(LEVELS)

@@ -10,17 +10,15 @@ import numpy as np
 from pbouss.arrays import Array
 from pbouss.models.coastal.kernels.layout import State
 from pbouss.models.coastal.regions import Regions
+from pbouss.steppers.local import LEAST_SPEED_UP, MOST_HALVINGS, OF_FLOODS, OF_LONGEST
 
 # How far the crossings fall in a ring. A flood's front would be held up by dry nodes with long
 # steps, so on land they fall slowly.
 IN_WATER, ON_LAND = 1.0, 0.25
 MARGIN = 3  # rings of dry nodes that stay awake beyond that reach
-MOST_HALVINGS = 4  # planned for; a flow that speeds up within a step may take more
 FINEST = 7  # the last level, since each has one bit of a byte
 # In the time of one node's step: calling a level's kernels, and planning for one node.
 COST_OF_CALLS, COST_OF_PLAN = 2000, 0.5
-LEAST_GAIN = 1.5  # the speed-up for which local steps are worth their error
-OF_FLOODS = 0.05  # the speed to expect on land, over that of long waves in the deepest water
 
 
 def halvings_needed(
@@ -66,12 +64,11 @@ def best_halvings(regions: Regions, at_rest: State, deepest: float) -> int:
     fastest, is_free = space.max(np.maximum(regions.rates, on_land)), np.ones(space.size, bool)
     costs = []
     for halvings in range(MOST_HALVINGS + 1):
-        # A little less than the longest step, so that no equal cells lie on a level's edge.
-        dt = 0.97 * 2**halvings / fastest
+        dt = OF_LONGEST * 2**halvings / fastest
         own = halvings_needed(regions, at_rest, dt, is_free, regions.forced[:0])[: space.owned]
         cost = space.sum([(2.0 ** own[own >= 0]).sum()])[0]
         cost += COST_OF_CALLS * (2 ** (halvings + 1) - 1)
         cost += COST_OF_PLAN * space.total if halvings else 0
         costs.append(cost / 2**halvings)
     best = int(np.argmin(costs))
-    return best if LEAST_GAIN * costs[best] < costs[0] else 0
+    return best if LEAST_SPEED_UP * costs[best] < costs[0] else 0
