@@ -12,9 +12,8 @@ from pbouss.models.coastal.kernels.layout import Edges, Neighbours
 CORNER = 0.98  # the length of the mean of a node's boundary normals, below which it is a corner
 
 
-def area_times_slopes(space: Space) -> Array:
+def area_times_slopes(corners: Array) -> Array:
     """[cell, corner, axis]: the gradient of each basis function, times the cell's area."""
-    corners = space.geometry.corners
     opposite = np.roll(corners, -2, axis=1) - np.roll(corners, -1, axis=1)
     return opposite[..., ::-1] * [-0.5, 0.5]
 
@@ -106,7 +105,8 @@ def _edges(space: Space) -> tuple[Array, ...]:
     Last comes the side of a cell, as 3 × cell + side, that runs from i to j.
     Edges are told apart by their numbers: between periodic sides, two may join the same nodes.
     """
-    corners, slopes = space.geometry.corners, area_times_slopes(space)
+    corners = space.geometry.corners
+    slopes = area_times_slopes(corners)
     starts, ends = space.cell_dofs.ravel(), np.roll(space.cell_dofs, -1, axis=1).ravel()
     vectors = (np.roll(corners, -1, axis=1) - corners).reshape(-1, 2)
     half_faces = (np.roll(slopes, -1, axis=1) - slopes).reshape(-1, 2) / 3
@@ -119,7 +119,7 @@ def _edges(space: Space) -> tuple[Array, ...]:
     weights = -np.bincount(edge, products.ravel(), len(first))
     i, j = starts[first], ends[first]
     chosen = np.argsort(np.minimum(i, j), kind="stable")
-    sides = first[chosen]
+    sides = first[chosen].astype(np.int32)
     return i[chosen], j[chosen], vectors[sides], n[chosen].astype(float), weights[chosen], sides
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from pbouss.arrays import Array, aligned_rows, find
+from pbouss.arrays import Array, aligned_rows
 from pbouss.fem.compiled import load_kernels
 from pbouss.fem.matrices import assemble
-from pbouss.fem.space import Space
+from pbouss.fem.space import Space, in_chunks
 from pbouss.kernels.jit import bound
 from pbouss.models.base import Model
 from pbouss.models.coastal.boundaries import CoastalBoundaries
@@ -40,13 +40,16 @@ class NonHydrostaticPressure:
         smoothness[corners] = 0
         rows = (aligned_rows(space.size) for _ in range(3))
         self.arrays = arrays = kernels.Pressure(dual.masses, allowed, smoothness, *rows)
-        self.matrix = matrix = _SymmetricEntries(space)
+        pairs, sides = _pairs_of_neighbours(space)
+        self.matrix = matrix = _SymmetricEntries(space, pairs, sides)
+        places = _places_of_pattern(space, pairs)
+        del pairs, sides
         self.load, self.pi = np.zeros((2, space.size))
         """The boundaries and an exact solution add their terms to the load before each solve."""
         squares = np.maximum(model.depth, 0) ** 2
         at_rest = assemble(space, 3.0, lambda patch: kernels.ALPHA * patch.value(squares))
         rtol = model.solvers.vertical_rtol()
-        self.solver = model.solvers.make("the pressure π", at_rest, places=matrix.places, rtol=rtol)
+        self.solver = model.solvers.make("the pressure π", at_rest, places=places, rtol=rtol)
         self.region: Region | None = None
 
         at_nodes, assemble_cells, add_load, subtract_force = load_kernels(
@@ -89,33 +92,46 @@ class NonHydrostaticPressure:
             self.subtract_force(region)
 
 
+def _pair(size: int, first: Array, second: Array) -> Array:
+    return np.minimum(first, second) * np.int64(size) + np.maximum(first, second)
+
+
+def _pairs_of_neighbours(space: Space) -> tuple[Array, Array]:
+    """Their keys in ascending order, and the place among those of each [cell, side]."""
+    keys = _pair(space.size, space.cell_dofs, np.roll(space.cell_dofs, -1, axis=1))
+    pairs = np.unique(keys)
+    return pairs, np.searchsorted(pairs, keys).astype(np.uint32)
+
+
+def _places_of_pattern(space: Space, pairs: Array) -> Array:
+    """The place in `_SymmetricEntries.padded` of each entry of `Space.pattern`."""
+    starts, columns = space.pattern
+    rows = np.arange(space.owned, dtype=np.int32).repeat(np.diff(starts))
+    places = np.searchsorted(pairs, _pair(space.size, rows, columns)).astype(np.uint32)
+    return 1 + np.where(rows == columns, rows.view(np.uint32), space.size + places)
+
+
 class _SymmetricEntries:
     """A matrix's values: the diagonal, and then one for each pair of neighbours.
 
     The last of its triangles has no area, and fills up the last batch.
     """
 
-    def __init__(self, space: Space) -> None:
-        def key(first: Array, second: Array) -> Array:
-            return np.minimum(first, second) * np.int64(size) + np.maximum(first, second)
-
-        size, nodes = space.size, space.cell_dofs.astype(np.int64)
-        pairs, sides = np.unique(key(nodes, np.roll(nodes, -1, axis=1)), return_inverse=True)
+    def __init__(self, space: Space, pairs: Array, sides: Array) -> None:
+        size, count = space.size, len(sides)
         self.padded = np.zeros(1 + size + len(pairs))  # the solver needs a 0 in front
         self.values = self.padded[1:]
-        starts, columns = space.pattern
-        rows = np.arange(space.owned, dtype=np.int64).repeat(np.diff(starts))
-        self.places = 1 + np.where(rows == columns, rows, size + find(pairs, key(rows, columns)))
-        """The place in `padded` of each entry of `Space.pattern`."""
         is_loop = pairs // size == pairs % size
         self.looped, self.loops = pairs[is_loop] % size, size + np.flatnonzero(is_loop)
 
         a, b, c, ab, bc, ca = (
             np.append(column, 0).astype(np.uint32)
-            for column in (*nodes.T, *size + sides.reshape(-1, 3).T)
+            for column in (*space.cell_dofs.T, *size + sides.T)
         )
-        slopes, scales = aligned_rows(len(a)), np.sqrt(kernels.ALPHA / space.mesh.areas())
-        slopes[:-1] = area_times_slopes(space)[:, 1:].reshape(-1, 4) * scales[:, None]
+        slopes, scales = aligned_rows(count + 1), np.sqrt(kernels.ALPHA / space.mesh.areas())
+        for cells in in_chunks(np.arange(count)):
+            of_b_and_c = area_times_slopes(space.geometry.corners[cells])[:, 1:]
+            slopes[cells] = of_b_and_c.reshape(-1, 4) * scales[cells, None]
         self.triangles = kernels.Triangles((a, b, c), (ab, bc, ca), slopes)
 
     def close_loops(self) -> None:
