@@ -29,8 +29,9 @@ class VerticalStructure:
 
     The equation is linear in ψ, but its matrix changes with η, so it is never assembled. In still
     water it decouples into one scalar matrix for each mode, (D∇p, ∇q) + λₘ(p/D, q), where λₘ is a
-    constant of mode m. The preconditioner applies an approximate inverse of each of those matrices.
-    A diagonal scaling, before and after, corrects for the difference between D and the depth D + η.
+    constant of mode m. The preconditioner applies an approximate inverse of each of those matrices,
+    with the mode's own part of the partial walls' term. A diagonal scaling, before and after,
+    corrects for the difference between D and the depth D + η.
     """
 
     def __init__(self, model: Model, modes: int) -> None:
@@ -38,13 +39,14 @@ class VerticalStructure:
         self.psi, self.load, self.zero = np.zeros((3, modes, space.size))
         self.still_water = []
         self.mass_shares, self.scales = np.zeros((2, modes, space.owned))
-        for share, eigenvalue in zip(
-            self.mass_shares, np.diag(integrals(modes).c0)[1:], strict=True
-        ):
-            matrix = assemble(space, partial(self._over_depth, eigenvalue), self._depth)
+        walls = model.forcing.partial
+        for m, eigenvalue in enumerate(np.diag(integrals(modes).c0)[1:]):
+            robin = (walls.points, walls.conductance * walls.profile[m + 1] ** 2) if walls else None
+            over_depth = partial(self._over_depth, eigenvalue)
+            matrix = assemble(space, over_depth, self._depth, at_points=robin)
             self.still_water.append(model.solvers.approximate(matrix, REDUCTION))
-            mass = assemble(space, partial(self._over_depth, eigenvalue))
-            share[:] = mass.getDiagonal().array / matrix.getDiagonal().array
+            mass = assemble(space, over_depth)
+            self.mass_shares[m] = mass.getDiagonal().array / matrix.getDiagonal().array
         self.scaled = np.zeros(space.owned)
         rtol = model.solvers.vertical_rtol()
         self.cg = model.solvers.matrix_free("vertical_", modes, self._precondition, rtol)
