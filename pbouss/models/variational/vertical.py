@@ -36,7 +36,7 @@ class VerticalStructure:
 
     def __init__(self, model: Model, modes: int) -> None:
         self.model, self.space = model, (space := model.space)
-        self.psi, self.load, self.zero = np.zeros((3, modes, space.size))
+        self.psi, self.load = np.zeros((2, modes, space.size))
         self.still_water = []
         self.mass_shares, self.scales = np.zeros((2, modes, space.owned))
         walls = model.forcing.partial
@@ -51,9 +51,10 @@ class VerticalStructure:
         rtol = model.solvers.vertical_rtol()
         self.cg = model.solvers.matrix_free("vertical_", modes, self._precondition, rtol)
         self.history = ProjectedGuess(space.comm, 1, self.psi.size, self.psi.size, rtol)
-        self.add_product, self.add_gradient, self.set_scales = load_kernels(
+        self.add_product, self.add_forcing, self.set_scales = load_kernels(
             space.comm,
-            *(kernels.vertical_loads(space.degree, modes, flow) for flow in (False, True)),
+            kernels.vertical_product(space.degree, modes),
+            kernels.vertical_forcing(space.degree, modes),
             kernels.diagonal_scales(),
         )
 
@@ -80,7 +81,7 @@ class VerticalStructure:
         later guesses, and so the run's last digits, would depend on when output is written.
         """
         load, psi = self.load, self.psi
-        self._sum(self.add_gradient, waters(self.zero), load)
+        self._sum(self.add_forcing, waters(psi), load)
         np.subtract(source, load, out=load)
         load[:, self.space.owned :] = 0
         self.set_scales(self.model.depth, eta, self.mass_shares, self.scales)

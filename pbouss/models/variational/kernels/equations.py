@@ -18,7 +18,7 @@ from pbouss.kernels.cells import (
     zeros,
 )
 from pbouss.kernels.jit import specialised
-from pbouss.kernels.plane import vec
+from pbouss.kernels.plane import dot, vec
 from pbouss.kernels.scratch import stack_array
 from pbouss.kernels.types import Matrix, Vector
 from pbouss.models.potential_flow.kernels import (
@@ -51,29 +51,52 @@ class Water(NamedTuple):
 
 
 @specialised
-def vertical_loads(degree: int, modes: int, with_flow: bool) -> Any:
+def vertical_forcing(degree: int, modes: int) -> Any:
+    n, over = node_count(degree), integrals(modes)
+
+    def add(cells: Cells, water: Water, out: Matrix) -> None:
+        """Add ∂K/∂ψₘ at ψ = 0 to `out`. The velocity is then ∇φ at every depth."""
+        loads, velocities = stack_array((modes, n, LANES)), stack_array((2, LANES))
+        for batch in range(len(cells.dofs)):
+            dofs = cells.dofs[batch]
+            depths, etas = gather(n, dofs, water.depth), gather(n, dofs, water.eta)
+            phis = gather(n, dofs, water.flow.phi)
+            for m in range(modes):
+                cleared(loads[m])
+            for q in range(len(cells.weights)):
+                set_velocities(cells, water.flow, phis, batch, q, velocities)
+                for lane in range(LANES):
+                    at = point(cells, batch, q, lane)
+                    column, v = column_at(depths, etas, at), vector_at(velocities, at)
+                    down, thickening = dot(v, column.grad_depth), dot(v, column.grad_h)
+                    for m in range(modes):
+                        source = over.b0[0, m + 1] * down - over.b1[0, m + 1] * thickening
+                        add_source(loads[m], source, at)
+                        add_flux(loads[m], over.a[m + 1, 0] * column.h * v, at)
+            for m in range(modes):
+                scatter(loads[m], dofs, out[m])
+
+    return add
+
+
+@specialised
+def vertical_product(degree: int, modes: int) -> Any:
     n, count, over = node_count(degree), modes + 1, integrals(modes)
 
     def add(cells: Cells, water: Water, out: Matrix) -> None:
-        """Add ∂K/∂ψₘ to `out`. Without the flow ∇φ, that is the matrix of ψ's equation times ψ."""
+        """Add ∂K/∂ψₘ at ∇φ = 0 to `out`. That is the matrix of ψ's equation times ψ."""
         psis, loads = stack_array((modes, n, LANES)), stack_array((modes, n, LANES))
-        phis, velocities = stack_array((n, LANES)), stack_array((2, LANES))
         work = stack_array((ROWS, count))
         for batch in range(len(cells.dofs)):
             dofs = cells.dofs[batch]
             depths, etas = gather(n, dofs, water.depth), gather(n, dofs, water.eta)
             gather_modes(dofs, water.psi, psis)
-            if with_flow:
-                copy_in(dofs, water.flow.phi, phis, 1, 0)
             for m in range(modes):
                 cleared(loads[m])
             for q in range(len(cells.weights)):
-                if with_flow:
-                    set_velocities(cells, water.flow, phis, batch, q, velocities)
                 for lane in range(LANES):
                     at = point(cells, batch, q, lane)
-                    v = vector_at(velocities, at) if with_flow else vec(0.0, 0.0)
-                    kinetic(over, column_at(depths, etas, at), v, psis, at, work)
+                    kinetic(over, column_at(depths, etas, at), vec(0.0, 0.0), psis, at, work)
                     for m in range(modes):
                         add_source(loads[m], work[SOURCE, m + 1], at)
                         add_flux(loads[m], pair(work, FLUX, m + 1), at)
