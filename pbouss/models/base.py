@@ -202,7 +202,7 @@ class Model(StepHooks, ABC):
         return case.form.steppers[0]
 
     def watch(self, nodes: Array) -> None:
-        """These nodes are recorded after each step, so steps must resolve their waves in time."""
+        """Collective. These nodes are recorded after each step, which must resolve their waves."""
 
     # The range of validity, and checks of the state
 

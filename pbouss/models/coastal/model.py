@@ -137,9 +137,12 @@ class CoastalForm(DryingModel):
     def step_of_deepest_water(self, step: float) -> float:
         if not self.stepping.halvings:
             return step
+        return min(step, 1 / self._rate_of_deepest_water())
+
+    def _rate_of_deepest_water(self) -> float:
+        """Collective. How often in unit time a wave crosses the largest cells there."""
         is_deep = self.depth > 0.9 * self.depth_scale
-        inverse_lengths = self.regions.limits.inverse_lengths
-        return min(step, 1 / (self.speed_scale * self.space.min(inverse_lengths[is_deep])))
+        return self.speed_scale * self.space.min(self.regions.limits.inverse_lengths[is_deep])
 
     def damping_of(self, cells: Array, cells_a_wavelength: Array) -> Array:
         """That of third-order upwinding, c (kΔ)⁴ / 12Δ, times the share of it that is kept."""
@@ -169,7 +172,14 @@ class CoastalForm(DryingModel):
         return {"depth": depth, "speed": np.sqrt(squared_speed), "momentum_flux": flux}
 
     def watch(self, nodes: Array) -> None:
-        self.longest_steps[nodes] = min(2**self.stepping.halvings, AT_GAUGES)
+        """The open sea's cells may barely resolve a wave, so records there miss none of its steps.
+
+        Only cells that a wave crosses faster may take several steps between two records.
+        """
+        speeds = np.sqrt(self.g * np.maximum(self.depth[nodes], 0))
+        faster = speeds * self.regions.limits.inverse_lengths[nodes] / self._rate_of_deepest_water()
+        crossings = np.where(speeds > 0, np.clip(faster, 1, AT_GAUGES), AT_GAUGES)
+        self.longest_steps[nodes] = np.minimum(2**self.stepping.halvings, crossings)
 
     def exchanged_volumes(self, state: Array) -> Array:
         return self.space.sum(state[self.stepping.exchanged])

@@ -146,3 +146,21 @@ def test_ranks_agree_on_a_flood_whose_levels_change_within_steps(always_local):
     one = solve("one", case)
     assert one.summary["flood"]["area"] > 1
     assert_same_results("three", one, 1e-6)
+
+
+def test_a_gauge_in_the_open_sea_catches_a_short_crest(always_local):
+    """d'Alembert's pulse keeps its height. Records four cells apart would straddle its crest."""
+
+    def pulse(x, y):
+        return 1e-5 * np.exp(-((x - 20) ** 2) / 18)
+
+    case = {
+        "mesh": {"rectangle": {"x": [0, 60], "y": [0, 1], "cells": [60, 1]}},
+        "model": SHALLOW,
+        "initial": {"eta": pulse, "u": pulse},
+        "gauges": {f"at {x}": [x, 0.5] for x in range(30, 34)},
+        "time": {"end": 20},
+        "output": {"every": 0},
+    }
+    records = solve("out", case).gauges
+    assert min(records[name].max() for name in case["gauges"]) > 0.95e-5
