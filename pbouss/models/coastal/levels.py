@@ -15,7 +15,7 @@ from pbouss.steppers.local import LEAST_SPEED_UP, MOST_HALVINGS, OF_FLOODS, OF_L
 # How far the crossings fall in a ring. A flood's front would be held up by dry nodes with long
 # steps, so on land they fall slowly.
 IN_WATER, ON_LAND = 1.0, 0.25
-MARGIN = 3  # rings of dry nodes that stay awake beyond that reach
+MARGIN = 2  # rings of dry nodes that stay awake beyond that reach
 FINEST = 7  # the last level, since each has one bit of a byte
 # In the time of one node's step: calling a level's kernels, and planning for one node.
 COST_OF_CALLS, COST_OF_PLAN = 2000, 0.5
@@ -36,6 +36,10 @@ def halvings_needed(
     if space.sum([len(tied)])[0]:
         crossings[tied] = space.max(crossings)
     _spread_over_ranks(regions, np.where(is_source, IN_WATER, ON_LAND), crossings)
+    # A bore steepens within the step. If it met a node that had taken its whole step already, the
+    # water would pile up there. So every level reaches one ring further than its waves do now.
+    regions.widen(crossings.copy(), crossings)
+    space.halo.refresh(crossings)
     halvings = (crossings > asleep).view(np.int8) - np.int8(1)
     for halving in range(FINEST):
         halvings += crossings > 2**halving

@@ -24,10 +24,11 @@ class Regions:
             *(np.zeros(n, np.uint8) for n in (size, edges, size, size, edges))
         )
         self.room = np.zeros(max(size, edges) + 1, np.uint32)
-        find_rates, spread, mark, select = load_kernels(
+        find_rates, spread, widen, mark, select = load_kernels(
             space.comm,
             kernels.crossing_rates(),
             kernels.spreading(),
+            kernels.widening(),
             kernels.marking(),
             kernels.listing(),
         )
@@ -35,6 +36,7 @@ class Regions:
         self.largest_rate = bound(find_rates, limits, self.rates)
         """Of the listed nodes in this state. It also sets their `rates`."""
         self.spread = bound(spread, *graph, self.room[:size], np.zeros(size, np.uint8))
+        self.widen = bound(widen, dual.edges)
         self.mark, self.select = bound(mark, *graph, self.marks), bound(select, self.room)
         self.all_nodes = np.arange(size, dtype=np.uint32)
         self._single: Region | None = None

@@ -1,5 +1,6 @@
 """Local time steps on graded meshes."""
 
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -164,3 +165,39 @@ def test_a_gauge_in_the_open_sea_catches_a_short_crest(always_local):
     }
     records = solve("out", case).gauges
     assert min(records[name].max() for name in case["gauges"]) > 0.95e-5
+
+
+BAY = """
+Point(1) = {0, 0, 0, 150}; Point(2) = {8000, 0, 0, 90}; Point(3) = {10000, 1200, 0, 30};
+Point(4) = {10800, 1200, 0, 25}; Point(5) = {10800, 2000, 0, 25}; Point(6) = {10000, 2000, 0, 30};
+Point(7) = {9900, 2000, 0, 25}; Point(8) = {9750, 1550, 0, 25}; Point(9) = {9850, 2050, 0, 25};
+Point(10) = {8000, 3000, 0, 90}; Point(11) = {-2500, 3000, 0, 150};
+For i In {1:10}
+  Line(i) = {i, i + 1};
+EndFor
+Line(11) = {11, 1}; Curve Loop(1) = {1:11}; Plane Surface(1) = {1};
+Physical Curve("sea") = {11}; Physical Curve("wall") = {1:10}; Physical Surface(1) = {1};
+Field[1] = MathEval; Field[1].F = "1.2 + 0.4 * Sqrt((x - 9750)^2 + (y - 1550)^2)";
+Background Field = 1;
+"""
+
+
+@pytest.mark.long
+def test_a_bore_that_outruns_its_level_piles_up_no_water(monkeypatch):
+    """A 10 m bore forms on a shelf. With one step for all, the same run gives the true maxima."""
+    monkeypatch.setattr(levels, "best_halvings", lambda *_: 4)
+    Path("bay.geo").write_text(BAY)
+    depth = "max((10000 - x) / 60, (8500 - x) / 15) + 1.5 * exp(-((y - 1600) / 120)^2)"
+    case = {
+        "mesh": {"file": "bay.geo"},
+        "model": SHALLOW | {"gravity": 9.81, "depth": depth},
+        "boundary": {"sea": {"type": "level", "value": "2.5 * sin(pi*t/60) * exp(-(t/120)^4)"}},
+        "time": {"end": 312},
+        "output": {"every": 48},
+    }
+    deepest = []
+    for is_local in (True, False):
+        run = begun(case, {"model.local_steps": is_local})
+        deepest.append(reduce(np.maximum, (state[run.model.h].copy() for state in states(run))))
+    local, uniform = deepest
+    assert (local - uniform).max() < 1.5

@@ -82,6 +82,18 @@ def spreading() -> Any:
 
 
 @specialised
+def widening() -> Any:
+    def widen(edges: Edges, before: Vector, crossings: Vector) -> None:
+        """Raise each node's crossings to the most that any of its neighbours had `before`."""
+        for edge in range(len(edges.i)):
+            i, j = edges.i[edge], edges.j[edge]
+            crossings[i] = greater(crossings[i], before[j])
+            crossings[j] = greater(crossings[j], before[i])
+
+    return widen
+
+
+@specialised
 def marking() -> Any:
     def mark(edges: Edges, neighbours: Neighbours, marks: Marks, levels: Bytes) -> None:
         for node in range(len(levels)):
