@@ -203,9 +203,11 @@ class Run:
                 observer.observe(self.simulation.state)
 
     def _save(self) -> None:
-        began = time.monotonic()
+        began, said_before = time.monotonic(), len(self.said)
         with self.timings.phase("output"), self.timings.phase("checkpoints"):
             self.checkpoint.write()
+        if self.simulation.state.time >= self.case.time.end:
+            self.summary.closing = self.said[said_before:]
         self.stop_rule.saved(self.simulation.state.time, time.monotonic() - began)
 
     def close(self) -> None:

@@ -32,6 +32,8 @@ class Summary:
         self.facts = description(simulation)
         self.notes = [record.getMessage() for record in said if record.levelno < logging.WARNING]
         self.earlier_warnings: list[str] = []
+        self.closing: Sequence[LogRecord] = ()
+        """What was said of the results at the run's end. A longer run judges them afresh."""
         self.earlier_steps = simulation.state.steps
 
     def go_on(self) -> None:
@@ -44,7 +46,11 @@ class Summary:
 
         earlier = on_root(self.simulation.comm, read)
         self.notes[:0] = earlier.get("notes", [])
-        self.earlier_warnings = earlier.get("warnings", [])
+        self.earlier_warnings = [
+            text
+            for text in earlier.get("warnings", [])
+            if text not in earlier.get("closing_warnings", [])
+        ]
 
     def repeat_warnings(self) -> None:
         """Log earlier jobs' warnings again: they still apply, and the old logs may be gone."""
@@ -54,12 +60,14 @@ class Summary:
                 log.warning(text)
 
     def _messages(self) -> dict[str, list[str]]:
-        warnings = (
-            record.getMessage() for record in self.said if record.levelno >= logging.WARNING
+        warnings, closing = (
+            [record.getMessage() for record in records if record.levelno >= logging.WARNING]
+            for records in (self.said, self.closing)
         )
         return {
             "notes": list(dict.fromkeys(self.notes)),
             "warnings": list(dict.fromkeys([*self.earlier_warnings, *warnings])),
+            "closing_warnings": closing,
         }
 
     def _vertical_iterations(self) -> dict[str, float]:
