@@ -31,7 +31,8 @@ class Time(Section):
         "Dormand-Prince 5(4), and `ssp3` and `ssp54` are strong-stability-preserving methods of "
         "third and fourth order. "
         "The default is `rk4`, or `adaptive` if the case has sources and no `step`. The "
-        "`coastal` form takes `ssp54`, or `ssp3` without dispersion.",
+        "`coastal` form takes only the last two: by default `ssp54`, or `ssp3` without "
+        "dispersion.",
     )
     relaxation: bool = key(
         False,
