@@ -32,7 +32,7 @@ class Summary:
         self.facts = description(simulation)
         self.notes = [record.getMessage() for record in said if record.levelno < logging.WARNING]
         self.earlier_warnings: list[str] = []
-        self.closing: Sequence[LogRecord] = ()
+        self.closing: Sequence[logging.LogRecord] = ()
         """What was said of the results at the run's end. A longer run judges them afresh."""
         self.earlier_steps = simulation.state.steps
 

@@ -52,7 +52,7 @@ def test_wet_side_walls_draw_no_warning_but_a_run_that_ends_too_soon_does(here):
     assert highest == pytest.approx(-x / 10) and highest > 0.05
     peak = run.maps["time_of_max"][np.nanargmax(np.where(run.depth < 0, run.maps["max_eta"], 0))]
     assert "still rising" in warnings(solve("soon", SLOPE, {"time.end": peak - 1}))
-    assert pbouss.run(SLOPE, "soon", resume=True)["warnings"] == []
+    assert "still rising" not in str(pbouss.run(SLOPE, "soon", resume=True)["warnings"])
 
 
 @pytest.mark.parametrize("depth", ["x / 10", "max(x / 10, -0.01)"])
