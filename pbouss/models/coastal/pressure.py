@@ -93,7 +93,7 @@ class NonHydrostaticPressure:
 
 
 def _pair(size: int, first: Array, second: Array) -> Array:
-    return np.minimum(first, second) * np.int64(size) + np.maximum(first, second)
+    return np.minimum(first, second).astype(np.int64) * size + np.maximum(first, second)
 
 
 def _pairs_of_neighbours(space: Space) -> tuple[Array, Array]:

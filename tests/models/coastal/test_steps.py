@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from shores import SHALLOW, begun, irregular_mesh, noise, states
 
+from pbouss.models.coastal import pressure
+
 LEVEL = {"type": "level", "value": 0}
 WEDGE = """
 Point(1) = {0, 0, 0, 1.3}; Point(2) = {10, 0, 0, 1.3}; Point(3) = {10, 3, 0, 1.3};
@@ -78,3 +80,9 @@ def test_land_that_rests_changes_nothing(tmp_path, dispersion):
     assert lazy.model.stepping.node_steps < 0.8 * eager.model.stepping.node_steps
     assert (theirs[eager.model.h] > 0.01).mean() > 0.25
     assert ours == pytest.approx(theirs, abs=1e-8)
+
+
+def test_pairs_of_nodes_stay_apart_on_a_large_rank():
+    """In 32 bits, these two keys would be equal."""
+    nodes = np.array([0, 2**12], np.int32), np.array([2**19, 2**19], np.int32)
+    assert pressure._pair(2**20, *nodes).tolist() == [2**19, 2**32 + 2**19]
