@@ -31,7 +31,7 @@ class MedianDual:
         self.masses = areas / map_scale**2
         """The areas of the control volumes, which are the lumped masses of degree 1."""
         space.halo.refresh(self.masses)
-        i, j, d, n, self.laplacian_weights, self._first_sides = _edges(space)
+        i, j, d, n, _, self._first_sides = _edges(space)
         weights = _least_squares_weights(space.size, i, j, d)
         weights *= np.column_stack([map_scale[i], map_scale[j]]).repeat(2, axis=1)
         at_edges = (map_scale[i] + map_scale[j])[:, None] / 2
@@ -54,6 +54,10 @@ class MedianDual:
             np.tile(np.arange(len(i), dtype=np.uint32), 2)[order],
             np.vstack([weights[:, :2], -weights[:, 2:]])[order],
         )
+
+    def laplacian_weights(self) -> Array:
+        """-∫∇φ_i·∇φ_j for each edge. Few runs need them, so they are not kept."""
+        return _edges(self.space)[4]
 
     def edges_at(self, cells: Array, sides: Array) -> tuple[Array, Array]:
         """The edges along these sides of cells, and +1 where a side runs from i to j, else -1."""

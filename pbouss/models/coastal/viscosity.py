@@ -17,7 +17,7 @@ class EddyViscosity:
         areas = (dual.masses[edges.i] + dual.masses[edges.j]) / 2
         squares = np.minimum(areas, (edges.d**2).sum(axis=1))
         # An edge that is not Delaunay has a negative weight, and would sharpen a shear.
-        weights = coefficient**2 * squares * np.maximum(dual.laplacian_weights, 0)
+        weights = coefficient**2 * squares * np.maximum(dual.laplacian_weights(), 0)
         (add,) = load_kernels(dual.space.comm, smagorinsky())
         self.add = bound(add, edges, weights, np.zeros(dual.space.size))
 
