@@ -190,7 +190,7 @@ class Model(StepHooks, ABC):
         return {}
 
     @property
-    def method(self) -> str:
+    def time_method(self) -> str:
         """The run's `time.method`."""
         return self.case.time.method or self.default_method()
 

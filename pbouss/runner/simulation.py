@@ -69,7 +69,7 @@ class Simulation:
 
         every = (case.time.end / 10 or 1.0) if case.output.every is None else case.output.every
         self.schedule = Schedule(case.time.end, every, case.output.times)
-        self.method = self.model.method
+        self.method = self.model.time_method
         self.cfl = cfl_limit(self.model, METHODS[self.method])
         self.state = State(np.zeros(self.model.layout.size))
 

@@ -27,7 +27,7 @@ WIDTH_OF_LEVEL = 1.7  # over its length, since a level's penalty acts on the dep
 def limits(model: DryingModel, dual: MedianDual, rim: CoastalBoundaries) -> Limits:
     """Collective."""
     space, forcing = model.space, model.forcing
-    openings = _opening(model, dual, rim) / OF_OPENING[model.method]
+    openings = _opening(model, dual, rim) / OF_OPENING[model.time_method]
     lengths = np.maximum(openings, _level(dual, rim) / OF_LEVEL)
     inverse_lengths = np.maximum(lengths / dual.masses, _stiffness(dual, rim) / OF_PERIMETER)
     space.halo.refresh(inverse_lengths)  # the outermost ghosts have only some of their faces
@@ -57,8 +57,8 @@ def _stiffness(dual: MedianDual, rim: CoastalBoundaries) -> Array:
     """Collective. Perimeter over area, but less for a small control volume among larger ones.
 
     The damping is a graph Laplacian L, weighted by the faces' lengths. For any positive x, no
-    eigenvalue exceeds the largest of (|L| x) / x (Collatz, 1942). A constant x gives Gershgorin's
-    bound, twice the perimeter over the area. Each step of the power method gives a sharper one.
+    eigenvalue exceeds the largest of (|L| x) / x, by Collatz and Wielandt. A constant x gives
+    twice the perimeter over the area. Each step of the power method gives a sharper bound.
     """
     space, (i, j, _, faces) = dual.space, dual.edges
     x = stiffness = np.ones(space.size)

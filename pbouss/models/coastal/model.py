@@ -62,7 +62,7 @@ class CoastalForm(DryingModel):
         self.stage = Stage(self, dual, self.rim, self.breaking, forced, has_levels=halvings > 0)
         parts = self.stage, dual, self.regions
         self.stepping = (
-            LocalStepping(*parts, halvings) if halvings else Stepping(*parts, self.method)
+            LocalStepping(*parts, halvings) if halvings else Stepping(*parts, self.time_method)
         )
         self.longest_steps = np.full(space.size, 2.0**self.stepping.halvings)
         """The length that each node allows the run's step, over that of its own CFL limit."""
@@ -87,7 +87,7 @@ class CoastalForm(DryingModel):
     def _halvings(self) -> int:
         """π ties all nodes to one time. So do a partial wall's oscillators, and any formula."""
         case = self.case
-        is_tied = case.model.dispersion or self.forcing.partial or self.method == "ssp54"
+        is_tied = case.model.dispersion or self.forcing.partial or self.time_method == "ssp54"
         if is_tied or case.has_sources or case.source.loads() or not case.model.local_steps:
             return 0
         at_rest = unknowns_of(self, self.state_of_rest())
