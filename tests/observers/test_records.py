@@ -8,8 +8,11 @@ import numpy as np
 import pytest
 from support import BASIN, cli, is_hydra, python, python_command, write_case
 
+import pbouss
+from pbouss.errors import SolutionError
 from pbouss.observers.gauges import parabola_peak
 from pbouss.postproc import Results
+from pbouss.runner.simulation import Simulation
 
 
 def test_a_peak_is_found_between_uneven_samples():
@@ -37,3 +40,17 @@ def test_a_run_can_speak_in_an_ascii_locale(here):
     case = write_case("a.toml", BASIN | {"gauges": {"môle": [1, 1]}})
     assert "largest" in cli("run", case, env=ascii_only).stdout
     assert "môle" in Results("results/a").gauges
+
+
+def test_a_run_that_fails_keeps_the_gauges_of_all_its_steps(here, monkeypatch):
+    advance = Simulation.advance
+
+    def fail_in_the_fourth_step(simulation):
+        if simulation.state.steps == 3:
+            raise SolutionError("it blew up")
+        advance(simulation)
+
+    monkeypatch.setattr(Simulation, "advance", fail_in_the_fourth_step)
+    with pytest.raises(SolutionError):
+        pbouss.run(BASIN, "out")
+    assert np.loadtxt("out/gauges.csv", delimiter=",", skiprows=1, ndmin=2).shape[0] == 4
