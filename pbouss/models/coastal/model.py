@@ -210,6 +210,11 @@ class CoastalForm(DryingModel):
                 yield f"model.{name} is meant for forms that cannot dry; leave it out in this one"
 
     def advice_on_failure(self, state: Array) -> str:
+        """Collective. Only supercritical flow can be the cause that this names."""
+        h = state[self.h]
+        squared_speeds = (self.velocity(state) ** 2).sum(axis=1)
+        if not self.space.count((h > self.dry_depth) & (squared_speeds > self.g * h)):
+            return ""
         return (
             ". Shorter steps failed too; a larger model.dry_depth or model.manning calms thin, "
             "fast water"

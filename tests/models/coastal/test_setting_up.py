@@ -190,3 +190,15 @@ def test_a_periodic_flume_one_cell_wide_is_not_said_to_damp_its_waves():
         "time": {"end": 10},
     }
     assert begun(flume).cautions == []
+
+
+@pytest.mark.parametrize("speed", [0, 2])
+def test_a_failure_is_blamed_on_fast_water_only_if_there_is_some(speed):
+    case = {
+        "mesh": {"rectangle": {"x": [0, 8], "y": [0, 4], "cells": [8, 4]}},
+        "model": {"form": "coastal", "depth": 1},
+        "initial": {"u": speed},
+        "time": {"end": 1},
+    }
+    run = begun(case)
+    assert ("fast water" in run.model.advice_on_failure(run.state.values)) == (speed > 1)
