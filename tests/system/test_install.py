@@ -54,7 +54,9 @@ from pbouss.cli import main
 
 opened = []
 sys.addaudithook(lambda event, arguments: event == "open" and opened.append(str(arguments[0])))
-atexit.register(lambda: print("opened", sum(p.endswith((".py", ".pyc")) for p in opened)))
+modules = lambda: sum(path.endswith((".py", ".pyc")) for path in opened)
+# One write, or the ranks' words mingle where Python's output is unbuffered.
+atexit.register(lambda: sys.stdout.write(f"opened {modules()};"))
 main()
 """
 
