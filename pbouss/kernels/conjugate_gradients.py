@@ -29,7 +29,10 @@ class Iterates(NamedTuple):
     q: Singles
     weights: Singles
     is_coupled: Bytes
-    """Whether each piece may have entries off the diagonal. The others need no iteration."""
+    """Whether each piece may have entries off the diagonal. The others need no iteration.
+
+    Only a scalar field has such pieces, so wider ones are compiled without the test.
+    """
 
 
 Border = tuple[Indices, Singles]
@@ -82,7 +85,7 @@ def _multiply(
     _, rs, ps, qs, weights, is_coupled = now
     p_q = r_r = r_q = q_q = w_r_r = w_r_q = w_q_q = zero_pack(rs, lanes)
     for piece in range(len(matrix[0]) - 1):
-        if not is_coupled[piece]:
+        if width == 1 and not is_coupled[piece]:
             continue
         p, w = load(ps, piece, lanes), load(weights, piece, lanes)
         r = only_where(w, load(rs, piece, lanes))
@@ -114,7 +117,7 @@ def _descend(
         for k in range(width):
             qs[width * rows[j] + k] = message[width * j + k]
     for piece in range(len(xs) // lanes):
-        if not is_coupled[piece]:
+        if width == 1 and not is_coupled[piece]:
             continue
         p = load(ps, piece, lanes)
         r = load(rs, piece, lanes) - load(qs, piece, lanes) * alpha

@@ -98,7 +98,7 @@ def product(width: int) -> Any:
             for field in range(fields):
                 x = xs[field]
                 own = entries * load(x, piece, lanes)
-                if is_coupled[piece]:
+                if width > 1 or is_coupled[piece]:
                     own = times(matrix, piece, x, own, width)
                 store(outs[field], piece, own)
         for field in range(fields if len(diagonal) % PIECE else 0):
