@@ -43,6 +43,8 @@ class Solver:
                 space.comm, len(names), self.length, self.width * space.size, method.rtol, depth
             )
         self.tally, self.timings = tally, timings
+        self.norms = [0.0] * len(names)
+        """Those of the last loads."""
 
     def set_values(self, values: Array) -> None:
         """Give the matrix new entries. The first of the `values` must be a spare 0. Collective.
@@ -57,15 +59,21 @@ class Solver:
         if isinstance(self.method, FusedCG):
             self.method.matrix.confine_to(is_coupled)
 
-    def solve(self, load: Array, out: Array) -> None:
-        """Set `out` to the solution, ghosts included. This zeroes the fixed entries of `load`."""
-        self.solve_each([load], [out])
+    def solve(self, load: Array, out: Array, least_norm: float = 0.0) -> None:
+        """Set `out` to the solution, ghosts included. This zeroes the fixed entries of `load`.
 
-    def solve_each(self, loads: Sequence[Array], outs: Sequence[Array]) -> None:
+        The tolerance is relative to the load's norm, or to `least_norm` if that is larger.
+        """
+        self.solve_each([load], [out], least_norm)
+
+    def solve_each(
+        self, loads: Sequence[Array], outs: Sequence[Array], least_norm: float = 0.0
+    ) -> None:
         with self.timings.phase("solves"):
             loads = [load[: self.length] for load in loads]
             self._zero_fixed(loads)
-            norms = self._guess(loads, outs)
+            self.norms = self._guess(loads, outs)
+            norms = [max(norm, least_norm) for norm in self.norms]
             iterations = self._improve(loads, norms, outs) if any(norms) else 0
             self._zero_fixed(outs)  # multigrid leaves rounding errors there
             self.space.halo.refresh_each(outs, self.width)

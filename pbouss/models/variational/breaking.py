@@ -72,8 +72,11 @@ class Breaking:
             space.comm, kernels.loads(space.degree), kernels.intensity_rate()
         )
 
-    def add_to(self, state: Array, rate: Array) -> None:
-        """Add the breaking pressure to φ_t, and set r_t. `rate` must already hold η_t."""
+    def add_to(self, state: Array, rate: Array, phi_norm: float) -> None:
+        """Add the breaking pressure to φ_t, and set r_t. `rate` must already hold η_t.
+
+        The pressure need be no more exact than the rest of φ_t, whose load has this norm.
+        """
         model, space, r = self.model, self.space, state[self.where]
         surface = kernels.Surface(self.wave_depth, state[model.eta], rate[model.eta], r)
         phi_load, trigger = self.loads
@@ -86,7 +89,7 @@ class Breaking:
         # The two sums are of squares, so each is zero only in that case.
         is_breaking, is_triggered = space.sum([inner(load, load) for load in self.loads])
         if is_breaking:
-            self.solver.solve(phi_load, self.pressure)
+            self.solver.solve(phi_load, self.pressure, phi_norm)
             rate[model.layout.slices["phi"]] += self.pressure
         if is_triggered:
             with model.timings.phase("solves"):

@@ -187,7 +187,7 @@ class VariationalForm(PotentialFlow):
         if self.partial:
             self.partial.set_rates(state, self.vertical.psi, out)
         if self.breaking:
-            self.breaking.add_to(state, out)
+            self.breaking.add_to(state, out, self.solver.norms[-1])
         self.forcing.relax("eta", time, eta, out[self.eta])
 
     def _flux_load(self, state: Array, out: Array) -> None:
