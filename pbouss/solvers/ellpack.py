@@ -52,9 +52,8 @@ class SlicedEllpack:
     def expect_values_at(self, places: Array) -> None:
         """`places` has the index into `set_values`' argument of each entry of `Space.pattern`."""
         (starts, columns), (slots, own_columns, doubles) = self.space.pattern, self.doubles
-        self._diagonal_places = places[
-            columns == np.arange(self.space.owned).repeat(np.diff(starts))
-        ]
+        is_diagonal = columns == np.arange(self.space.owned).repeat(np.diff(starts))
+        self._diagonal_places = places[is_diagonal].astype(np.intp)  # or `take` would copy them
         numbered = slots, own_columns, np.zeros(len(doubles))
         sparse.fill((starts, columns), 1.0 * places, self.scales, numbered, 0 * self.scaled[2])
         self._places = aligned_zeros(len(doubles), np.uint32)
