@@ -29,6 +29,7 @@ Physical Curve("shore") = {1}; Physical Curve("rest") = {2, 3}; Physical Surface
         (4, {"left": "open"}),
         (None, {}),
         (1 / 80, {}),
+        ("uneven", {"default": "open"}),
         ("wedge", {}),
         ("wedge", {"shore": LEVEL}),
     ],
@@ -36,7 +37,9 @@ Physical Curve("shore") = {1}; Physical Curve("rest") = {2, 3}; Physical Surface
 def test_the_step_is_stable_and_not_needlessly_short(tmp_path, aspect, boundary, theta, method):
     """By the eigenvalues at rest, with the limiter off and fully on."""
     mesh = irregular_mesh(tmp_path / "a.msh", 7, 7, 1)
-    if aspect == "wedge":
+    if aspect == "uneven":
+        mesh = irregular_mesh(tmp_path / "b.msh", 7, 7, 4, is_delaunay=False)
+    elif aspect == "wedge":
         mesh = {"file": tmp_path / "wedge.geo"}
         mesh["file"].write_text(WEDGE)
     elif aspect:
