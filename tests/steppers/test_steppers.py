@@ -5,13 +5,16 @@ import pytest
 from support import BASIN, solve
 
 
-@pytest.mark.parametrize(("method", "order"), [("heun", 2), ("rk4", 4), ("ssp54", 4)])
-def test_stepper_order(tmp_path, method, order):
+@pytest.mark.parametrize(
+    ("method", "order", "longest"),
+    [("heun", 2, 1 / 8), ("rk4", 4, 1 / 8), ("ssp54", 4, 1 / 8), ("ssp3", 3, 1 / 32)],
+)
+def test_stepper_order(tmp_path, method, order, longest):
     def final(step):
         settings = {"time.method": method, "time.step": step, "solver.rtol": 1e-13}
         return solve(tmp_path / str(step), BASIN, settings).snapshot().eta
 
-    coarse, middle, fine = map(final, (0.125, 0.0625, 0.03125))
+    coarse, middle, fine = map(final, (longest, longest / 2, longest / 4))
     ratio = np.linalg.norm(coarse - middle) / np.linalg.norm(middle - fine)
     assert np.log2(ratio) == pytest.approx(order, abs=0.1)
 
