@@ -112,7 +112,7 @@ def test_paraview_finds_the_right_values_at_the_right_points(here, degree, vtk_t
         assert last["eta"][at_gauge] == pytest.approx(Results("out").gauges["middle"][-1])
 
 
-@pytest.mark.parametrize("then", [pytest.param(2, marks=pytest.mark.long), 3])
+@pytest.mark.parametrize("then", [2, 3])
 @pytest.mark.long
 def test_nodes_in_the_order_of_the_ranks_hold_the_same_fields(here, then):
     """Also after a resume, on the same ranks or on others, and with the key left out."""
